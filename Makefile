@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint check requirements
+
+run: $(VENV)/runtime-installed
+	$(BIN)/dwan serve $(ARGS)
+
+test: $(VENV)/dev-installed
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+
+lint: $(VENV)/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/dwan makemigrations --check --dry-run --settings=tests.settings --pythonpath=.
+
+check: lint test
+	.ci/with-postgresql $(MAKE) test
+	$(BIN)/pytest tests/packaging/wheel_check.py
+
+requirements: $(VENV)/dev-installed
+	$(BIN)/uv pip compile --quiet --universal --no-header --python-version 3.11 pyproject.toml -o requirements.txt
+	$(BIN)/uv pip compile --quiet --universal --no-header --python-version 3.11 pyproject.toml --extra dev \
+		--constraint requirements.txt --no-annotate -o requirements-dev.txt
+
+$(VENV)/runtime-installed: pyproject.toml requirements.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(PIP) -r requirements.txt --editable .
+	touch $@
+
+$(VENV)/dev-installed: $(VENV)/runtime-installed requirements-dev.txt
+	$(PIP) -r requirements-dev.txt
+	touch $@

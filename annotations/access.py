@@ -1,0 +1,76 @@
+"""The access rule. Every list, count, search and check starts from these querysets."""
+
+from typing import TYPE_CHECKING, Self
+from uuid import UUID
+
+from django.db import models
+from django.db.models import Exists, OuterRef, Q
+
+from dwan_wire.errors import Forbidden, NotFound
+from principals.access import SharedQuerySet, holds, related_model
+from principals.levels import Level
+from principals.models import Principal
+
+if TYPE_CHECKING:
+    from annotations.models import Annotation, Target, TargetUse  # noqa: F401
+
+
+class AnnotationQuerySet(SharedQuerySet["Annotation"]):
+    def rule(self, principal: Principal | None, level: Level) -> Q:
+        rule = super().rule(principal, level)
+        if level > Level.READ or (principal and principal.is_admin):
+            return rule
+        if principal is None:
+            return Q(published=True)
+        return rule | Q(published=True) | Q(Exists(self._sharing_filings(principal)))
+
+    def _sharing_filings(self, principal: Principal) -> models.QuerySet:
+        """In a notebook that `principal` can read, put there by someone who still holds `all`."""
+        filing = related_model(self.model, "filings")
+        return filing.objects.filter(
+            holds(Level.READ, principal.pk, related_model(filing, "notebook"), "notebook__"),
+            filer_holds_all(self.model),
+            annotation=OuterRef("pk"),
+        )
+
+    def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
+        return self.accessible(principal, level).filter(frozen=False)
+
+
+def filer_holds_all(annotation_model: type["Annotation"]) -> Q:
+    """Which filings share their annotation. The others are bookmarks."""
+    return Q(filed_by__isnull=False) & (
+        holds(Level.ALL, "filed_by", annotation_model, "annotation__") | Q(filed_by__is_admin=True)
+    )
+
+
+class TargetUseQuerySet(models.QuerySet["TargetUse"]):
+    def current(self) -> Self:
+        return self.filter(position__isnull=False)
+
+    def readable(self, principal: Principal | None) -> Self:
+        """Readers see the targets that an annotation has, and writers also those that it had."""
+        annotation = self._own_annotation()
+        return self.filter(
+            Q(Exists(annotation.accessible(principal)), position__isnull=False)
+            | Q(Exists(annotation.accessible(principal, Level.WRITE)), position__isnull=True)
+        )
+
+    def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
+        return self.filter(Exists(self._own_annotation().changeable(principal, level)))
+
+    def _own_annotation(self) -> AnnotationQuerySet:
+        return related_model(self.model, "annotation").objects.filter(pk=OuterRef("annotation"))
+
+
+class TargetQuerySet(models.QuerySet["Target"]):
+    def readable(self, principal: Principal | None) -> Self:
+        uses = related_model(self.model, "uses").objects.filter(target=OuterRef("pk"))
+        return self.filter(Exists(uses.readable(principal)))
+
+    def fetch(self, principal: Principal | None, uuid: UUID) -> "Target":
+        if target := self.readable(principal).filter(uuid=uuid).first():
+            return target
+        if self.filter(uuid=uuid).exists():
+            raise Forbidden(f"You cannot read any annotation on target {uuid}.")
+        raise NotFound(f"There is no target {uuid}.")

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class AnnotationsConfig(AppConfig):
+    name = "annotations"
+
+    def ready(self) -> None:
+        from annotations import signals  # noqa: F401
+        from annotations.search.substrings import install_sqlite_indexes
+
+        post_migrate.connect(install_sqlite_indexes, sender=self)

@@ -1,0 +1,25 @@
+"""What a caller wants an annotation to be, whichever door they came through."""
+
+from dataclasses import dataclass
+
+from annotations.bodies import Body
+from principals.sharing import Permissions
+
+
+@dataclass(frozen=True)
+class TargetDraft:
+    link: str
+    version: str = ""
+    href: str = ""
+    """An existing target to reuse, or a placeholder that the body may mention."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    headline: str
+    body: Body
+    targets: list[TargetDraft]
+    permissions: Permissions | None = None
+    owner: str | None = None
+    placeholder: str = ""
+    """What the body calls the annotation before it has an href."""

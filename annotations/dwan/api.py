@@ -1,0 +1,158 @@
+from dataclasses import replace
+
+from django.db.models import F
+from django.http import HttpResponse, HttpResponseBase
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations import services
+from annotations.dwan import writing
+from annotations.dwan.elan import for_elan, is_elan_comment
+from annotations.dwan.listing import list_annotations
+from annotations.dwan.reading import read_annotation, read_annotation_body
+from annotations.models import Annotation, Target, TargetUse
+from annotations.search.filters import on_page
+from annotations.services import Written
+from dwan_wire.hrefs import absolute_url, href, parse_id
+from dwan_wire.renderers import list_response, text_response
+from dwan_wire.xml_parsing import Element
+from dwan_wire.xml_reading import expect_root
+from dwan_wire.xml_writing import LongList, envelope, reference_list
+from principals.api import SignedInViewSet, fetch_principal
+from principals.documents import (
+    permissions_element,
+    read_level,
+    read_permissions,
+    unknown_principal_actions,
+)
+from principals.levels import Level
+from principals.sharing import Permissions, permissions_of
+
+
+class AnnotationViewSet(SignedInViewSet):
+    """Each write authorises before it reads the body, so that 403 and 404 come before 400."""
+
+    def search(self, request: Request) -> HttpResponseBase:
+        listing = list_annotations(request._request, self.caller)
+        document = LongList("annotationInfoList", writing.annotation_infos(listing.keys))
+        response = list_response(document, streamed=len(listing.keys) > writing.ROWS_PER_QUERY)
+        if listing.next_query:
+            url = absolute_url(request._request, f"{request.path}?{listing.next_query}")
+            response["Link"] = f'<{url}>; rel="next"'
+        return response
+
+    def create(self, request: Request) -> Response:
+        written = services.create_annotation(self.caller, read_annotation(self.xml_body()))
+        response = self._envelope(written)
+        response["Location"] = written.annotation.href
+        return response
+
+    def retrieve(self, request: Request, aid: str) -> Response:
+        annotation = self._fetch(aid)
+        return Response(self._element(annotation), headers={"ETag": annotation.etag})
+
+    def update(self, request: Request, aid: str) -> Response:
+        annotation = self._fetch(aid, Level.WRITE)
+        draft = read_annotation(self.xml_body())
+        is_elan = is_elan_comment(request._request, annotation)
+        if is_elan and draft.permissions == self._permissions(annotation):
+            # ELAN sent back what it was shown, which is not what is stored.
+            draft = replace(draft, permissions=None)
+        written = services.replace_annotation(self.caller, annotation.uuid, draft, self.if_match)
+        return self._envelope(written)
+
+    def destroy(self, request: Request, aid: str) -> HttpResponse:
+        services.delete_annotation(self.caller, parse_id(aid), self.if_match)
+        return text_response("1 annotation deleted")
+
+    def update_body(self, request: Request, aid: str) -> Response:
+        uuid = self._fetch(aid, Level.WRITE).uuid
+        body = read_annotation_body(self.xml_body())
+        return self._envelope(
+            services.edit_annotation(self.caller, uuid, body=body, if_match=self.if_match)
+        )
+
+    def update_headline(self, request: Request, aid: str) -> Response:
+        uuid = self._fetch(aid, Level.WRITE).uuid
+        headline = self.text_body()
+        return self._envelope(
+            services.edit_annotation(self.caller, uuid, headline=headline, if_match=self.if_match)
+        )
+
+    def targets(self, request: Request, aid: str) -> Response:
+        annotation = self._fetch(aid)
+        hrefs = [use.target.href for use in annotation.current_uses()]
+        return Response(reference_list("targetList", hrefs), headers={"ETag": annotation.etag})
+
+    def history(self, request: Request, aid: str) -> HttpResponseBase:
+        annotation = self._fetch(aid, Level.WRITE)
+        response = list_response(LongList("historyRecordList", writing.history_records(annotation)))
+        response["ETag"] = annotation.etag
+        return response
+
+    def permissions(self, request: Request, aid: str) -> Response:
+        annotation = self._fetch(aid)
+        document = permissions_element(self._permissions(annotation), "permissionList")
+        return Response(document, headers={"ETag": annotation.etag})
+
+    def update_permissions(self, request: Request, aid: str) -> Response:
+        uuid = self._fetch(aid, Level.ALL).uuid
+        root = self.xml_body()
+        expect_root(root, "permissionList", "permissions")
+        written = services.set_permissions(self.caller, uuid, read_permissions(root), self.if_match)
+        document = envelope(
+            permissions_element(self._permissions(written.annotation)),
+            unknown_principal_actions(written.unknown_principals),
+        )
+        return Response(document, headers={"ETag": written.annotation.etag})
+
+    def update_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
+        uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
+        level = read_level(self.xml_or_text_body())
+        changed = services.set_grant(self.caller, uuid, principal, level, self.if_match)
+        return text_response(f"{changed} permission row(s) changed")
+
+    def destroy_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
+        uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
+        removed = services.set_grant(self.caller, uuid, principal, None, self.if_match)
+        return text_response(f"{removed} permission row(s) removed")
+
+    def _fetch(self, aid: str, level: Level = Level.READ) -> Annotation:
+        return Annotation.objects.defer("search_text").fetch(self.caller, parse_id(aid), level)
+
+    def _permissions(self, annotation: Annotation) -> Permissions:
+        permissions = permissions_of(annotation)
+        if is_elan_comment(self.request._request, annotation):
+            return for_elan(permissions, annotation, self.caller)
+        return permissions
+
+    def _element(self, annotation: Annotation) -> Element:
+        targets = [use.target for use in annotation.current_uses()]
+        return writing.annotation_element(annotation, targets, self._permissions(annotation))
+
+    def _envelope(self, written: Written) -> Response:
+        document = envelope(self._element(written.annotation), writing.actions_after(written))
+        return Response(document, headers={"ETag": written.annotation.etag})
+
+
+class TargetViewSet(SignedInViewSet):
+    def retrieve(self, request: Request, tid: str) -> Response:
+        target = Target.objects.fetch(self.caller, parse_id(tid))
+        uses = TargetUse.objects.filter(target=target).readable(self.caller)
+        rows = (
+            uses.annotate(copy=F("copies__cached"))
+            .filter(copy__isnull=False)
+            .order_by("copy")
+            .values_list("copies__cached__uuid", "copies__fragment")
+        )
+        copies = [(href("cached", uuid), fragment) for uuid, fragment in dict.fromkeys(rows)]
+        return Response(writing.target_element(target, self._siblings(target), copies))
+
+    def versions(self, request: Request, tid: str) -> Response:
+        target = Target.objects.fetch(self.caller, parse_id(tid))
+        return Response(reference_list("referenceList", self._siblings(target)))
+
+    def _siblings(self, target: Target) -> list[str]:
+        others = Target.objects.filter(on_page(target.link)).exclude(pk=target.pk)
+        ids = others.readable(self.caller).order_by("pk").values_list("uuid", flat=True)
+        return [href("targets", uuid) for uuid in ids]

@@ -1,0 +1,24 @@
+"""ELAN knows neither `all`, nor groups, nor ownership. It looks only for `write`."""
+
+from django.http import HttpRequest
+
+from annotations.links import ELAN_URN
+from annotations.models import Annotation
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+
+
+def is_elan_comment(request: HttpRequest, annotation: Annotation) -> bool:
+    return request.META.get("HTTP_USER_AGENT", "").startswith("Apache-HttpClient") and any(
+        use.target.link.strip().startswith(ELAN_URN) for use in annotation.current_uses()
+    )
+
+
+def for_elan(permissions: Permissions, annotation: Annotation, caller: Principal) -> Permissions:
+    highest = Level.READ if annotation.frozen else Level.WRITE
+    rows = permissions.rows | {caller.href: Annotation.objects.level_of(caller, annotation)}
+    return Permissions(
+        min(permissions.public, highest),
+        {href: min(level, highest) for href, level in rows.items()},
+    )

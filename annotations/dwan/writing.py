@@ -1,0 +1,105 @@
+"""Annotations and targets as DWAN XML."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
+
+from django.db.models import FilteredRelation, Q
+
+from annotations.bodies import Body
+from annotations.models import Annotation, Revision, Target, TargetUse
+from annotations.services import Written
+from dwan_wire.hrefs import href
+from dwan_wire.timestamps import format_time
+from dwan_wire.xml_parsing import Element
+from dwan_wire.xml_writing import action, element, leaf, reference_list, resource, verbatim
+from principals.documents import permissions_element, unknown_principal_actions
+from principals.sharing import Permissions
+
+ROWS_PER_QUERY = 500
+
+
+def annotation_element(
+    annotation: Annotation, targets: list[Target], permissions: Permissions
+) -> Element:
+    return resource(
+        "annotation",
+        annotation.uuid,
+        annotation.href,
+        leaf("ownerHref", annotation.owner.href),
+        leaf("headline", annotation.headline),
+        leaf("lastModified", format_time(annotation.modified)),
+        _body_element("body", annotation.body),
+        element("targets", *map(_target_info, targets)),
+        permissions_element(permissions),
+    )
+
+
+def annotation_infos(keys: Sequence[int]) -> Iterator[Element]:
+    """Entries of a list, in the order of `keys`, fetched a batch at a time."""
+    for start in range(0, len(keys), ROWS_PER_QUERY):
+        batch = keys[start : start + ROWS_PER_QUERY]
+        rows = (
+            Annotation.objects.filter(pk__in=list(batch))
+            .annotate(use=FilteredRelation("uses", condition=Q(uses__position__isnull=False)))
+            .order_by("pk", "use__position")
+            .values_list("pk", "uuid", "owner__uuid", "headline", "modified", "use__target__uuid")
+        )
+        by_key = {key: list(group) for key, group in groupby(rows, itemgetter(0))}
+        for group in filter(None, map(by_key.get, batch)):
+            _, uuid, owner, headline, modified, _ = group[0]
+            yield element(
+                "annotationInfo",
+                leaf("ownerHref", href("principals", owner)),
+                leaf("headline", headline),
+                leaf("lastModified", format_time(modified)),
+                reference_list("targets", (href("targets", row[-1]) for row in group if row[-1])),
+                href=href("annotations", uuid),
+            )
+
+
+def history_records(annotation: Annotation) -> Iterator[Element]:
+    versions = annotation.revisions.filter(kind=Revision.Kind.CONTENT).select_related("author")
+    for version in versions.order_by("pk").iterator(chunk_size=10):
+        yield element(
+            "historyRecord",
+            leaf("modifiedByHref", version.author.href if version.author else ""),
+            leaf("modifiedOn", format_time(version.created)),
+            _body_element("mdifiedBody", version.body),  # The schema's own spelling.
+            leaf("modifiedHeadline", version.headline),
+        )
+
+
+def target_element(target: Target, siblings: list[str], copies: list[tuple[str, str]]) -> Element:
+    cached = (element("cached", leaf("fragmentString", part), href=copy) for copy, part in copies)
+    return resource(
+        "target",
+        target.uuid,
+        target.href,
+        leaf("lastModified", format_time(target.created)),
+        leaf("link", target.link),
+        leaf("version", target.version),
+        reference_list("siblingTargets", siblings),
+        element("cachedRepresentations", *cached),
+    )
+
+
+def actions_after(written: Written) -> list[Element]:
+    uses = TargetUse.objects.filter(annotation=written.annotation).current()
+    uncached = uses.filter(copies=None).order_by("position").values_list("target__uuid", flat=True)
+    return [
+        *(action("CREATE_CACHED_REPRESENTATION", href("targets", uuid)) for uuid in uncached),
+        *unknown_principal_actions(written.unknown_principals),
+    ]
+
+
+def _body_element(name: str, body: Body) -> Element:
+    media_type = leaf("mimeType", body.media_type)
+    if body.is_xml:
+        return element(name, element("xmlBody", media_type, verbatim(body.content)))
+    return element(name, element("textBody", media_type, leaf("body", body.content)))
+
+
+def _target_info(target: Target) -> Element:
+    link, version = leaf("link", target.link), leaf("version", target.version)
+    return element("targetInfo", link, version, href=target.href)

@@ -1,0 +1,168 @@
+from typing import Any, Self
+
+from django.db import models
+
+from annotations import links
+from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
+from annotations.bodies import Body
+from dwan_wire import hrefs, timestamps
+from dwan_wire.text import fold, sort_key
+from principals.models import BaseGrant, Principal, Shared
+
+
+class Content(models.Model):
+    """What an annotation says, and what each of its revisions said."""
+
+    headline = models.TextField(blank=True)
+    body_is_xml = models.BooleanField("body is XML", default=False)
+    body_type = models.TextField("media type", blank=True, default="text/plain")
+    body_content = models.TextField("body", blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def body(self) -> Body:
+        return Body(self.body_content, self.body_type, self.body_is_xml)
+
+    def set_content(self, headline: str, body: Body) -> None:
+        self.headline = headline
+        self.body_content, self.body_type = body.content, body.media_type
+        self.body_is_xml = body.is_xml
+
+
+class Annotation(Shared, Content):
+    CONTENT_FIELDS = (
+        *("headline", "body_is_xml", "body_type", "body_content"),
+        *("sort_key", "search_text"),
+    )
+
+    published = models.BooleanField(default=False, help_text="Anyone can read it, even signed out.")
+    frozen = models.BooleanField(default=False, help_text="Nobody can change it.")
+    sort_key = models.BinaryField(help_text="Of the headline. Bytes sort alike in every locale.")
+    search_text = models.TextField(editable=False)
+
+    objects = AnnotationQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["created", "id"], name="annotation_by_creation"),
+            models.Index(fields=["modified", "id"], name="annotation_by_change"),
+            models.Index(fields=["sort_key", "id"], name="annotation_by_headline"),
+        ]
+
+    def __str__(self) -> str:
+        return self.headline.strip()[:80] or "Untitled"
+
+    @property
+    def href(self) -> str:
+        return hrefs.href("annotations", self.uuid)
+
+    def set_content(self, headline: str, body: Body) -> None:
+        super().set_content(headline, body)
+        self.sort_key = sort_key(headline)
+        # Folding leaves no line break in a search term, so no match spans the two.
+        self.search_text = f"{fold(headline)}\n{fold(body.plain_text())}"
+
+    def current_uses(self) -> list["TargetUse"]:
+        uses = TargetUse.objects.filter(annotation=self).current()
+        return list(uses.select_related("target").order_by("position"))
+
+
+class Grant(BaseGrant):
+    annotation = models.ForeignKey(
+        Annotation, models.CASCADE, related_name="grants", db_index=False
+    )
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["annotation", "principal"], name="one_grant_each")
+        ]
+
+
+class Target(models.Model):
+    """What is annotated. It never changes, and annotations may share it."""
+
+    uuid = models.UUIDField("id", default=hrefs.new_id, unique=True, editable=False)
+    created = models.DateTimeField(default=timestamps.now, editable=False)
+    page_hash = models.CharField(max_length=32, editable=False)
+    site = models.CharField(max_length=255, editable=False)
+    # No foreign key: a reply outlives what it answers, and says nothing of whether that exists.
+    annotation_uuid = models.UUIDField("annotation pointed at", null=True, editable=False)
+    version = models.TextField(blank=True)
+    link = models.TextField(blank=True, help_text="As it was sent, with its fragment.")
+    selectors = models.JSONField(default=list, blank=True, help_text="W3C selectors.")
+
+    objects = TargetQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["page_hash"], name="target_by_page"),
+            models.Index(fields=["site"], name="target_by_site"),
+            models.Index(
+                fields=["annotation_uuid"],
+                condition=models.Q(annotation_uuid__isnull=False),
+                name="target_by_annotation",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.link[:120]
+
+    @classmethod
+    def on(cls, link: str, version: str = "", **more: Any) -> Self:
+        return cls(
+            link=link,
+            version=version,
+            page_hash=links.page_hash(link),
+            site=links.site_of(link),
+            annotation_uuid=links.annotation_id_in(link),
+            **more,
+        )
+
+    @property
+    def href(self) -> str:
+        return hrefs.href("targets", self.uuid)
+
+    @property
+    def fragment(self) -> str:
+        return self.link.partition("#")[2]
+
+
+class TargetUse(models.Model):
+    """An annotation has this target now, or, without a position, had it in a revision."""
+
+    annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="uses", db_index=False)
+    target = models.ForeignKey(Target, models.PROTECT, related_name="uses")
+    position = models.PositiveIntegerField(null=True, blank=True)
+
+    objects = TargetUseQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["annotation", "target"], name="one_use_each")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.target)
+
+
+class Revision(Content):
+    """An annotation just after a change.
+
+    A change of sharing alone keeps no content, so that deleting a version deletes its text.
+    """
+
+    class Kind(models.TextChoices):
+        CONTENT = "content"
+        SHARING = "sharing"
+
+    annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="revisions")
+    kind = models.CharField(max_length=10, choices=Kind)
+    author = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="revisions")
+    created = models.DateTimeField()
+    targets = models.JSONField(default=list, help_text="The ids of its targets, in order.")
+    sharing = models.JSONField(help_text="Its owner, public level, grants and publication.")
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} of {timestamps.format_time(self.created)}"

@@ -1,0 +1,79 @@
+"""The filters of a search, applied on top of the access rule."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from uuid import UUID
+
+from django.db.models import Q
+
+from annotations import links
+from annotations.access import AnnotationQuerySet
+from annotations.models import Annotation, Target, TargetUse
+from annotations.search.substrings import Position, has_substring
+from dwan_wire.text import fold
+from principals.models import Principal
+
+_POSITIONS: dict[str, Position] = {
+    "starts_with": "startswith",
+    "ends_with": "endswith",
+    "contains": "contains",
+}
+MATCH_MODES = ("exact", *_POSITIONS)
+ACCESS_MODES = ("read", "write", "owner")
+
+
+@dataclass(frozen=True)
+class Filters:
+    link: str = ""
+    match_mode: str = ""
+    text: str = ""
+    access: str = "read"
+    owner: UUID | None = None
+    after: datetime | None = None
+    before: datetime | None = None
+    modified_after: datetime | None = None
+
+
+def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
+    found = _accessible(principal, filters.access)
+    if filters.link:
+        found = found.filter(has_target(_matches_link(filters.link, filters.match_mode)))
+    if term := fold(filters.text):
+        found = found.filter(has_substring(Annotation, term))
+    conditions = {
+        "owner__uuid": filters.owner,
+        "created__gt": filters.after,
+        "created__lt": filters.before,
+        "modified__gt": filters.modified_after,
+    }
+    return found.filter(**{name: value for name, value in conditions.items() if value})
+
+
+def has_target(condition: Q) -> Q:
+    """Annotations with a current target that meets the condition."""
+    uses = TargetUse.objects.current().filter(target__in=Target.objects.filter(condition))
+    return Q(pk__in=uses.values("annotation"))
+
+
+def on_page(link: str) -> Q:
+    """Targets on the same page. An annotation is one page, by whichever href it is named."""
+    if uuid := links.annotation_id_in(link):
+        return Q(annotation_uuid=uuid)
+    return Q(page_hash=links.page_hash(link))
+
+
+def _accessible(principal: Principal | None, access: str) -> AnnotationQuerySet:
+    if access == "read":
+        return Annotation.objects.accessible(principal)
+    if principal is None:
+        return Annotation.objects.none()
+    if access == "write":
+        return Annotation.objects.changeable(principal)
+    return Annotation.objects.filter(owner=principal)
+
+
+def _matches_link(link: str, mode: str) -> Q:
+    # The published default is `contains`, but Wired-Marker sends no mode and needs `exact`.
+    mode = mode or ("exact" if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", link) else "contains")
+    return on_page(link) if mode == "exact" else has_substring(Target, link, _POSITIONS[mode])

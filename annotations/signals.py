@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.db.models.signals import post_delete
+from django.dispatch import Signal, receiver
+
+from annotations.models import Revision, Target, TargetUse
+
+targets_reused = Signal()
+"""Sent with `author` and the new `uses` when an annotation takes up targets that exist."""
+
+
+@receiver(post_delete, sender=TargetUse)
+def delete_unused_target(instance: TargetUse, **_: Any) -> None:
+    # Locked first: otherwise two deletes could each see the other's use, and both leave it.
+    target = Target.objects.select_for_update().filter(pk=instance.target_id).only("pk").first()
+    if target and not target.uses.exists():
+        target.delete()
+
+
+@receiver(post_delete, sender=Revision)
+def forget_former_targets(instance: Revision, **_: Any) -> None:
+    former = TargetUse.objects.filter(annotation=instance.annotation_id, position=None)
+    if uses := list(former.select_related("target")):
+        revisions = Revision.objects.filter(annotation=instance.annotation_id)
+        mentioned = {uuid for ids in revisions.values_list("targets", flat=True) for uuid in ids}
+        for use in uses:
+            if str(use.target.uuid) not in mentioned:
+                use.delete()

@@ -1,0 +1,67 @@
+"""Giving an annotation its targets: reusing those that exist, and making the rest."""
+
+from dataclasses import dataclass
+
+from annotations.drafts import TargetDraft
+from annotations.models import Annotation, Target, TargetUse
+from annotations.signals import targets_reused
+from dwan_wire.errors import BadInput
+from dwan_wire.hrefs import referenced_id
+from dwan_wire.limits import check_limit
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class ChosenTargets:
+    in_order: list[Target]
+    hrefs: dict[str, str]
+    """The href of each new target, by its placeholder."""
+
+
+def choose_targets(actor: Principal, drafts: list[TargetDraft]) -> ChosenTargets:
+    _check(drafts)
+    ids = [referenced_id("targets", draft.href) for draft in drafts]
+    named = set(ids) - {None}
+    readable = Target.objects.readable(actor).in_bulk(named, field_name="uuid") if named else {}
+    chosen, hrefs, reused = {}, dict[str, str](), set()
+    for draft, uuid in zip(drafts, ids, strict=True):
+        target = readable.get(uuid)
+        if target and (target.link, target.version) == (draft.link, draft.version):
+            reused.add(draft.href)
+        else:
+            target = Target.on(draft.link, draft.version)
+            hrefs.setdefault(draft.href, target.href)
+        chosen[target.uuid] = target
+    return ChosenTargets(
+        list(chosen.values()), {old: new for old, new in hrefs.items() if old not in reused}
+    )
+
+
+def attach_targets(
+    actor: Principal, annotation: Annotation, targets: list[Target], *, is_new: bool = False
+) -> None:
+    """Make these the annotation's targets. Any others that it had stay, as former ones."""
+    existing = {target.pk for target in targets if target.pk}
+    Target.objects.bulk_create([target for target in targets if not target.pk])
+    positions = {target.pk: position for position, target in enumerate(targets)}
+    moved = []
+    for use in () if is_new else annotation.uses.all():
+        if (position := positions.pop(use.target_id, None)) != use.position:
+            use.position = position
+            moved.append(use)
+    if moved:
+        TargetUse.objects.bulk_update(moved, ["position"], batch_size=200)
+    added = TargetUse.objects.bulk_create(
+        TargetUse(annotation=annotation, target_id=target, position=position)
+        for target, position in positions.items()
+    )
+    if reused := [use for use in added if use.target_id in existing]:
+        targets_reused.send(TargetUse, author=actor, uses=reused)
+
+
+def _check(drafts: list[TargetDraft]) -> None:
+    if not drafts:
+        raise BadInput("An annotation needs at least one target.")
+    check_limit("DWAN_MAX_TARGETS", len(drafts), "The number of targets", "targets")
+    for number, draft in enumerate(drafts, start=1):
+        check_limit("DWAN_MAX_LINK_BYTES", len(draft.link.encode()), f"The link of target {number}")

@@ -1,0 +1,57 @@
+from django.http import HttpResponse, HttpResponseBase
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.models import Target
+from cache_store import services
+from cache_store.models import CachedRepresentation
+from cache_store.serving import content_type_of, file_response
+from cache_store.uploads import read_fragment, read_upload
+from dwan_wire.errors import NotAcceptable
+from dwan_wire.hrefs import parse_id
+from dwan_wire.renderers import text_response
+from dwan_wire.xml_parsing import Element
+from dwan_wire.xml_writing import leaf, resource
+from principals.api import SignedInViewSet
+
+
+class CachedRepresentationViewSet(SignedInViewSet):
+    def create(self, request: Request, tid: str, fragment: str) -> Response:
+        target = Target.objects.fetch(self.caller, parse_id(tid))
+        # Checked again when it is stored; this spares us reading a file that we would refuse.
+        services.uses_open_to(self.caller, target)
+        with read_upload(request._request) as (metadata, content):
+            cached = services.add_copy(
+                self.caller, target, read_fragment(fragment, target), metadata, content
+            )
+        return Response(_info_element(cached), headers={"Location": cached.href})
+
+    def destroy(self, request: Request, tid: str, cid: str) -> HttpResponse:
+        removed = services.remove_copy(self.caller, parse_id(tid), parse_id(cid))
+        return text_response(f"{int(removed)} cached representation(s) removed")
+
+    def metadata(self, request: Request, cid: str) -> Response:
+        return Response(_info_element(self._fetch(cid)))
+
+    def stream(self, request: Request, cid: str) -> HttpResponseBase:
+        return file_response(request._request, self._fetch(cid))
+
+    def image(self, request: Request, cid: str) -> HttpResponseBase:
+        cached = self._fetch(cid)
+        if not (media_type := content_type_of(cached)).lower().startswith("image/"):
+            raise NotAcceptable(f"This is {media_type}, not an image. Get {cached.href}/stream.")
+        return file_response(request._request, cached)
+
+    def _fetch(self, cid: str) -> CachedRepresentation:
+        return CachedRepresentation.objects.fetch(self.caller, parse_id(cid))
+
+
+def _info_element(cached: CachedRepresentation) -> Element:
+    return resource(
+        "cachedRepresentationInfo",
+        cached.uuid,
+        cached.href,
+        leaf("mimeType", cached.media_type),
+        leaf("tool", cached.tool),
+        leaf("type", cached.kind),
+    )

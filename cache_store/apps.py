@@ -1,0 +1,9 @@
+from django.apps import AppConfig
+
+
+class CacheStoreConfig(AppConfig):
+    name = "cache_store"
+    verbose_name = "Cached copies"
+
+    def ready(self) -> None:
+        from cache_store import signals  # noqa: F401

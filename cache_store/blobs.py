@@ -1,0 +1,106 @@
+"""Getting bytes into storage once, without ever holding them in memory."""
+
+import codecs
+import hashlib
+import logging
+import secrets
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import IO, TypeVar
+
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from cache_store.models import Blob
+from dwan_wire.errors import Unavailable
+from dwan_wire.limits import check_limit
+from dwan_wire.transactions import one_transaction
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Spooled:
+    file: IO[bytes]
+    sha256: str
+    size: int
+    is_utf8: bool
+
+
+@contextmanager
+def spool(chunks: Iterable[bytes]) -> Iterator[Spooled]:
+    """Write to a nameless temporary file, which leaves nothing behind even after a crash."""
+    digest, size, is_utf8 = hashlib.sha256(), 0, True
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with _storage_errors(), tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as file:
+        for chunk in chunks:
+            size += len(chunk)
+            check_limit("DWAN_MAX_FILE_BYTES", size, "The file")
+            digest.update(chunk)
+            file.write(chunk)
+            is_utf8 = is_utf8 and _continues_utf8(decoder, chunk)
+        file.flush()
+        yield Spooled(file, digest.hexdigest(), size, is_utf8 and not decoder.getstate()[0])
+
+
+class _NotStored(Exception):
+    pass
+
+
+def with_blob(spooled: Spooled, write: Callable[[Blob], T]) -> T:
+    """Run `write` in a transaction in which the blob exists and cannot be deleted.
+
+    The file is stored outside the transaction, so that other writers do not wait for it. Each
+    blob's file has a name of its own, so removing an earlier file with the same bytes is harmless.
+    """
+
+    @one_transaction
+    def attempt(name: str | None) -> T:
+        blob = Blob.objects.select_for_update().filter(sha256=spooled.sha256).first()
+        if blob is None and name is None:
+            raise _NotStored
+        return write(
+            blob or Blob.objects.create(sha256=spooled.sha256, size=spooled.size, file=name)
+        )
+
+    try:
+        return attempt(None)
+    except _NotStored:
+        pass
+    name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
+    try:
+        with _storage_errors():
+            name = default_storage.save(name, File(spooled.file))
+        return attempt(name)
+    finally:
+        if not Blob.objects.filter(sha256=spooled.sha256, file=name).exists():
+            with suppress(OSError):
+                default_storage.delete(name)
+
+
+def open_blob(blob: Blob) -> IO[bytes]:
+    with _storage_errors():
+        return default_storage.open(str(blob.file))
+
+
+def _continues_utf8(decoder: codecs.IncrementalDecoder, chunk: bytes) -> bool:
+    try:
+        # ISO-2022 and UTF-16 without a mark can pass for UTF-8, but have these control characters.
+        text = decoder.decode(chunk)
+        return "\x1b" not in text and "\0" not in text
+    except UnicodeDecodeError:
+        return False
+
+
+@contextmanager
+def _storage_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        logger.error("The file storage failed", exc_info=error)
+        raise Unavailable(f"The file storage failed: {error.strerror}.") from None

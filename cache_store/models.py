@@ -1,0 +1,74 @@
+from typing import Self
+from uuid import UUID
+
+from django.db import models
+from django.db.models import Exists, OuterRef
+
+from annotations.models import TargetUse
+from dwan_wire import hrefs, timestamps
+from dwan_wire.errors import Forbidden, NotFound
+from principals.models import Principal
+
+
+class Blob(models.Model):
+    """Bytes, stored once however many cached representations have them."""
+
+    sha256 = models.CharField("SHA-256", max_length=64, unique=True)
+    size = models.PositiveBigIntegerField()
+    file = models.FileField(max_length=200)
+
+    def __str__(self) -> str:
+        return self.sha256
+
+
+class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
+    def readable(self, principal: Principal | None) -> Self:
+        uses = TargetUse.objects.filter(copies__cached=OuterRef("pk"))
+        return self.filter(Exists(uses.readable(principal)))
+
+    def fetch(self, principal: Principal | None, uuid: UUID) -> "CachedRepresentation":
+        if cached := self.readable(principal).select_related("blob").filter(uuid=uuid).first():
+            return cached
+        if self.filter(uuid=uuid).exists():
+            raise Forbidden(f"You cannot read any annotation that has the cached copy {uuid}.")
+        raise NotFound(f"There is no cached representation {uuid}.")
+
+
+class CachedRepresentation(models.Model):
+    """A copy of what was annotated. It never changes."""
+
+    uuid = models.UUIDField("id", default=hrefs.new_id, unique=True, editable=False)
+    blob = models.ForeignKey(Blob, models.PROTECT, related_name="representations")
+    media_type = models.TextField(blank=True, help_text="As the uploader gave it.")
+    charset = models.CharField(max_length=40, blank=True, help_text="Of text, where it is known.")
+    tool = models.TextField(blank=True)
+    kind = models.TextField("type", blank=True)
+    uploader = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="uploads")
+    created = models.DateTimeField(default=timestamps.now, editable=False)
+
+    objects = CachedQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.media_type[:60]} of {timestamps.format_time(self.created)}"
+
+    @property
+    def href(self) -> str:
+        return hrefs.href("cached", self.uuid)
+
+
+class Copy(models.Model):
+    """Joins a cached representation to a target for one annotation.
+
+    So sharing a target never lets anyone plant, remove or see the copies of another's annotation.
+    """
+
+    use = models.ForeignKey(TargetUse, models.CASCADE, related_name="copies", db_index=False)
+    cached = models.ForeignKey(CachedRepresentation, models.CASCADE, related_name="copies")
+    fragment = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name_plural = "copies"
+        constraints = [models.UniqueConstraint(fields=["use", "cached"], name="one_copy_each")]
+
+    def __str__(self) -> str:
+        return str(self.cached)

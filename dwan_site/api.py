@@ -1,0 +1,12 @@
+from importlib.metadata import version
+
+from django.http import HttpResponse
+from rest_framework.request import Request
+
+from dwan_wire.renderers import text_response
+from dwan_wire.viewsets import DwanViewSet
+
+
+class ProjectInfoViewSet(DwanViewSet):
+    def show_version(self, request: Request) -> HttpResponse:
+        return text_response(version("dwan"))

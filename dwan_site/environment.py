@@ -1,0 +1,101 @@
+"""Turns environment variables into settings, and says which one is wrong."""
+
+import os
+import re
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+env = environ.Env()
+
+# SQLite's longest wait, about 24 days: a writer queues for the lock and never gives up.
+_SQLITE_WAIT_SECONDS = (2**31 - 1) // 1000
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def words(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def number(name: str, default: int, maximum: int = 2**53) -> int:
+    value = text(name, str(default))
+    if not (value.isdecimal() and 0 < int(value) <= maximum):
+        raise ImproperlyConfigured(f"{name}={value} must be a whole number from 1 to {maximum}.")
+    return int(value)
+
+
+def flag(name: str, default: bool = False) -> bool:
+    value = text(name, str(default)).lower()
+    if value not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
+        raise ImproperlyConfigured(f"{name}={value} must be true or false.")
+    return value in ("1", "true", "yes", "on")
+
+
+def data_dir() -> Path:
+    folder = Path(text("DWAN_DATA_DIR", "dwan-data")).expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        (folder / "tmp").mkdir(mode=0o700, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"DWAN_DATA_DIR cannot be used: {error}") from None
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    if key := text("DWAN_SECRET_KEY"):
+        return key
+    path = folder / "secret-key"
+    try:
+        if not path.exists():
+            # Linked into place, so that processes starting together agree on one complete key.
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                os.fsync(draft.fileno())
+                os.link(draft.name, path)
+        return path.read_text().strip()
+    except OSError as error:
+        raise ImproperlyConfigured(f"The secret key cannot be kept in {folder}: {error}") from None
+
+
+def base_url() -> tuple[str, str]:
+    """The origin and the path of DWAN_BASE_URL, without a trailing slash. Both may be empty."""
+    if not (value := text("DWAN_BASE_URL")):
+        return "", ""
+    if not re.fullmatch(r"(?i)https?://([\w.-]+|\[[0-9a-f:]+\])(:\d{1,5})?(/[\w.~-]+)*/*", value):
+        raise ImproperlyConfigured(
+            f"DWAN_BASE_URL={value} must look like https://example.org or https://example.org/dwan."
+        )
+    url = urlsplit(value)
+    host = url.netloc.lower().removesuffix(":443" if url.scheme == "https" else ":80")
+    return f"{url.scheme}://{host}", url.path.rstrip("/")
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = text("DATABASE_URL")
+    if url and not url.startswith(("postgres://", "postgresql://", "sqlite://")):
+        raise ImproperlyConfigured(
+            "DATABASE_URL must look like postgres://user:password@host/name."
+        )
+    config: dict[str, Any] = (
+        env.db_url_config(url)
+        if url
+        else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "dwan.sqlite3")}
+    )
+    if config["ENGINE"].endswith("sqlite3"):
+        config["OPTIONS"] = {
+            # A deferred transaction that starts to write fails at once instead of waiting.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": _SQLITE_WAIT_SECONDS,
+            "init_command": "PRAGMA synchronous=FULL",
+        }
+    return {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True} | config

@@ -1,0 +1,73 @@
+import os
+import socket
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError, call_command
+from django.db import connections
+from granian import Granian
+from granian.constants import Interfaces
+from granian.log import LogLevels
+
+from dwan_site import environment
+from principals.first_run import setup_path
+
+_CONNECTIONS_PER_WORKER = 1024
+
+
+class Command(BaseCommand):
+    help = "Bring the database up to date, then serve DWAN."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", help="address to listen on (127.0.0.1)")
+        parser.add_argument("--port", type=int, default=8000, help="port to listen on (8000)")
+        parser.add_argument(
+            "--workers",
+            type=int,
+            default=min(os.cpu_count() or 1, 4),
+            help="number of processes (one for each core, at most 4)",
+        )
+
+    def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
+        if workers < 1:
+            raise CommandError("--workers must be 1 or more.")
+        address = _free_address(host, port)
+        call_command("migrate", verbosity=0, interactive=False)
+        self._announce(host, port)
+        # The workers are forked, and must not share this process's connection.
+        connections.close_all()
+        Granian(
+            "dwan_site.wsgi:application",
+            address=address,
+            port=port,
+            interface=Interfaces.WSGI,
+            workers=workers,
+            blocking_threads=environment.number("DWAN_THREADS", 8),
+            backpressure=_CONNECTIONS_PER_WORKER,
+            respawn_failed_workers=True,
+            workers_kill_timeout=10,
+            log_level=LogLevels.error,
+        ).serve()
+
+    def _announce(self, host: str, port: int) -> None:
+        reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        netloc = f"[{reachable}]:{port}" if ":" in reachable else f"{reachable}:{port}"
+        origin = settings.DWAN_ORIGIN or f"http://{netloc}"
+        self.stdout.write(f"DWAN is serving {origin}{settings.DWAN_BASE_PATH}/")
+        self.stdout.write(f"Its data folder is {settings.DWAN_DATA_DIR}")
+        if path := setup_path():
+            self.stdout.write(f"Create the administrator at this one-time link: {origin}{path}")
+        self.stdout.flush()
+
+
+def _free_address(host: str, port: int) -> str:
+    """Granian shares its port, so a second server would silently take half of the requests."""
+    if not 0 < port < 2**16:
+        raise CommandError("--port must be from 1 to 65535.")
+    try:
+        family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        socket.create_server(address, family=family).close()
+    except (OSError, UnicodeError) as error:
+        raise CommandError(f"Cannot listen on {host}:{port}: {error}") from None
+    return str(address[0])

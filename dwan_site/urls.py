@@ -1,0 +1,27 @@
+from django.conf import settings
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+
+from dwan_site import views
+from dwan_site.api import ProjectInfoViewSet
+from dwan_wire.routes import route
+
+site_patterns = [
+    path("", RedirectView.as_view(pattern_name="api"), name="home"),
+    re_path(r"^api/?\Z", views.api_index, name="api"),
+    re_path(r"^SCHEMA/(?P<name>DASISH-schema\.xsd|xml\.xsd)/?\Z", views.schema, name="schema"),
+    route("projectinfo/version", ProjectInfoViewSet, get="show_version"),
+    path("", include("principals.urls")),
+    path("", include("annotations.urls")),
+    path("", include("cache_store.urls")),
+    path("", include("notebooks.urls")),
+]
+
+_base = settings.DWAN_BASE_PATH.removeprefix("/")
+urlpatterns = [
+    path(f"{_base}/" if _base else "", include(site_patterns)),
+    re_path(rf"^(?:{_base})?\Z", RedirectView.as_view(pattern_name="home")),
+]
+
+handler400 = views.bad_request
+handler404 = views.not_found

@@ -1,0 +1,33 @@
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+from django.db import DatabaseError, connection, transaction
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+# PostgreSQL's codes for a deadlock, and for a row that a concurrent write removed or added first.
+_LOST_A_RACE = {"40P01", "23503", "23505"}
+_ATTEMPTS = 5
+
+
+def one_transaction(write: Callable[P, T]) -> Callable[P, T]:
+    """Run a write as a whole or not at all, and again if it lost a race with another."""
+
+    @wraps(write)
+    def run(*args: P.args, **kwargs: P.kwargs) -> T:
+        if connection.in_atomic_block:
+            with transaction.atomic():
+                return write(*args, **kwargs)
+        for _ in range(_ATTEMPTS - 1):
+            try:
+                with transaction.atomic():
+                    return write(*args, **kwargs)
+            except DatabaseError as error:
+                if getattr(error.__cause__, "pgcode", None) not in _LOST_A_RACE:
+                    raise
+        with transaction.atomic():
+            return write(*args, **kwargs)
+
+    return run

@@ -1,0 +1,122 @@
+from django.http import HttpResponse
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.dwan.reading import read_annotation
+from annotations.dwan.writing import actions_after
+from dwan_wire.errors import BadInput, NotFound, quoted
+from dwan_wire.hrefs import href, parse_id, referenced_id
+from dwan_wire.query import Query
+from dwan_wire.xml_parsing import Element
+from dwan_wire.xml_writing import element, envelope, reference_list
+from notebooks import services
+from notebooks.documents import notebook_element, notebook_info, read_notebook
+from notebooks.models import Notebook
+from principals.api import SignedInViewSet
+from principals.documents import unknown_principal_actions
+from principals.levels import Level
+from principals.sharing import permissions_of
+
+_ORDERINGS = {"dc:created": "created", "dc:modified": "modified", "dc:title": "sort_key"}
+
+
+class NotebookViewSet(SignedInViewSet):
+    def list_accessible(self, request: Request) -> Response:
+        access = Query(request._request).choice("access", ("read", "write"), default="read")
+        notebooks = Notebook.objects.accessible(self.caller, Level[access.upper()])
+        infos = map(notebook_info, notebooks.select_related("owner").order_by("pk"))
+        return Response(element("notebookInfoList", *infos))
+
+    def list_owned(self, request: Request) -> Response:
+        owned = Notebook.objects.filter(owner=self.caller).order_by("pk")
+        return Response(reference_list("referenceList", (notebook.href for notebook in owned)))
+
+    def create(self, request: Request) -> Response:
+        written = services.create_notebook(self.caller, read_notebook(self.xml_or_text_body()))
+        actions = unknown_principal_actions(written.unknown_principals)
+        return self._envelope(written.notebook, actions, Location=written.notebook.href)
+
+    def annotations(self, request: Request, nid: str) -> Response:
+        notebook, query = self._fetch(nid), Query(request._request)
+        ordering = query.choice("orderBy", _ORDERINGS, default="dc:created")
+        ordering = query.choice("orderby", _ORDERINGS, default=ordering)
+        descending = (
+            query.choice("orderingMode", ("0", "1"), default="0") == "1"
+            or query.choice("descending", ("false", "true"), default="false") == "true"
+        )
+        sign = "-" if descending else ""
+        ordered = notebook.annotations_for(self.caller).order_by(
+            f"{sign}{_ORDERINGS[ordering]}", f"{sign}pk"
+        )
+        start = max(query.number("startAnnotation", minimum=-1) or 0, 0)
+        count = query.number("maximumAnnotations", minimum=-1)
+        end = None if count is None or count == -1 else start + count
+        hrefs = (
+            href("annotations", uuid) for uuid in ordered.values_list("uuid", flat=True)[start:end]
+        )
+        return Response(reference_list("referenceList", hrefs), headers={"ETag": notebook.etag})
+
+    def metadata(self, request: Request, nid: str) -> Response:
+        notebook = self._fetch(nid)
+        return Response(self._element(notebook), headers={"ETag": notebook.etag})
+
+    def readers(self, request: Request, nid: str) -> Response:
+        return self._holders(nid, Level.READ)
+
+    def writers(self, request: Request, nid: str) -> Response:
+        return self._holders(nid, Level.WRITE)
+
+    def update(self, request: Request, nid: str) -> Response:
+        if reference := Query(request._request).get("annotation"):
+            if not (aid := referenced_id("annotations", reference)):
+                raise NotFound(f"annotation={quoted(reference)} is not an annotation's id or href.")
+            return self.file_annotation(request, nid, str(aid))
+        uuid = self._fetch(nid, Level.ALL).uuid
+        if (document := self.xml_or_text_body()) == "":
+            raise BadInput("The body is empty. Send a title, <notebookInfo> or <notebook>.")
+        written = services.update_notebook(
+            self.caller, uuid, read_notebook(document), self.if_match
+        )
+        actions = unknown_principal_actions(written.unknown_principals)
+        return self._envelope(written.notebook, actions)
+
+    def destroy(self, request: Request, nid: str) -> HttpResponse:
+        services.delete_notebook(self.caller, parse_id(nid), self.if_match)
+        return HttpResponse(status=204)
+
+    def create_annotation(self, request: Request, nid: str) -> Response:
+        uuid = self._fetch(nid, Level.WRITE).uuid
+        draft = read_annotation(self.xml_body())
+        notebook, written = services.create_annotation_in(self.caller, uuid, draft, self.if_match)
+        return self._envelope(notebook, actions_after(written), Location=written.annotation.href)
+
+    def file_annotation(self, request: Request, nid: str, aid: str) -> Response:
+        notebook = services.file_annotation(
+            self.caller, parse_id(nid), parse_id(aid), self.if_match
+        )
+        return self._envelope(notebook, [])
+
+    def remove_annotation(self, request: Request, nid: str, aid: str) -> HttpResponse:
+        services.remove_annotation(self.caller, parse_id(nid), parse_id(aid), self.if_match)
+        return HttpResponse(status=204)
+
+    def _fetch(self, nid: str, level: Level = Level.READ) -> Notebook:
+        return Notebook.objects.fetch(self.caller, parse_id(nid), level)
+
+    def _holders(self, nid: str, least: Level) -> Response:
+        notebook = self._fetch(nid)
+        rows = {notebook.owner.href: Level.ALL} | permissions_of(notebook).rows
+        holders = (
+            principal
+            for principal, level in rows.items()
+            if max(level, notebook.public_level) >= least or principal == notebook.owner.href
+        )
+        return Response(reference_list("referenceList", holders))
+
+    def _element(self, notebook: Notebook) -> Element:
+        readable = notebook.annotations_for(self.caller).order_by("created", "pk")
+        return notebook_element(notebook, readable.values_list("uuid", flat=True))
+
+    def _envelope(self, notebook: Notebook, actions: list[Element], **headers: str) -> Response:
+        document = envelope(self._element(notebook), actions)
+        return Response(document, headers={"ETag": notebook.etag, **headers})

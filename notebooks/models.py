@@ -1,0 +1,58 @@
+from django.db import models
+
+from annotations.access import AnnotationQuerySet
+from annotations.models import Annotation
+from dwan_wire import hrefs, timestamps
+from principals.access import SharedQuerySet
+from principals.models import BaseGrant, Principal, Shared
+
+
+class NotebookQuerySet(SharedQuerySet["Notebook"]):
+    pass
+
+
+class Notebook(Shared):
+    title = models.TextField(blank=True)
+
+    objects = NotebookQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.title.strip()[:80] or "Untitled notebook"
+
+    @property
+    def href(self) -> str:
+        return hrefs.href("notebooks", self.uuid)
+
+    def annotations_for(self, principal: Principal | None) -> AnnotationQuerySet:
+        filed = self.filings.values("annotation")
+        return Annotation.objects.accessible(principal).filter(pk__in=filed)
+
+
+class NotebookGrant(BaseGrant):
+    notebook = models.ForeignKey(Notebook, models.CASCADE, related_name="grants", db_index=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["notebook", "principal"], name="one_notebook_grant_each"
+            )
+        ]
+
+
+class Filing(models.Model):
+    """One row for each person who filed it, since what a filing shares depends on who did."""
+
+    notebook = models.ForeignKey(Notebook, models.CASCADE, related_name="filings", db_index=False)
+    annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="filings")
+    filed_by = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="filings")
+    created = models.DateTimeField(default=timestamps.now, editable=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["notebook", "annotation", "filed_by"], name="filed_once_each"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.annotation} in {self.notebook}"

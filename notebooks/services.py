@@ -1,0 +1,118 @@
+"""Every write to a notebook: one transaction each, with its permission check."""
+
+from dataclasses import dataclass, field
+from uuid import UUID
+
+from annotations import services as annotation_services
+from annotations.drafts import Draft
+from annotations.models import Annotation
+from dwan_wire import timestamps
+from dwan_wire.errors import Forbidden
+from dwan_wire.etags import check_if_match
+from dwan_wire.transactions import one_transaction
+from notebooks.models import Filing, Notebook
+from principals import sharing
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+
+
+@dataclass(frozen=True)
+class NotebookDraft:
+    title: str | None = None
+    permissions: Permissions | None = None
+    owner: str | None = None
+    annotations: frozenset[UUID] = frozenset()
+    """Filed when the notebook is created, as far as the caller can read them."""
+
+
+@dataclass(frozen=True)
+class WrittenNotebook:
+    notebook: Notebook
+    unknown_principals: list[str] = field(default_factory=list)
+
+
+@one_transaction
+def create_notebook(actor: Principal, draft: NotebookDraft) -> WrittenNotebook:
+    permissions = draft.permissions or Permissions(Level.NONE)
+    now = timestamps.now()
+    notebook = Notebook.objects.create(
+        owner=actor,
+        title=draft.title or "",
+        public_level=permissions.public,
+        created=now,
+        modified=now,
+    )
+    rows = sharing.resolve(permissions.rows)
+    sharing.add_grants(notebook, rows.levels)
+    readable = Annotation.objects.accessible(actor).only("uuid")
+    Filing.objects.bulk_create(
+        Filing(notebook=notebook, annotation=annotation, filed_by=actor)
+        for annotation in readable.in_bulk(draft.annotations, field_name="uuid").values()
+    )
+    return WrittenNotebook(notebook, rows.unknown)
+
+
+@one_transaction
+def update_notebook(
+    actor: Principal, uuid: UUID, draft: NotebookDraft, if_match: str | None = None
+) -> WrittenNotebook:
+    notebook = _lock(actor, uuid, Level.ALL, if_match)
+    unknown = sharing.replace_sharing(
+        actor, notebook, may_share=True, permissions=draft.permissions, owner=draft.owner
+    )
+    notebook.title = notebook.title if draft.title is None else draft.title
+    notebook.touch("title")
+    return WrittenNotebook(notebook, unknown)
+
+
+@one_transaction
+def delete_notebook(actor: Principal, uuid: UUID, if_match: str | None = None) -> None:
+    _lock(actor, uuid, Level.ALL, if_match).delete()
+
+
+@one_transaction
+def file_annotation(
+    actor: Principal, uuid: UUID, annotation_uuid: UUID, if_match: str | None = None
+) -> Notebook:
+    notebook = _lock(actor, uuid, Level.WRITE, if_match)
+    annotation = Annotation.objects.fetch(actor, annotation_uuid)
+    _, is_new = notebook.filings.get_or_create(annotation=annotation, filed_by=actor)
+    if is_new:
+        notebook.touch()
+    return notebook
+
+
+@one_transaction
+def create_annotation_in(
+    actor: Principal, uuid: UUID, draft: Draft, if_match: str | None = None
+) -> tuple[Notebook, annotation_services.Written]:
+    notebook = _lock(actor, uuid, Level.WRITE, if_match)
+    written = annotation_services.create_annotation(actor, draft, default_public=Level.NONE)
+    notebook.filings.create(annotation=written.annotation, filed_by=actor)
+    notebook.touch()
+    return notebook, written
+
+
+@one_transaction
+def remove_annotation(
+    actor: Principal, uuid: UUID, annotation_uuid: UUID, if_match: str | None = None
+) -> None:
+    """Open to the notebook's writers, and to whoever controls the annotation's audience."""
+    # Every level is at least `none`, so these two only refuse what does not exist.
+    notebook = Notebook.objects.lock(actor, uuid, Level.NONE)
+    annotation = Annotation.objects.fetch(actor, annotation_uuid, Level.NONE)
+    if (
+        Notebook.objects.level_of(actor, notebook) < Level.WRITE
+        and Annotation.objects.level_of(actor, annotation) < Level.ALL
+    ):
+        raise Forbidden("This needs the level 'write' on the notebook, or 'all' on the annotation.")
+    check_if_match(if_match, notebook.etag)
+    if notebook.filings.filter(annotation=annotation).delete()[0]:
+        notebook.touch()
+
+
+def _lock(actor: Principal, uuid: UUID, level: Level, if_match: str | None) -> Notebook:
+    notebook = Notebook.objects.lock(actor, uuid, level)
+    check_if_match(if_match, notebook.etag)
+    return notebook

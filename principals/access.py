@@ -1,0 +1,86 @@
+"""The part of the access rule that annotations and notebooks have in common."""
+
+from typing import Any, Self, TypeVar
+from uuid import UUID
+
+from django.db import connection, models
+from django.db.models import Case, Exists, F, OuterRef, Q, When
+
+from dwan_wire.errors import Forbidden, NotFound
+from principals.levels import Level
+from principals.models import Membership, Principal, Shared
+
+SharedT = TypeVar("SharedT", bound=Shared)
+
+EVERYTHING = Q(pk__isnull=False)
+NOTHING = Q(pk__in=[])
+
+
+def related_model(model: type[models.Model], name: str) -> Any:
+    """A higher app's model, reached by a relation's name so that imports point one way."""
+    return model._meta.get_field(name).related_model
+
+
+def holds(level: Level, who: int | str, model: type[Shared], path: str = "") -> Q:
+    """`who` has `level` as the owner, by the public level, or by a grant to them or their group.
+
+    `who` is a principal's key, or the name of a field that holds one. `path` leads from the
+    queried row to the shared one, as in "notebook__".
+    """
+
+    def person(depth: int) -> Any:
+        reference: Any = who
+        if isinstance(who, str):
+            for _ in range(depth):
+                reference = OuterRef(reference)
+        return F(reference) if isinstance(reference, str) else reference
+
+    groups = Membership.objects.filter(member=person(depth=2)).values("group")
+    grants = related_model(model, "grants").objects.filter(
+        Q(principal=person(depth=1)) | Q(principal__in=groups),
+        level__gte=level,
+        **{str(model._meta.model_name): OuterRef(f"{path}pk")},
+    )
+    return (
+        Q(**{f"{path}public_level__gte": level})
+        | Q(**{f"{path}owner": person(depth=0)})
+        | Q(Exists(grants))
+    )
+
+
+class SharedQuerySet(models.QuerySet[SharedT]):
+    def rule(self, principal: Principal | None, level: Level) -> Q:
+        """Which rows `principal` holds `level` on. None is a caller who is not signed in."""
+        if principal is None:
+            return NOTHING
+        return EVERYTHING if principal.is_admin else holds(level, principal.pk, self.model)
+
+    def accessible(self, principal: Principal | None, level: Level = Level.READ) -> Self:
+        return self.filter(self.rule(principal, level))
+
+    def with_level(self, principal: Principal | None) -> Self:
+        """Adds `level` to each row: the highest that `principal` holds on it."""
+        levels = (Level.ALL, Level.WRITE, Level.READ)
+        whens = [When(self.rule(principal, level), then=level.value) for level in levels]
+        return self.annotate(level=Case(*whens, default=Level.NONE.value))
+
+    def level_of(self, principal: Principal | None, shared: SharedT) -> Level:
+        levels = self.with_level(principal).filter(pk=shared.pk).values_list("level", flat=True)
+        return Level(levels.first() or Level.NONE)
+
+    def fetch(self, principal: Principal | None, uuid: UUID, level: Level = Level.READ) -> SharedT:
+        """Fetch and authorise in one step."""
+        allowed = Case(When(self.rule(principal, level), then=True), default=False)
+        found = self.select_related("owner").annotate(allowed=allowed).filter(uuid=uuid).first()
+        kind = self.model._meta.verbose_name
+        if found is None:
+            raise NotFound(f"There is no {kind} {uuid}.")
+        if not found.allowed:
+            raise Forbidden(f"This needs the level '{level.label}' on {kind} {uuid}.")
+        return found
+
+    def lock(self, principal: Principal, uuid: UUID, level: Level) -> SharedT:
+        """`fetch` for a write. The lock comes first, so that the rule sees the latest grants."""
+        if connection.features.has_select_for_update:
+            list(self.filter(uuid=uuid).select_for_update(no_key=True).values("pk"))
+        return self.fetch(principal, uuid, level)

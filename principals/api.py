@@ -1,0 +1,67 @@
+from typing import cast
+
+from django.contrib.auth import logout
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dwan_wire.errors import BadInput, NotFound, quoted
+from dwan_wire.hrefs import parse_id
+from dwan_wire.query import Query
+from dwan_wire.renderers import text_response
+from dwan_wire.viewsets import DwanViewSet
+from principals.documents import current_principal_element, principal_element
+from principals.models import Principal
+
+
+class SignedInViewSet(DwanViewSet):
+    @property
+    def caller(self) -> Principal:
+        return cast(Principal, self.request.user)
+
+
+def fetch_principal(prid: str) -> Principal:
+    if principal := Principal.objects.filter(uuid=parse_id(prid)).first():
+        return principal
+    raise NotFound(f"There is no principal {prid}.")
+
+
+class AuthenticationViewSet(DwanViewSet):
+    permission_classes = [AllowAny]
+
+    def sign_in(self, request: Request) -> HttpResponse:
+        if not request.user.is_authenticated:
+            return redirect("login")
+        return render(request._request, "principals/signed_in.html")
+
+    def sign_out(self, request: Request) -> HttpResponse:
+        logout(request._request)
+        return render(request._request, "principals/signed_out.html")
+
+
+class PrincipalViewSet(SignedInViewSet):
+    def retrieve(self, request: Request, prid: str) -> Response:
+        return Response(principal_element(fetch_principal(prid)))
+
+    def retrieve_caller(self, request: Request) -> Response:
+        return Response(principal_element(self.caller))
+
+    def is_caller(self, request: Request, prid: str) -> Response:
+        principal = fetch_principal(prid)
+        return Response(current_principal_element(principal, principal == self.caller))
+
+    def find_by_address(self, request: Request) -> Response:
+        if not (address := Query(request._request).get("email")):
+            raise BadInput("Name the address to look for, as in ?email=name@example.org.")
+        # An address holds no space, so one that arrives is an unescaped +.
+        matches = Principal.objects.get_queryset().with_address(address.strip().replace(" ", "+"))
+        if principal := matches.first():
+            return Response(principal_element(principal))
+        raise NotFound(f"Nobody has the confirmed address {quoted(address)}.")
+
+    def administrator(self, request: Request) -> HttpResponse:
+        if admin := Principal.objects.get_queryset().administrators().order_by("pk").first():
+            return text_response(f"{admin.name} <{admin.email}>")
+        return text_response("This server has no administrator yet.")

@@ -1,0 +1,120 @@
+"""Changes to who may do what. Callers hold the lock on the shared row, and save it afterwards."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from dwan_wire.errors import BadInput, Forbidden
+from dwan_wire.hrefs import referenced_id
+from principals.levels import Level
+from principals.models import Principal, Shared
+
+
+@dataclass(frozen=True)
+class Permissions:
+    """A public level, and a level for each principal, named by href or id."""
+
+    public: Level
+    rows: dict[str, Level] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ResolvedRows:
+    levels: dict[int, Level]
+    unknown: list[str]
+
+
+def permissions_of(shared: Shared) -> Permissions:
+    grants = shared.grants.select_related("principal").order_by("pk")
+    return Permissions(
+        Level(shared.public_level), {grant.principal.href: Level(grant.level) for grant in grants}
+    )
+
+
+def resolve(rows: dict[str, Level]) -> ResolvedRows:
+    ids = {reference: referenced_id("principals", reference) for reference in rows}
+    known = Principal.objects.only("uuid").in_bulk(set(ids.values()) - {None}, field_name="uuid")
+    return ResolvedRows(
+        {
+            known[ids[reference]].pk: rows[reference]
+            for reference in rows
+            if ids[reference] in known
+        },
+        [reference for reference in rows if ids[reference] not in known],
+    )
+
+
+def add_grants(shared: Shared, levels: dict[int, Level]) -> None:
+    model, subject = shared.grants.model, shared.grants.field.name
+    model.objects.bulk_create(
+        model(principal_id=principal, level=level, **{subject: shared})
+        for principal, level in levels.items()
+    )
+
+
+def set_grants(shared: Shared, levels: dict[int, Level], *, remove_others: bool) -> int:
+    """Returns the number of rows that changed."""
+    stored: dict[int, Any] = {grant.principal_id: grant for grant in shared.grants.all()}
+    added = {principal: level for principal, level in levels.items() if principal not in stored}
+    add_grants(shared, added)
+    changed = len(added)
+    for principal, grant in stored.items():
+        if principal not in levels and remove_others:
+            grant.delete()
+            changed += 1
+        elif levels.get(principal, grant.level) != grant.level:
+            grant.level = levels[principal]
+            grant.save(update_fields=["level"])
+            changed += 1
+    return changed
+
+
+def set_grant(shared: Shared, principal: Principal, level: Level | None) -> int:
+    if level is None:
+        return shared.grants.filter(principal=principal).delete()[0]
+    return set_grants(shared, {principal.pk: level}, remove_others=False)
+
+
+def hand_over(actor: Principal, shared: Shared, new_owner: Principal) -> None:
+    _check_may_hand_over(actor, shared)
+    if new_owner.is_group:
+        raise BadInput(f"{new_owner.name} is a group. The owner must be a person.")
+    shared.owner = new_owner
+
+
+def replace_sharing(
+    actor: Principal,
+    shared: Shared,
+    *,
+    may_share: bool,
+    permissions: Permissions | None,
+    owner: str | None,
+) -> list[str]:
+    """Take over what a whole document says. Returns the principals that it names in vain."""
+    unknown = []
+    if permissions is not None:
+        rows = resolve(permissions.rows)
+        unknown += rows.unknown
+        if may_share:
+            shared.public_level = permissions.public
+            set_grants(shared, rows.levels, remove_others=True)
+        elif not _matches_stored(shared, permissions.public, rows.levels):
+            raise Forbidden("Changing the permissions needs the level 'all'. Send them unchanged.")
+    if owner and (uuid := referenced_id("principals", owner)) != shared.owner.uuid:
+        _check_may_hand_over(actor, shared)
+        if uuid and (new_owner := Principal.objects.filter(uuid=uuid).first()):
+            hand_over(actor, shared, new_owner)
+        elif owner not in unknown:
+            unknown.append(owner)
+    return unknown
+
+
+def _check_may_hand_over(actor: Principal, shared: Shared) -> None:
+    if not (actor.is_admin or actor.pk == shared.owner_id):
+        raise Forbidden("Only the owner or an administrator can name another owner.")
+
+
+def _matches_stored(shared: Shared, public: Level, levels: dict[int, Level]) -> bool:
+    stored = dict(shared.grants.values_list("principal", "level"))
+    # The owner's row gives nothing, and Wired-Marker adds one unasked.
+    owner_row = {shared.owner_id: None}
+    return public == shared.public_level and stored | owner_row == levels | owner_row

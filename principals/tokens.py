@@ -1,0 +1,33 @@
+import hashlib
+import secrets
+from datetime import timedelta
+
+from dwan_wire import timestamps
+from principals.models import Principal, Token
+
+# Recording every use would turn each read into a write.
+_LAST_USED_PRECISION = timedelta(minutes=5)
+
+
+def create_token(principal: Principal, name: str) -> str:
+    """Returns the secret, which cannot be had again."""
+    secret = f"dwan_{secrets.token_urlsafe(32)}"
+    principal.tokens.create(name=name, digest=_digest(secret))
+    return secret
+
+
+def principal_for_token(secret: str) -> Principal | None:
+    tokens = Token.objects.select_related("principal")
+    try:
+        token = tokens.get(digest=_digest(secret), principal__is_active=True)
+    except Token.DoesNotExist:
+        return None
+    now = timestamps.now()
+    if token.last_used is None or now - token.last_used > _LAST_USED_PRECISION:
+        Token.objects.filter(pk=token.pk).update(last_used=now)
+    return token.principal
+
+
+def _digest(secret: str) -> str:
+    # A token has 256 random bits, so a slow hash would add nothing.
+    return hashlib.sha256(secret.encode()).hexdigest()

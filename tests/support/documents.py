@@ -1,0 +1,97 @@
+"""Requests, written as text so that they owe nothing to the code under test."""
+
+from xml.sax.saxutils import escape as _escape
+from xml.sax.saxutils import quoteattr
+
+XMLNS = 'xmlns="http://www.dasish.eu/ns/addit"'
+LINK = "https://example.org/owls"
+BOUNDARY = "a-boundary"
+MULTIPART = f"multipart/mixed; boundary={BOUNDARY}"
+
+
+def escape(text):
+    return _escape(text, {"\r": "&#13;"})
+
+
+def text_body(text, media_type="text/plain"):
+    return (
+        f"<textBody><mimeType>{escape(media_type)}</mimeType><body>{escape(text)}</body></textBody>"
+    )
+
+
+def xml_body(xml, media_type="application/xml"):
+    return f"<xmlBody><mimeType>{media_type}</mimeType>{xml}</xmlBody>"
+
+
+def target_xml(link=LINK, href="new", version=""):
+    return (
+        f"<targetInfo href={quoteattr(href)}>"
+        f"<link>{escape(link)}</link><version>{escape(version)}</version></targetInfo>"
+    )
+
+
+def permissions_xml(public, rows=None, name="permissions"):
+    entries = "".join(
+        f'<permission principalHref={quoteattr(href)} level="{level}"/>'
+        for href, level in (rows or {}).items()
+    )
+    return f'<{name} {XMLNS} public="{public}">{entries}</{name}>'
+
+
+def annotation_xml(
+    headline="Owls",
+    text="They hunt at dusk.",
+    *,
+    body=None,
+    link=LINK,
+    targets=None,
+    public=None,
+    rows=None,
+    owner=None,
+    attributes='href="new"',
+):
+    return (
+        f"<annotation {XMLNS} {attributes}>\n"
+        + (f"<ownerHref>{owner}</ownerHref>" if owner else "")
+        + f"<headline>{escape(headline)}</headline>\n"
+        + f"<body>{body or text_body(text)}</body>\n"
+        + f"<targets>{''.join([target_xml(link)] if targets is None else targets)}</targets>\n"
+        + (permissions_xml(public, rows) if public else "")
+        + "</annotation>"
+    )
+
+
+def body_xml(body):
+    return f"<annotationBody {XMLNS}>{body}</annotationBody>"
+
+
+def access_xml(level):
+    return f"<access {XMLNS}>{level}</access>"
+
+
+def notebook_xml(title="Birds", public="none", rows=None, owner=None, annotations=()):
+    return (
+        f"<notebook {XMLNS}>"
+        + (f"<ownerRef>{owner}</ownerRef>" if owner else "")
+        + f"<title>{escape(title)}</title>"
+        + f"<annotations>{''.join(f'<href>{href}</href>' for href in annotations)}</annotations>"
+        + f"{permissions_xml(public, rows)}</notebook>"
+    )
+
+
+def metadata_xml(media_type="text/html", name="cachedRepresentationInfo"):
+    return (
+        f'<{name} {XMLNS} href="temp"><mimeType>{escape(media_type)}</mimeType>'
+        f"<tool>test</tool><type>page</type></{name}>"
+    )
+
+
+def upload_body(content, media_type="text/html", newline=b"\r\n", metadata=None):
+    delimiter = f"--{BOUNDARY}".encode()
+    metadata = (metadata or metadata_xml(media_type)).encode()
+    lines = [delimiter, b"Content-Type:application/xml", b"", metadata, delimiter, b"", content]
+    return newline.join([*lines, delimiter + b"--"])
+
+
+def id_of(href):
+    return href.rpartition("/")[2]

@@ -1,0 +1,121 @@
+"""A real `dwan serve` on loopback, with a database of its own."""
+
+import http.client
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg2
+
+from tests.support.replies import Reply
+
+PASSWORD = "correct hórse"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def fresh_database():
+    """The environment for an empty database of the kind that the tests run on."""
+    if not (url := os.environ.get("DATABASE_URL")):
+        yield {}
+        return
+    name = f"dwan_{secrets.token_hex(6)}"
+    with closing(psycopg2.connect(url)) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(f"CREATE DATABASE {name}")
+        try:
+            yield {"DATABASE_URL": urlsplit(url)._replace(path=f"/{name}").geturl()}
+        finally:
+            connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Server:
+    def __init__(self, folder, base_path="", executable=None, **environment):
+        self.folder, self.base_path, self.port = folder, base_path, free_port()
+        self.origin = f"http://127.0.0.1:{self.port}"
+        self.url = self.origin + base_path
+        self.executable = executable or Path(sys.executable).with_name("dwan")
+        self.log = folder / "server.log"
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("DWAN_", "DJANGO_"))}
+        self.environment = inherited | {"DWAN_DATA_DIR": str(folder / "data")} | environment
+        if base_path:
+            self.environment["DWAN_BASE_URL"] = self.url
+
+    def command(self, *arguments, stdin=b"", **environment):
+        return subprocess.run(
+            [self.executable, *arguments],
+            input=stdin,
+            env=self.environment | environment,
+            cwd=self.folder,
+            capture_output=True,
+            timeout=120,
+        )
+
+    def add_user(self, login, *options):
+        details = ("--email", f"{login}@example.org", "--name", login.title(), "--password-stdin")
+        done = self.command("adduser", login, *details, *options, stdin=PASSWORD.encode())
+        assert done.returncode == 0, done.stderr
+
+    def bearer(self, login):
+        return {"Authorization": f"Bearer {self.command('token', login).stdout.decode().strip()}"}
+
+    def start(self, workers=2):
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [self.executable, "serve", "--port", str(self.port), "--workers", str(workers)],
+                env=self.environment,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        deadline = time.monotonic() + 90
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError):
+                self.send("GET", "api")
+                return
+            time.sleep(0.1)
+        self.stop()
+        raise AssertionError(f"The server did not start:\n{self.log.read_text()}")
+
+    def stop(self):
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+    def connect(self):
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+
+    def send(self, method, path, body=None, headers=None):
+        """A body that is an iterator is sent chunked."""
+        path = path if path.startswith("/") else f"{self.base_path}/{path}"
+        with closing(self.connect()) as connection:
+            body = body.encode() if isinstance(body, str) else body
+            connection.request(method, path, body, headers or {})
+            response = connection.getresponse()
+            return Reply(response.status, response.headers, response.read())
+
+
+@contextmanager
+def running_server(folder, *logins, workers=2, **options):
+    with fresh_database() as database:
+        server = Server(folder, **database, **options)
+        for login in logins:
+            server.add_user(login)
+        server.start(workers)
+        try:
+            yield server
+        finally:
+            server.stop()
+        assert "Traceback" not in server.log.read_text(), server.log.read_text()
