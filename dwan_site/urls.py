@@ -1,12 +1,12 @@
 from django.conf import settings
-from django.urls import include, path, re_path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
 from dwan_site import views
 from dwan_site.api import ProjectInfoViewSet
 from dwan_wire.routes import route
 
-site_patterns = [
+site_patterns: list[URLPattern | URLResolver] = [
     path("", RedirectView.as_view(pattern_name="api"), name="home"),
     re_path(r"^api/?\Z", views.api_index, name="api"),
     re_path(r"^SCHEMA/(?P<name>DASISH-schema\.xsd|xml\.xsd)/?\Z", views.schema, name="schema"),

@@ -58,7 +58,7 @@ class DwanViewSet(ViewSet):
         context = {"request": request, "takes": takes}
         return DwanXMLParser().parse(request._request, request.content_type, context)  # type: ignore[arg-type]
 
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Any:
+    def options(self, request: Any, *args: Any, **kwargs: Any) -> Any:
         return HttpResponse(status=204)
 
     def get_authenticate_header(self, request: Request) -> str:

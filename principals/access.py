@@ -1,6 +1,6 @@
 """The part of the access rule that annotations and notebooks have in common."""
 
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 from uuid import UUID
 
 from django.db import connection, models
@@ -77,7 +77,7 @@ class SharedQuerySet(models.QuerySet[SharedT]):
             raise NotFound(f"There is no {kind} {uuid}.")
         if not found.allowed:
             raise Forbidden(f"This needs the level '{level.label}' on {kind} {uuid}.")
-        return found
+        return cast(SharedT, found)
 
     def lock(self, principal: Principal, uuid: UUID, level: Level) -> SharedT:
         """`fetch` for a write. The lock comes first, so that the rule sees the latest grants."""

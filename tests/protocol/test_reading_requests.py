@@ -99,9 +99,13 @@ def test_the_earlier_spellings_are_understood(owner, reader, writer):
         "annotations",
         f"""<annotation {XMLNS} ownerRef="dwan:/api/users/1" URI="dwan:/api/annotations/9">
           <headline>Old</headline><body>{text_body("See (dwan:/api/targets/5e).")}</body>
-          <targets><targetInfo ref="dwan:/api/targets/5e"><link>hdl:1/2</link></targetInfo></targets>
+          <targets>
+            <targetInfo ref="dwan:/api/targets/5e"><link>hdl:1/2</link></targetInfo>
+          </targets>
           <permissions>
-            <userWithPermission ref="{reader.href}"><permission>reader</permission></userWithPermission>
+            <userWithPermission ref="{reader.href}">
+              <permission>reader</permission>
+            </userWithPermission>
             <permission principalRef="{writer.href}" level="writer"/>
           </permissions>
         </annotation>""",

@@ -77,17 +77,20 @@ def test_a_file_that_is_declared_too_large_is_refused_before_it_is_sent(server, 
 
 
 @pytest.mark.parametrize(
-    "framing", ["Content-Length: 50\r\n\r\nCut", "Transfer-Encoding: chunked\r\n\r\n3\r\nCut\r\n"]
+    ("part", "framing"),
+    [
+        ("headline", "Content-Length: 50\r\n\r\nCut"),
+        ("body", "Transfer-Encoding: chunked\r\n\r\n10\r\n<annotationBody>\r\n"),
+    ],
 )
-def test_a_body_that_is_cut_off_changes_nothing(server, ada, framing):
+def test_a_body_that_is_cut_off_changes_nothing(server, ada, part, framing):
     annotation, _ = create(server, ada)
-    head = f"PUT {annotation}/headline HTTP/1.1\r\nHost: localhost\r\n"
+    head = f"PUT {annotation}/{part} HTTP/1.1\r\nHost: localhost\r\n"
     with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
         connection.sendall(f"{head}Authorization: {ada['Authorization']}\r\n{framing}".encode())
         connection.shutdown(socket.SHUT_WR)
         assert b" 200 " not in connection.recv(100)
-    for _ in range(20):
-        assert server.send("GET", annotation, headers=ada).value("headline") == "Owls"
+    assert len(server.send("GET", f"{annotation}/history", headers=ada).all("historyRecord")) == 1
 
 
 @pytest.mark.parametrize("parameter", ["charset=hex", "charset=nonsense", "charset*=x''%ff"])
