@@ -9,7 +9,7 @@ run: $(VENV)/runtime-installed
 	$(BIN)/dwan serve $(ARGS)
 
 test: $(VENV)/dev-installed
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .

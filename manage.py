@@ -3,6 +3,7 @@
 
 import os
 import sys
+from importlib.metadata import version
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
@@ -10,6 +11,9 @@ from django.db import OperationalError
 
 
 def main() -> None:
+    if sys.argv[1:] in (["--version"], ["version"]):
+        print(version("dwan"))
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dwan_site.settings")
     try:
         # Imported first because Django answers a bad setting with "Unknown command".

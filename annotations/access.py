@@ -6,8 +6,9 @@ from uuid import UUID
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
+from annotations.cascade import cascade_counts
 from dwan_wire.errors import Forbidden, NotFound
-from principals.access import SharedQuerySet, holds, related_model
+from principals.access import SharedQuerySet, holds, is_granted, related_model
 from principals.levels import Level
 from principals.models import Principal
 
@@ -35,6 +36,15 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
 
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.accessible(principal, level).filter(frozen=False)
+
+    def shared_with(self, principal: Principal) -> Self:
+        """Other people's, which reach `principal` by a grant or a notebook."""
+        granted = is_granted(Level.READ, principal.pk, self.model)
+        reaching = granted | Q(Exists(self._sharing_filings(principal)))
+        return self.filter(reaching).exclude(owner=principal)
+
+    def cascade_counts(self) -> dict[str, int]:
+        return cascade_counts(self)
 
 
 def filer_holds_all(annotation_model: type["Annotation"]) -> Q:

@@ -6,7 +6,7 @@ class AnnotationsConfig(AppConfig):
     name = "annotations"
 
     def ready(self) -> None:
-        from annotations import signals  # noqa: F401
+        from annotations import services, signals  # noqa: F401
         from annotations.search.substrings import install_sqlite_indexes
 
         post_migrate.connect(install_sqlite_indexes, sender=self)

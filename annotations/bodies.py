@@ -1,15 +1,18 @@
 """An annotation's body, and the two things that the server does with its content."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from lxml import etree
 
+from dwan_wire.errors import BadInput
 from dwan_wire.xml_parsing import Element, parse_stored
 from dwan_wire.xml_writing import standalone
 
-_HTML_TYPES = ("text/html", "application/xhtml+xml")
+_NAME = re.compile(r"[^\W\d][\w.-]*")
+HTML_TYPES = ("text/html", "application/xhtml+xml")
 _HTML_BLOCKS = {
     *("address", "article", "blockquote", "br", "caption", "dd", "div", "dt", "figcaption"),
     *("h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "p", "pre", "section", "td", "th"),
@@ -22,6 +25,14 @@ class Body:
     media_type: str = "text/plain"
     is_xml: bool = False
 
+    @classmethod
+    def of_xml(cls, root: Element, media_type: str) -> "Body":
+        ids = root.xpath("descendant-or-self::*/@xml:id")
+        if len(set(ids)) < len(ids) or not all(map(_NAME.fullmatch, ids)):
+            # Clients' parsers would refuse every reply that holds this body.
+            raise BadInput(f"The body on line {root.sourceline} has an invalid or repeated xml:id.")
+        return cls(standalone(root), media_type, is_xml=True)
+
     @property
     def essence(self) -> str:
         """The media type without its parameters."""
@@ -30,12 +41,9 @@ class Body:
     def plain_text(self) -> str:
         """What a reader would see, without the markup."""
         if self.is_xml:
-            return "".join(_pieces_of_text(parse_stored(self.content)))
-        if self.essence in _HTML_TYPES and "<" in self.content:
-            parser = etree.HTMLParser(encoding="utf-8", huge_tree=True)
-            root = etree.fromstring(b"<body>" + self.content.encode(), parser)
-            etree.strip_elements(root, "script", "style", with_tail=False)
-            return "".join(_pieces_of_text(root))
+            return _TextCollector.read(self.content, etree.XMLParser)
+        if self.essence in HTML_TYPES and "<" in self.content:
+            return _TextCollector.read(self.content, etree.HTMLParser)
         return self.content
 
     def with_hrefs(self, hrefs: dict[str, str]) -> "Body":
@@ -49,11 +57,37 @@ class Body:
         return replace(self, content=standalone(root)) if any(changed) else self
 
 
-def _pieces_of_text(root: Element) -> Iterator[str]:
-    for event, node in etree.iterwalk(root, events=("start", "end", "comment", "pi")):
-        if isinstance(node.tag, str) and node.tag.rpartition("}")[2] in _HTML_BLOCKS:
-            yield "\n"
-        yield (node.text if event == "start" else node.tail) or ""
+class _TextCollector:
+    """Takes a parser's events. A tree would lose what is nested too deep, or follows </html>."""
+
+    def __init__(self, skipped: tuple[str, ...]) -> None:
+        self.skipped = skipped
+        self.pieces: list[str] = []
+        self.skipping = False
+
+    @classmethod
+    def read(cls, markup: str, parser_class: Any) -> str:
+        collector = cls(("script", "style") if parser_class is etree.HTMLParser else ())
+        etree.fromstring(
+            markup.encode(), parser_class(target=collector, encoding="utf-8", huge_tree=True)
+        )
+        return "".join(collector.pieces)
+
+    def start(self, tag: str, attributes: object) -> None:
+        self.end(tag)
+        self.skipping = tag in self.skipped
+
+    def end(self, tag: str) -> None:
+        self.skipping = False
+        if tag.rpartition("}")[2] in _HTML_BLOCKS:
+            self.pieces.append("\n")
+
+    def data(self, text: str) -> None:
+        if not self.skipping:
+            self.pieces.append(text)
+
+    def close(self) -> None:
+        pass
 
 
 def _could_be_prose(placeholder: str) -> bool:
@@ -66,8 +100,10 @@ def _replacer(hrefs: dict[str, str], searched: str) -> Callable[[str], str]:
     if not present:
         return str
     longest_first = "|".join(map(re.escape, sorted(present, key=len, reverse=True)))
-    pattern = re.compile(rf"(?<!\w)(?<!\w-)(?:{longest_first})(?!-?\w)")
-    return lambda text: pattern.sub(lambda match: hrefs[match[0]], text)
+    whole = rf"(?<!\w)(?<!\w[-.])(?:{longest_first})(?![-.]?\w)"
+    # Any other URL is matched too, only so that nothing inside it is.
+    pattern = re.compile(rf"""{whole}|\bhttps?://[^\s<>"')\]]+""")
+    return lambda text: pattern.sub(lambda match: hrefs.get(match[0], match[0]), text)
 
 
 def _substitute_in(node: Element, substitute: Callable[[str], str]) -> bool:

@@ -23,3 +23,4 @@ class Draft:
     owner: str | None = None
     placeholder: str = ""
     """What the body calls the annotation before it has an href."""
+    published: bool = False

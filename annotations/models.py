@@ -1,6 +1,7 @@
 from typing import Any, Self
 
 from django.db import models
+from django.urls import reverse
 
 from annotations import links
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
@@ -54,6 +55,9 @@ class Annotation(Shared, Content):
     def __str__(self) -> str:
         return self.headline.strip()[:80] or "Untitled"
 
+    def get_absolute_url(self) -> str:
+        return reverse("annotation", args=[self.uuid])
+
     @property
     def href(self) -> str:
         return hrefs.href("annotations", self.uuid)
@@ -63,6 +67,9 @@ class Annotation(Shared, Content):
         self.sort_key = sort_key(headline)
         # Folding leaves no line break in a search term, so no match spans the two.
         self.search_text = f"{fold(headline)}\n{fold(body.plain_text())}"
+
+    def versions(self) -> "models.QuerySet[Revision]":
+        return self.revisions.filter(kind=Revision.Kind.CONTENT).order_by("pk")
 
     def current_uses(self) -> list["TargetUse"]:
         uses = TargetUse.objects.filter(annotation=self).current()
@@ -156,6 +163,7 @@ class Revision(Content):
     class Kind(models.TextChoices):
         CONTENT = "content"
         SHARING = "sharing"
+        ERASED = "erased", "Deleted version"
 
     annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="revisions")
     kind = models.CharField(max_length=10, choices=Kind)

@@ -8,6 +8,9 @@ from annotations.models import Revision, Target, TargetUse
 targets_reused = Signal()
 """Sent with `author` and the new `uses` when an annotation takes up targets that exist."""
 
+replied = Signal()
+"""Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience."""
+
 
 @receiver(post_delete, sender=TargetUse)
 def delete_unused_target(instance: TargetUse, **_: Any) -> None:

@@ -1,9 +1,17 @@
+from django.urls import path
+
 from annotations.dwan.api import AnnotationViewSet, TargetViewSet
+from annotations.views import editing, history, listing, reading, sharing
+from annotations.views.reading import or_page_for_browsers
 from dwan_wire.routes import route
 
 urlpatterns = [
     route("annotations", AnnotationViewSet, get="search", post="create"),
-    route("annotations/<aid>", AnnotationViewSet, get="retrieve", put="update", delete="destroy"),
+    or_page_for_browsers(
+        route(
+            "annotations/<aid>", AnnotationViewSet, get="retrieve", put="update", delete="destroy"
+        )
+    ),
     route("annotations/<aid>/body", AnnotationViewSet, put="update_body"),
     route("annotations/<aid>/headline", AnnotationViewSet, put="update_headline"),
     route("annotations/<aid>/targets", AnnotationViewSet, get="targets"),
@@ -18,4 +26,14 @@ urlpatterns = [
     route("annotations/<aid>/principal/<prid>/delete", AnnotationViewSet, delete="destroy_grant"),
     route("targets/<tid>", TargetViewSet, get="retrieve"),
     route("targets/<tid>/versions", TargetViewSet, get="versions"),
+    path("", listing.home, name="home"),
+    path("annotations/new", editing.create, name="annotation-new"),
+    path("annotations/share", sharing.share_several, name="share-several"),
+    path("annotations/<uuid:aid>", reading.annotation_page, name="annotation"),
+    path("annotations/<uuid:aid>/edit", editing.edit, name="annotation-edit"),
+    path("annotations/<uuid:aid>/reply", editing.reply, name="annotation-reply"),
+    path("annotations/<uuid:aid>/delete", editing.delete, name="annotation-delete"),
+    path("annotations/<uuid:aid>/permissions", sharing.permissions, name="annotation-permissions"),
+    path("annotations/<uuid:aid>/history", history.history, name="annotation-history"),
+    path("annotations/<uuid:aid>/history/<int:key>", history.version, name="annotation-version"),
 ]

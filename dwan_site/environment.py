@@ -5,6 +5,7 @@ import re
 import secrets
 import tempfile
 from contextlib import suppress
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -38,6 +39,38 @@ def flag(name: str, default: bool = False) -> bool:
     if value not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
         raise ImproperlyConfigured(f"{name}={value} must be true or false.")
     return value in ("1", "true", "yes", "on")
+
+
+def choice(name: str, *choices: str) -> str:
+    """The first choice is the default."""
+    if (value := text(name, choices[0]).lower()) not in choices:
+        raise ImproperlyConfigured(f"{name}={value} must be one of {', '.join(choices)}.")
+    return value
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(word, strict=False) for word in words(name)]
+    except ValueError as error:
+        raise ImproperlyConfigured(f"{name}: {error}.") from None
+
+
+def require(needed: str, *, because: str) -> None:
+    if not text(needed):
+        raise ImproperlyConfigured(f"{because} needs {needed} as well.")
+
+
+def mail_server() -> dict[str, Any]:
+    """Django's EMAIL_* settings, or none where no mail is set up."""
+    if not (url := text("DWAN_EMAIL_URL")):
+        return {}
+    # Links in mail must not be made from a request's Host header, which anyone can choose.
+    require("DWAN_BASE_URL", because="DWAN_EMAIL_URL")
+    if not re.fullmatch(r"smtp(\+tls|\+ssl)?://(.*@)?[^/@]+:\d{1,5}/?", url):
+        raise ImproperlyConfigured(
+            "DWAN_EMAIL_URL must look like smtp+tls://user:password@host:587."
+        )
+    return env.email_url_config(url)
 
 
 def data_dir() -> Path:

@@ -1,5 +1,6 @@
 """Every DWAN_* variable is described in docs/settings.md."""
 
+from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -30,6 +31,8 @@ INSTALLED_APPS = [
     "annotations",
     "cache_store",
     "notebooks",
+    "axes",
+    "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -38,12 +41,15 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "dwan_site.middleware.assume_https",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dwan_site.middleware.PageMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "principals.sso.shibboleth.ShibbolethMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -62,6 +68,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "dwan_site.context.page",
             ],
         },
     },
@@ -78,28 +85,94 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_TEMP_DIR = DWAN_DATA_DIR / "tmp"
+# No form takes a file, so none is spooled to disk for a stranger.
+FILE_UPLOAD_HANDLERS: list[str] = []
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_MEMORY_SIZE = DWAN_MAX_DOCUMENT_BYTES
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 1000 + 10 * DWAN_MAX_TARGETS
 
 STATIC_URL = f"{DWAN_BASE_PATH}/static/"
 # Served from the installed packages, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 
 AUTH_USER_MODEL = "principals.Principal"
-AUTHENTICATION_BACKENDS = ["principals.backends.PasswordBackend"]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "principals.backends.PasswordBackend",
+]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}"}
     for name in ("MinimumLengthValidator", "CommonPasswordValidator", "NumericPasswordValidator")
 ]
 LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "api"
+LOGIN_REDIRECT_URL = "home"
+
+DWAN_REGISTRATION = environment.choice("DWAN_REGISTRATION", "approval", "open", "domains", "off")
+DWAN_REGISTRATION_DOMAINS = [
+    domain.lower().removeprefix("@") for domain in environment.words("DWAN_REGISTRATION_DOMAINS")
+]
+if DWAN_REGISTRATION == "domains":
+    environment.require("DWAN_REGISTRATION_DOMAINS", because="DWAN_REGISTRATION=domains")
+
+globals().update(_mail_server := environment.mail_server())
+DWAN_SENDS_MAIL = bool(_mail_server)
+DEFAULT_FROM_EMAIL = environment.text("DWAN_EMAIL_FROM", f"dwan@{urlsplit(DWAN_ORIGIN).hostname}")
+EMAIL_TIMEOUT = 10
+
+DWAN_TRUSTED_PROXIES = environment.networks("DWAN_TRUSTED_PROXIES")
+
+DWAN_LOCKOUT_MINUTES = environment.number("DWAN_LOCKOUT_MINUTES", 15, maximum=10**6)
+AXES_FAILURE_LIMIT = environment.number("DWAN_LOCKOUT_ATTEMPTS", 10)
+AXES_COOLOFF_TIME = timedelta(minutes=DWAN_LOCKOUT_MINUTES)
+# By login and address together, so that a stranger cannot lock a researcher out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_USERNAME_CALLABLE = "principals.passwords.lockout_name"
+AXES_CLIENT_IP_CALLABLE = "principals.proxies.client_address"
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+
+DWAN_SSO_NEEDS_APPROVAL = environment.flag("DWAN_SSO_NEEDS_APPROVAL")
+
+DWAN_OIDC_ISSUER = environment.text("DWAN_OIDC_ISSUER")
+DWAN_OIDC_NAME = environment.text("DWAN_OIDC_NAME", "your institution")
+if DWAN_OIDC_ISSUER:
+    environment.require("DWAN_OIDC_CLIENT_ID", because="DWAN_OIDC_ISSUER")
+    environment.require("DWAN_OIDC_CLIENT_SECRET", because="DWAN_OIDC_ISSUER")
+    AUTHENTICATION_BACKENDS.insert(0, "principals.sso.oidc.OIDCBackend")
+OIDC_RP_CLIENT_ID = environment.text("DWAN_OIDC_CLIENT_ID")
+OIDC_RP_CLIENT_SECRET = environment.text("DWAN_OIDC_CLIENT_SECRET")
+OIDC_RP_SIGN_ALGO = environment.text("DWAN_OIDC_ALGORITHM", "RS256")
+OIDC_RP_SCOPES = "openid email profile"
+OIDC_USE_PKCE = True
+OIDC_TIMEOUT = 10
+
+DWAN_SHIBBOLETH = environment.flag("DWAN_SHIBBOLETH")
+DWAN_SHIBBOLETH_LOGIN_URL = environment.text("DWAN_SHIBBOLETH_LOGIN_URL")
+DWAN_SHIBBOLETH_URL_ENCODED = environment.flag("DWAN_SHIBBOLETH_URL_ENCODED")
+DWAN_SHIBBOLETH_HEADERS = {
+    "id": environment.text("DWAN_SHIBBOLETH_ID_HEADER", "eppn"),
+    "name": environment.text("DWAN_SHIBBOLETH_NAME_HEADER", "displayName"),
+    "email": environment.text("DWAN_SHIBBOLETH_EMAIL_HEADER", "mail"),
+}
+if DWAN_SHIBBOLETH:
+    environment.require("DWAN_TRUSTED_PROXIES", because="DWAN_SHIBBOLETH")
 
 # ELAN drops a cookie that has an `expires` attribute.
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CSRF_COOKIE_AGE = None
 SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = DWAN_BASE_PATH or "/"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = DWAN_ORIGIN.startswith("https:")
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = DWAN_ORIGIN.startswith("https:")
 CSRF_TRUSTED_ORIGINS = [DWAN_ORIGIN] if DWAN_ORIGIN else []
+CSRF_FAILURE_VIEW = "dwan_site.views.csrf_failure"
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+
+SILENCED_SYSTEM_CHECKS = [
+    # HSTS for subdomains, and preloading, bind hosts that are not ours to decide for.
+    "security.W005",
+    "security.W021",
+    # principals.passwords answers a lockout itself, in the form that each door needs.
+    "axes.W002",
+]
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -116,6 +189,7 @@ REST_FRAMEWORK = {
 }
 
 TIME_ZONE = "UTC"
+LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 
 LOGGING = {
@@ -125,5 +199,9 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     # A refused request is the client's business, and it was told why.
-    "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": []},
+        "django.request": {"level": "ERROR"},
+        "django.security": {"level": "CRITICAL"},
+    },
 }

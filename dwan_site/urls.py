@@ -1,4 +1,5 @@
 from django.conf import settings
+from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
@@ -7,7 +8,10 @@ from dwan_site.api import ProjectInfoViewSet
 from dwan_wire.routes import route
 
 site_patterns: list[URLPattern | URLResolver] = [
-    path("", RedirectView.as_view(pattern_name="api"), name="home"),
+    path("admin", RedirectView.as_view(pattern_name="admin:index")),
+    path("admin/login/", views.admin_sign_in),
+    path("admin/password_change/", RedirectView.as_view(pattern_name="password")),
+    path("admin/", admin.site.urls),
     re_path(r"^api/?\Z", views.api_index, name="api"),
     re_path(r"^SCHEMA/(?P<name>DASISH-schema\.xsd|xml\.xsd)/?\Z", views.schema, name="schema"),
     route("projectinfo/version", ProjectInfoViewSet, get="show_version"),

@@ -1,11 +1,14 @@
 """The pages that belong to no app."""
 
+from http import HTTPStatus
 from importlib.resources import files
 
 from django.conf import settings
+from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from dwan_wire.errors import quoted
@@ -33,4 +36,29 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return text_response(f"There is nothing at {quoted(request.path)}.\n", 404)
+    message = f"There is nothing at {quoted(request.path)}."
+    if "text/html" in request.META.get("HTTP_ACCEPT", ""):
+        return error_page(request, message, 404)
+    return text_response(f"{message}\n", 404)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = "This form has expired, or came from another site. Load its page again."
+    return error_page(request, message, 403)
+
+
+def error_page(request: HttpRequest, message: str, status: int) -> HttpResponse:
+    context = {
+        "title": HTTPStatus(status).phrase,
+        "message": message,
+        # A note that could not be saved is shown, so that its author can copy it.
+        "unsaved": request.POST.get("text", ""),
+    }
+    return render(request, "dwan_site/error.html", context, status=status)
+
+
+def admin_sign_in(request: HttpRequest) -> HttpResponse:
+    """The admin has no form of its own, so single sign-on and the lockout hold there too."""
+    if request.user.is_authenticated:
+        return error_page(request, "Only administrators can open the administration.", 403)
+    return redirect_to_login(request.GET.get("next") or reverse("admin:index"))

@@ -33,6 +33,10 @@ class UnsupportedType(Refusal):
     status = 415
 
 
+class TooMany(Refusal):
+    status = 429
+
+
 class Unavailable(Refusal):
     status = 503
 

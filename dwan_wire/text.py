@@ -29,8 +29,10 @@ def clean_text(text: str) -> str:
 
 def fold(text: str) -> str:
     """One spelling for every letter case, Unicode form and run of white space."""
-    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKD", text).casefold())
-    return " ".join(clean_text(folded).split())
+    folded = unicodedata.normalize("NFKD", text).casefold()
+    # Turkish pairs I with ı, and İ with i. Without knowing the language, all four must match.
+    folded = folded.replace("i\u0307", "i").replace("ı", "i")
+    return " ".join(clean_text(unicodedata.normalize("NFKC", folded)).split())
 
 
 def sort_key(text: str) -> bytes:
@@ -59,10 +61,14 @@ def decode(data: bytes, encoding: str) -> str:
 
 
 def decode_plain_text(data: bytes, charset: str | None = None) -> str:
-    if encoding := marked_encoding(data) or charset:
-        return clean_text(decode(data, encoding))
+    """A line or a few, without the line ending that an editor or `echo` adds."""
+    text = clean_text(decode(data, marked_encoding(data) or charset or "utf-8"))
+    return re.sub(r"\r\n?", "\n", text).rstrip("\n")
+
+
+def decode_unlabelled(data: bytes) -> str:
+    """For a password, whose sender has no way to name an encoding."""
     try:
-        return clean_text(data.decode())
-    except UnicodeDecodeError:
-        # Older HTTP clients take Latin-1 as the default, and Windows tools its superset.
-        return clean_text(decode(data, "windows-1252"))
+        return decode_plain_text(data)
+    except BadInput:
+        return decode_plain_text(data, "latin-1")

@@ -82,6 +82,10 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
     if isinstance(error, APIException):
         return text_response(f"{error.detail}\n", error.status_code)
     if isinstance(error, OperationalError | InterfaceError):
-        logger.error("The database failed", exc_info=error)
-        return text_response("The database is not available. Try again shortly.\n", 503)
+        return database_failed(error)
     return None
+
+
+def database_failed(error: Exception) -> HttpResponse:
+    logger.error("The database failed", exc_info=error)
+    return text_response("The database is not available. Try again shortly.\n", 503)

@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation
@@ -18,6 +19,9 @@ class Notebook(Shared):
 
     def __str__(self) -> str:
         return self.title.strip()[:80] or "Untitled notebook"
+
+    def get_absolute_url(self) -> str:
+        return reverse("notebook", args=[self.uuid])
 
     @property
     def href(self) -> str:

@@ -14,7 +14,7 @@ from notebooks.models import Filing, Notebook
 from principals import sharing
 from principals.levels import Level
 from principals.models import Principal
-from principals.sharing import Permissions
+from principals.sharing import Permissions, SharingChange
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,13 @@ def update_notebook(
 
 
 @one_transaction
+def change_sharing(actor: Principal, uuid: UUID, change: SharingChange) -> None:
+    notebook = _lock(actor, uuid, Level.ALL, if_match=None)
+    if sharing.apply(actor, notebook, change):
+        notebook.touch()
+
+
+@one_transaction
 def delete_notebook(actor: Principal, uuid: UUID, if_match: str | None = None) -> None:
     _lock(actor, uuid, Level.ALL, if_match).delete()
 
@@ -81,6 +88,12 @@ def file_annotation(
     if is_new:
         notebook.touch()
     return notebook
+
+
+@one_transaction
+def file_several(actor: Principal, uuid: UUID, annotation_uuids: list[UUID]) -> None:
+    for annotation_uuid in annotation_uuids:
+        file_annotation(actor, uuid, annotation_uuid)
 
 
 @one_transaction

@@ -1,4 +1,7 @@
+from django.urls import path
+
 from dwan_wire.routes import route
+from notebooks import views
 from notebooks.api import NotebookViewSet
 
 urlpatterns = [
@@ -18,4 +21,10 @@ urlpatterns = [
     route(
         "notebooks/<nid>/<aid>", NotebookViewSet, put="file_annotation", delete="remove_annotation"
     ),
+    path("notebooks", views.notebook_list, name="notebooks"),
+    path("notebooks/file", views.file_annotations, name="notebook-file"),
+    path("notebooks/<uuid:nid>", views.notebook_page, name="notebook"),
+    path("notebooks/<uuid:nid>/permissions", views.permissions, name="notebook-permissions"),
+    path("notebooks/<uuid:nid>/delete", views.delete, name="notebook-delete"),
+    path("notebooks/<uuid:nid>/<uuid:aid>/remove", views.remove_annotation, name="notebook-remove"),
 ]

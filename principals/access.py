@@ -27,25 +27,24 @@ def holds(level: Level, who: int | str, model: type[Shared], path: str = "") -> 
     `who` is a principal's key, or the name of a field that holds one. `path` leads from the
     queried row to the shared one, as in "notebook__".
     """
+    return (
+        Q(**{f"{path}public_level__gte": level})
+        | Q(**{f"{path}owner": F(who) if isinstance(who, str) else who})
+        | is_granted(level, who, model, path)
+    )
 
-    def person(depth: int) -> Any:
-        reference: Any = who
-        if isinstance(who, str):
-            for _ in range(depth):
-                reference = OuterRef(reference)
-        return F(reference) if isinstance(reference, str) else reference
 
-    groups = Membership.objects.filter(member=person(depth=2)).values("group")
+def is_granted(level: Level, who: int | str, model: type[Shared], path: str = "") -> Q:
+    def outer(reference: Any) -> Any:
+        return reference if isinstance(reference, int) else OuterRef(reference)
+
+    groups = Membership.objects.filter(member=outer(outer(who))).values("group")
     grants = related_model(model, "grants").objects.filter(
-        Q(principal=person(depth=1)) | Q(principal__in=groups),
+        Q(principal=outer(who)) | Q(principal__in=groups),
         level__gte=level,
         **{str(model._meta.model_name): OuterRef(f"{path}pk")},
     )
-    return (
-        Q(**{f"{path}public_level__gte": level})
-        | Q(**{f"{path}owner": person(depth=0)})
-        | Q(Exists(grants))
-    )
+    return Q(Exists(grants))
 
 
 class SharedQuerySet(models.QuerySet[SharedT]):

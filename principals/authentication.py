@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.contrib.auth import authenticate
 from rest_framework import authentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS
@@ -10,6 +9,7 @@ from rest_framework.request import Request
 
 from principals.models import Principal
 from principals.origins import refuse_other_origins
+from principals.passwords import WRONG_PASSWORD, check_password
 from principals.tokens import principal_for_token
 
 
@@ -31,9 +31,9 @@ class BasicAuthentication(authentication.BasicAuthentication):
         self, userid: str, password: str, request: Request | None = None
     ) -> tuple[Any, None]:
         assert request is not None
-        if principal := authenticate(request._request, username=userid, password=password):
+        if principal := check_password(request._request, userid, password):
             return principal, None
-        raise AuthenticationFailed("The login or password is wrong, or the account is disabled.")
+        raise AuthenticationFailed(WRONG_PASSWORD)
 
 
 class CookieAuthentication(authentication.SessionAuthentication):

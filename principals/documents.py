@@ -8,6 +8,7 @@ from dwan_wire.xml_reading import (
     attribute,
     child,
     child_text,
+    children,
     expect_root,
     fault,
     name_of,
@@ -47,7 +48,12 @@ def read_permissions(permissions: Element) -> Permissions:
 
 
 def read_optional_permissions(root: Element) -> Permissions | None:
-    permissions = optional_child(root, "permissions")
+    # Taking a misspelt element for none at all would make a private note public.
+    spellings = ("permissions", "permissionList")
+    for other in root.iterchildren("{*}*"):
+        if name_of(other).lower().startswith("permi") and other not in children(root, *spellings):
+            raise fault(other, "is not understood here. Use <permissions>")
+    permissions = optional_child(root, *spellings)
     return None if permissions is None else read_permissions(permissions)
 
 
@@ -67,7 +73,7 @@ def principal_element(principal: Principal) -> Element:
         principal.uuid,
         principal.href,
         leaf("displayName", principal.name),
-        leaf("eMail", principal.email),
+        leaf("eMail", principal.confirmed_email),
     )
 
 

@@ -5,13 +5,20 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 
 from principals.models import Principal
 
+DEMO_DOMAIN = "@demo.invalid"
+
+
+def has_accounts() -> bool:
+    """The accounts of `dwan demo` do not count, so that it may come first."""
+    return Principal.objects.people().exclude(email_key__endswith=DEMO_DOMAIN).exists()
+
 
 def setup_path() -> str | None:
-    return None if Principal.objects.exists() else reverse("setup", args=[_key()])
+    return None if has_accounts() else reverse("setup", args=[_key()])
 
 
 def is_setup_key(key: str) -> bool:
-    return constant_time_compare(key, _key()) and not Principal.objects.exists()
+    return constant_time_compare(key, _key()) and not has_accounts()
 
 
 def _key() -> str:

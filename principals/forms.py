@@ -1,24 +1,137 @@
+from typing import Any
+
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
+from dwan_wire.forms import PageForm, TextField
+from dwan_wire.hrefs import referenced_id
+from principals.levels import Level
 from principals.models import Principal
 
+LEVEL_WORDS = {
+    Level.NONE: "Nothing extra",
+    Level.READ: "Can read",
+    Level.WRITE: "Can edit",
+    Level.ALL: "Can edit, share and delete",
+}
+PUBLIC_WORDS = LEVEL_WORDS | {Level.NONE: "No access"}
 
-class NewAccountForm(forms.Form):
-    username = forms.CharField(
-        label="Login",
-        max_length=150,
+
+class LevelField(forms.TypedChoiceField):
+    def __init__(self, words: dict[Level, str], blank: str = "", **options: Any) -> None:
+        choices = [("", blank)] * bool(blank) + [(level.label, words[level]) for level in words]
+        super().__init__(
+            choices=choices,
+            coerce=lambda name: Level[name.upper()],
+            empty_value=None,
+            required=not blank,
+            **options,
+        )
+
+
+class PrincipalField(TextField):
+    """A person or group by name, login or address. If unclear, `candidates` may be meant."""
+
+    def __init__(self, **options: Any) -> None:
+        widget = forms.TextInput({"autocomplete": "off", "autocapitalize": "none"})
+        super().__init__(max_length=254, widget=widget, **options)
+        self.candidates: list[Principal] = []
+
+    def clean(self, value: Any) -> Principal | None:
+        if not (who := super().clean(value)):
+            return None
+        principals = Principal.objects.get_queryset()
+        if uuid := referenced_id("principals", who):
+            found = list(principals.filter(uuid=uuid, is_active=True))
+        else:
+            found = list(principals.called(who)[:10])
+        if len(found) == 1:
+            return found[0]
+        self.candidates = found or list(principals.resembling(who)[:10])
+        if self.candidates:
+            raise forms.ValidationError("Choose who you mean, or type their e-mail address.")
+        if "@" in who:
+            raise forms.ValidationError(f"Nobody here has the confirmed address {who}.")
+        raise forms.ValidationError(f"No person or group here is called {who}.")
+
+
+class WhoForm(PageForm):
+    """A candidate's button sends `chosen`, which takes the place of what was typed."""
+
+    who = PrincipalField(label="Name or e-mail address")
+
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        if data and data.get("chosen"):
+            data = data.copy()
+            data["who"] = data["chosen"]
+        super().__init__(data, **options)
+
+
+class GrantForm(WhoForm):
+    level = LevelField({level: LEVEL_WORDS[level] for level in Level if level}, initial="read")
+
+
+class RowForm(PageForm):
+    level = LevelField(LEVEL_WORDS)
+
+
+class PublicForm(PageForm):
+    public = LevelField(PUBLIC_WORDS, label="Everyone who is signed in")
+
+
+class HandOverForm(WhoForm):
+    keep_access = forms.BooleanField(
+        required=False, label="The present owner can still edit, share and delete it"
+    )
+
+
+def _login_field(**options: Any) -> TextField:
+    attributes = {"autocomplete": "username", "autocapitalize": "none", "autofocus": True}
+    return TextField(label="Login", max_length=150, widget=forms.TextInput(attributes), **options)
+
+
+def _password_field(autocomplete: str = "current-password", **options: Any) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(strip=False, widget=widget, **options)
+
+
+def _new_password_field(**options: Any) -> forms.CharField:
+    help_text = "At least 8 characters, and not a common one."
+    return _password_field(
+        "new-password", validators=[validate_password], help_text=help_text, **options
+    )
+
+
+class SignInForm(PageForm):
+    username = _login_field()
+    password = _password_field()
+
+
+class PasswordForm(PageForm):
+    password = _password_field()
+
+
+class NewAccountForm(PageForm):
+    username = _login_field(
         validators=Principal._meta.get_field("username").validators,
         help_text="Letters, digits and @ . + - _",
-        widget=forms.TextInput({"autocomplete": "username", "autocapitalize": "none"}),
     )
-    name = forms.CharField(max_length=200, required=False, help_text="Shown beside your notes.")
+    name = TextField(max_length=200, required=False, help_text="Shown beside your notes.")
     email = forms.EmailField(
         label="E-mail address", max_length=254, help_text="Colleagues share with you by this."
     )
-    password = forms.CharField(
-        strip=False,
-        validators=[validate_password],
-        help_text="At least 8 characters.",
-        widget=forms.PasswordInput({"autocomplete": "new-password"}),
-    )
+    password = _new_password_field()
+
+
+class ProfileForm(PageForm):
+    name = TextField(max_length=200, required=False)
+    institution = TextField(max_length=200, required=False)
+    email = forms.EmailField(label="E-mail address", max_length=254)
+
+
+class AddressForm(PageForm):
+    email = forms.EmailField(label="E-mail address", max_length=254)
+
+
+class NameForm(PageForm):
+    name = TextField(max_length=100)

@@ -5,7 +5,10 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 
 from dwan_wire import etags, hrefs, timestamps
+from dwan_wire.text import fold
 from principals.levels import Level
+
+GROUP_DOMAIN = "@groups.invalid"
 
 
 class PrincipalQuerySet(models.QuerySet["Principal"]):
@@ -18,6 +21,20 @@ class PrincipalQuerySet(models.QuerySet["Principal"]):
     def with_address(self, address: str) -> Self:
         """Only a confirmed address finds anybody, since sharing goes by it."""
         return self.filter(email_key=address.strip().lower(), email_confirmed=True)
+
+    def called(self, who: str) -> Self:
+        """By address, login or name. An address in somebody's name never counts."""
+        active = self.filter(is_active=True)
+        if "@" in who:
+            return active.with_address(who)
+        return active.filter(
+            models.Q(username_key=who.strip().casefold()) | models.Q(name_key=fold(who))
+        )
+
+    def resembling(self, who: str) -> Self:
+        if "@" in who or len(fold(who)) < 2:
+            return self.none()
+        return self.filter(is_active=True, name_key__contains=fold(who)).order_by("name_key")
 
 
 class PrincipalManager(BaseUserManager["Principal"]):
@@ -52,13 +69,17 @@ class Principal(AbstractBaseUser):
     display_name = models.CharField("name", max_length=200, blank=True)
     email = models.EmailField("e-mail address", blank=True)
     email_confirmed = models.BooleanField("address confirmed", default=False)
+    pending_email = models.EmailField("new address, unconfirmed", blank=True)
+    institution = models.CharField(max_length=200, blank=True)
     is_group = models.BooleanField("group", default=False, editable=False)
     is_active = models.BooleanField("active", default=True)
+    awaiting_approval = models.BooleanField(default=False, editable=False)
     is_admin = models.BooleanField("administrator", default=False)
     created = models.DateTimeField(default=timestamps.now, editable=False)
     # Folded by Python: SQLite's own case folding stops at ASCII.
     username_key = models.TextField(unique=True, editable=False)
     email_key = models.TextField(editable=False)
+    name_key = models.TextField(editable=False, default="")
 
     objects: ClassVar[PrincipalManager] = PrincipalManager()
 
@@ -80,6 +101,7 @@ class Principal(AbstractBaseUser):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.username_key = self.username.casefold()
         self.email_key = self.email.lower()
+        self.name_key = fold(self.name)
         super().save(*args, **kwargs)
 
     @property
@@ -89,6 +111,47 @@ class Principal(AbstractBaseUser):
     @property
     def href(self) -> str:
         return hrefs.href("principals", self.uuid)
+
+    @property
+    def confirmed_email(self) -> str:
+        """What others are shown. An unconfirmed address may be somebody else's."""
+        return self.email if self.email_confirmed else ""
+
+    @property
+    def unconfirmed_email(self) -> str:
+        return self.pending_email or ("" if self.email_confirmed else self.email)
+
+    @property
+    def is_federated(self) -> bool:
+        return self.identities.exists()
+
+    # Django's admin asks these. An administrator may do everything there, and nobody else anything.
+    @property
+    def is_staff(self) -> bool:
+        return self.is_admin and self.is_active
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return self.is_staff
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_staff
+
+
+class Identity(models.Model):
+    """Who a person is to a single sign-on provider."""
+
+    principal = models.ForeignKey(Principal, models.CASCADE, related_name="identities")
+    issuer = models.CharField(max_length=500)
+    subject = models.CharField(max_length=500)
+
+    class Meta:
+        verbose_name_plural = "identities"
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_each")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
 
 
 class Membership(models.Model):
@@ -124,7 +187,9 @@ class Shared(models.Model):
     """Something with an owner, a public level, and `grants` that derive from `BaseGrant`."""
 
     uuid = models.UUIDField("id", default=hrefs.new_id, unique=True, editable=False)
-    owner = models.ForeignKey(Principal, models.PROTECT, related_name="%(class)ss")
+    owner = models.ForeignKey(
+        Principal, models.PROTECT, related_name="%(class)ss", limit_choices_to={"is_group": False}
+    )
     public_level = models.PositiveSmallIntegerField(choices=Level, default=Level.NONE)
     created = models.DateTimeField(default=timestamps.now, editable=False)
     modified = models.DateTimeField(default=timestamps.now, editable=False)

@@ -18,6 +18,17 @@ class Permissions:
 
 
 @dataclass(frozen=True)
+class SharingChange:
+    """Only what is given changes. A grant of None removes the row."""
+
+    grants: dict[Principal, Level | None] = field(default_factory=dict)
+    public: Level | None = None
+    owner: Principal | None = None
+    published: bool | None = None
+    """For annotations only."""
+
+
+@dataclass(frozen=True)
 class ResolvedRows:
     levels: dict[int, Level]
     unknown: list[str]
@@ -68,10 +79,19 @@ def set_grants(shared: Shared, levels: dict[int, Level], *, remove_others: bool)
     return changed
 
 
-def set_grant(shared: Shared, principal: Principal, level: Level | None) -> int:
-    if level is None:
-        return shared.grants.filter(principal=principal).delete()[0]
-    return set_grants(shared, {principal.pk: level}, remove_others=False)
+def apply(actor: Principal, shared: Shared, change: SharingChange) -> int:
+    """Returns the number of things that changed."""
+    levels = {who.pk: level for who, level in change.grants.items() if level is not None}
+    removed = [who for who, level in change.grants.items() if level is None]
+    changed = set_grants(shared, levels, remove_others=False)
+    changed += shared.grants.filter(principal__in=removed).delete()[0]
+    if change.public is not None and change.public != shared.public_level:
+        shared.public_level = change.public
+        changed += 1
+    if change.owner and change.owner != shared.owner:
+        hand_over(actor, shared, change.owner)
+        changed += 1
+    return changed
 
 
 def hand_over(actor: Principal, shared: Shared, new_owner: Principal) -> None:

@@ -26,7 +26,7 @@ from principals.documents import (
     unknown_principal_actions,
 )
 from principals.levels import Level
-from principals.sharing import Permissions, permissions_of
+from principals.sharing import Permissions, SharingChange, permissions_of
 
 
 class AnnotationViewSet(SignedInViewSet):
@@ -109,12 +109,14 @@ class AnnotationViewSet(SignedInViewSet):
     def update_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
         uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
         level = read_level(self.xml_or_text_body())
-        changed = services.set_grant(self.caller, uuid, principal, level, self.if_match)
+        change = SharingChange({principal: level})
+        changed = services.change_sharing(self.caller, uuid, change, self.if_match)
         return text_response(f"{changed} permission row(s) changed")
 
     def destroy_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
         uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
-        removed = services.set_grant(self.caller, uuid, principal, None, self.if_match)
+        change = SharingChange({principal: None})
+        removed = services.change_sharing(self.caller, uuid, change, self.if_match)
         return text_response(f"{removed} permission row(s) removed")
 
     def _fetch(self, aid: str, level: Level = Level.READ) -> Annotation:

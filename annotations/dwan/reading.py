@@ -17,7 +17,6 @@ from dwan_wire.xml_reading import (
     only_children,
     text_of,
 )
-from dwan_wire.xml_writing import standalone
 from principals.documents import read_optional_permissions, read_owner
 
 
@@ -51,7 +50,7 @@ def _body(parent: Element) -> Body:
     if any(text and text.strip() for text in (body.text, *(node.tail for node in body))):
         raise fault(body, "holds text outside its element. Move it inside, or use <textBody>")
     media_type = text_of(media_types[0]) if media_types else "application/xml"
-    return Body(standalone(content[0]), media_type, is_xml=True)
+    return Body.of_xml(content[0], media_type)
 
 
 def _targets(parent: Element) -> list[TargetDraft]:

@@ -7,7 +7,7 @@ from operator import itemgetter
 from django.db.models import FilteredRelation, Q
 
 from annotations.bodies import Body
-from annotations.models import Annotation, Revision, Target, TargetUse
+from annotations.models import Annotation, Target, TargetUse
 from annotations.services import Written
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
@@ -59,8 +59,7 @@ def annotation_infos(keys: Sequence[int]) -> Iterator[Element]:
 
 
 def history_records(annotation: Annotation) -> Iterator[Element]:
-    versions = annotation.revisions.filter(kind=Revision.Kind.CONTENT).select_related("author")
-    for version in versions.order_by("pk").iterator(chunk_size=10):
+    for version in annotation.versions().select_related("author").iterator(chunk_size=10):
         yield element(
             "historyRecord",
             leaf("modifiedByHref", version.author.href if version.author else ""),

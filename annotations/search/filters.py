@@ -12,6 +12,7 @@ from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.substrings import Position, has_substring
 from dwan_wire.text import fold
+from principals.access import related_model
 from principals.models import Principal
 
 _POSITIONS: dict[str, Position] = {
@@ -33,6 +34,8 @@ class Filters:
     after: datetime | None = None
     before: datetime | None = None
     modified_after: datetime | None = None
+    site: str = ""
+    notebook: UUID | None = None
 
 
 def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
@@ -41,6 +44,10 @@ def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
         found = found.filter(has_target(_matches_link(filters.link, filters.match_mode)))
     if term := fold(filters.text):
         found = found.filter(has_substring(Annotation, term))
+    if filters.site:
+        found = found.filter(has_target(_on_site(filters.site)))
+    if filters.notebook:
+        found = found.filter(_in_notebook(principal, filters.notebook))
     conditions = {
         "owner__uuid": filters.owner,
         "created__gt": filters.after,
@@ -68,6 +75,8 @@ def _accessible(principal: Principal | None, access: str) -> AnnotationQuerySet:
         return Annotation.objects.accessible(principal)
     if principal is None:
         return Annotation.objects.none()
+    if access == "shared":
+        return Annotation.objects.shared_with(principal)
     if access == "write":
         return Annotation.objects.changeable(principal)
     return Annotation.objects.filter(owner=principal)
@@ -77,3 +86,15 @@ def _matches_link(link: str, mode: str) -> Q:
     # The published default is `contains`, but Wired-Marker sends no mode and needs `exact`.
     mode = mode or ("exact" if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", link) else "contains")
     return on_page(link) if mode == "exact" else has_substring(Target, link, _POSITIONS[mode])
+
+
+def _on_site(name: str) -> Q:
+    """By a host name or any of its URLs, with or without www."""
+    site = links.site_of(name if "://" in name else f"http://{name}").removeprefix("www.")
+    return Q(site__in=[site, f"www.{site}"] if site else [])
+
+
+def _in_notebook(principal: Principal | None, uuid: UUID) -> Q:
+    filing = related_model(Annotation, "filings")
+    notebook = related_model(filing, "notebook").objects.accessible(principal).filter(uuid=uuid)
+    return Q(pk__in=filing.objects.filter(notebook__in=notebook).values("annotation"))

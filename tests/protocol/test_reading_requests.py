@@ -59,7 +59,7 @@ def test_a_document_means_the_same_however_it_was_saved(owner, content, content_
         ("Família".encode("latin-1"), "; charset=ISO-8859-1"),
         ("Família".encode("utf-16"), ""),
         ("Família".encode("utf-8-sig"), ""),
-        ("Família".encode("latin-1"), ""),
+        ("Família\r\n".encode(), ""),
         ("Fa\0mí\x1blia".encode(), "; charset=utf-8"),
     ],
 )
@@ -140,6 +140,8 @@ def test_the_earlier_spellings_are_understood(owner, reader, writer):
         (annotation_xml(targets=[]), "at least one target"),
         (annotation_xml(targets=["<targetInfo/>"]), "has no <link>"),
         (annotation_xml(targets=[target_xml(), "<target/>"]), "Use <targetInfo>"),
+        (DOCUMENT.replace("<targets>", '<permission public="none"/><targets>'), "<permissions>"),
+        (annotation_xml(body=xml_body('<a xml:id="1"/>')), "xml:id"),
         (annotation_xml(public="everyone"), "unknown level 'everyone'"),
         (annotation_xml(public="read", rows={"x": "owner"}), "unknown level 'owner'"),
     ],
@@ -150,6 +152,11 @@ def test_bad_input_is_refused_with_its_cause_and_stores_nothing(owner, document,
     assert (reply.status, cause in reply.text) == (400, True), reply
     assert not Annotation.objects.exists()
     assert not Target.objects.exists()
+
+
+def test_plain_text_in_an_unnamed_encoding_is_refused_and_not_guessed(owner, note):
+    reply = owner.put(f"{note}/headline", "Привет".encode("cp1251"), "text/plain")
+    assert (reply.status, "charset" in reply.text) == (400, True)
 
 
 def test_json_is_told_to_send_xml(owner):

@@ -87,12 +87,13 @@ def test_match_modes(owner, link, mode, found):
     [
         *((term, True) for term in ["STRASSE", "fami\u0301lia", "FAMÍLIA", "教会", "教", "ｆａｍ"]),
         *((term, True) for term in ["100%", "a_b", "%", '"quoted" OR', "c:\\d", "ΟΔΟΣ", "🦉"]),
-        *((term, True) for term in ["two words", "'; --", "*", "NEAR("]),
+        *((term, True) for term in ["two words", "'; --", "*", "NEAR(", "IRMAK istanbul"]),
         *((term, False) for term in ["1%0", "a_c", "s_ra", "familia", "straße família", "zz", "z"]),
     ],
 )
 def test_text_is_found_in_any_case_or_form_and_nothing_in_it_is_special(owner, term, found):
     text = 'Família 教会 100% a_b "quoted" or c:\\d οδός οδος 🦉 two\n  words \'; -- * near('
+    text += " ırmak İstanbul"
     annotation = owner.create(annotation_xml("Straße", text))
     owner.create(annotation_xml("", "..."))
     assert owner.search(text=term) == [annotation] * found
@@ -103,6 +104,7 @@ def test_text_is_found_in_any_case_or_form_and_nothing_in_it_is_special(owner, t
     [
         xml_body('<div title="secret"><p>Bar<b>n</b><!--hidden--> owl</p><p>R&amp;D</p></div>'),
         text_body('<div title="secret">Bar<b>n</b><!--hidden--> owl<p>R&amp;D', "text/html"),
+        text_body("<i>" * 3000 + "<style>hidden</style>barn owl</html><p>R&amp;D", "text/html"),
     ],
 )
 def test_markup_is_not_text(owner, body):

@@ -73,10 +73,13 @@ def test_a_target_is_not_reused_if_unreadable_or_different(owner, outsider, note
 def test_only_whole_placeholders_that_cannot_be_prose_are_replaced(owner):
     placeholders = ["t1", "t10", "owl", "7", "a&b (c)"]
     targets = [target_xml(href=placeholder) for placeholder in placeholders]
-    text = "t1, t10, t100, at1, t1-b, owl 7 [a&b (c)]."
+    text = "t1, t10, t100, at1, t1-b, http://x.org/t1/ t1.html owl 7 [a&b (c)]."
     reply = owner.post("annotations", annotation_xml(text=text, targets=targets))
     one, ten, _, _, odd = reply.values("targetInfo/@href")
-    assert reply.value("textBody/body") == f"{one}, {ten}, t100, at1, t1-b, owl 7 [{odd}]."
+    assert (
+        reply.value("textBody/body")
+        == f"{one}, {ten}, t100, at1, t1-b, http://x.org/t1/ t1.html owl 7 [{odd}]."
+    )
 
 
 def test_placeholders_in_xml_are_replaced_in_values_and_never_in_names(owner):

@@ -3,7 +3,7 @@ from urllib.parse import urlencode
 from django.test import Client, TestCase
 
 from principals.models import Principal
-from principals.services import create_account
+from principals.services.accounts import create_account
 from principals.tokens import create_token
 from tests.support.documents import MULTIPART, id_of, notebook_xml, upload_body
 from tests.support.replies import Reply

@@ -6,8 +6,8 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, call_command
 
 from dwan_wire.errors import Refusal
-from dwan_wire.text import decode_plain_text
-from principals import services
+from dwan_wire.text import decode_unlabelled
+from principals.services import accounts
 
 
 class Command(BaseCommand):
@@ -28,7 +28,7 @@ class Command(BaseCommand):
         try:
             password = _piped_password() if options["password_stdin"] else _asked_password()
             call_command("migrate", verbosity=0, interactive=False)
-            account = services.create_account(
+            account = accounts.create_account(
                 login,
                 options["email"],
                 name=options["name"],
@@ -43,7 +43,7 @@ class Command(BaseCommand):
 
 
 def _piped_password() -> str:
-    lines = decode_plain_text(sys.stdin.buffer.read()).splitlines()
+    lines = decode_unlabelled(sys.stdin.buffer.read()).splitlines()
     if not lines or not lines[0]:
         raise CommandError("Standard input holds no password.")
     return lines[0]

@@ -1,0 +1,54 @@
+"""A page of a list of annotations. It is never counted, since counting takes as long as listing."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from django.utils.text import Truncator
+
+from annotations.access import AnnotationQuerySet
+from annotations.display.bodies import excerpt
+from annotations.links import ELAN_URN
+from annotations.models import Annotation, TargetUse
+from principals.levels import Level
+from principals.models import Principal
+
+PAGE_SIZE = 25
+
+
+@dataclass(frozen=True)
+class Entry:
+    annotation: Annotation
+    excerpt: str
+    places: list[str]
+    may_share: bool
+
+
+@dataclass(frozen=True)
+class Page:
+    entries: list[Entry]
+    number: int
+    has_next: bool
+
+
+def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page:
+    start = (number - 1) * PAGE_SIZE
+    keys = list(ordered.values_list("pk", flat=True)[start : start + PAGE_SIZE + 1])
+    shown = Annotation.objects.filter(pk__in=keys[:PAGE_SIZE])
+    rows = shown.select_related("owner").defer("search_text").in_bulk()
+    shareable = set(shown.changeable(caller, Level.ALL).values_list("pk", flat=True))
+    places: dict[int, dict[str, None]] = defaultdict(dict)
+    uses = TargetUse.objects.current().filter(annotation__in=list(rows)).order_by("position")
+    for key, site, parent, link in uses.values_list(
+        "annotation", "target__site", "target__annotation_uuid", "target__link"
+    ):
+        places[key]["an annotation" if parent else site or _short(link)] = None
+    entries = [
+        Entry(rows[key], excerpt(rows[key].body), list(places[key]), key in shareable)
+        for key in keys
+        if key in rows
+    ]
+    return Page(entries, number, has_next=len(keys) > PAGE_SIZE)
+
+
+def _short(link: str) -> str:
+    return "an ELAN file" if link.startswith(ELAN_URN) else Truncator(link).chars(40)

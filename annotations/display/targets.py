@@ -1,0 +1,75 @@
+"""Targets as a page shows them."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import quote, unquote
+
+from annotations.models import Annotation, Target, TargetUse
+from principals.access import related_model
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class ShownTarget:
+    target: Target
+    parent: Annotation | None = None
+    """The annotation that it points at, if the visitor can read it."""
+    copies: list[Any] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f"“{self.quote}” on {self.address}" if self.quote else self.address
+
+    @property
+    def url(self) -> str:
+        """Only a web address is ever clickable."""
+        link = self.target.link.strip()
+        return link if re.match(r"(?i)https?://[^\s/]", link) else ""
+
+    @property
+    def address(self) -> str:
+        address, _, fragment = self.target.link.partition("#")
+        is_for_machines = fragment.startswith("xpointer(") or ":~:" in fragment
+        return address if is_for_machines else self.target.link
+
+    @property
+    def quote(self) -> str:
+        for selector in self.target.selectors:
+            if isinstance(selector, dict) and isinstance(selector.get("exact"), str):
+                return selector["exact"]
+        return quote_in(self.target.fragment)
+
+
+def show_targets(annotation: Annotation, visitor: Principal | None) -> list[ShownTarget]:
+    """For a visitor who can read the annotation, and so also its targets and copies."""
+    uses = annotation.current_uses()
+    copies = defaultdict(list)
+    joined = related_model(TargetUse, "copies").objects.filter(use__annotation=annotation)
+    for copy in joined.select_related("cached__uploader", "cached__blob").order_by("pk"):
+        copies[copy.use_id].append(copy.cached)
+    pointed_at = {use.target.annotation_uuid for use in uses} - {None}
+    parents = Annotation.objects.accessible(visitor).only("uuid", "headline")
+    by_id = parents.in_bulk(pointed_at, field_name="uuid")
+    return [
+        ShownTarget(use.target, by_id.get(use.target.annotation_uuid), copies[use.pk])
+        for use in uses
+    ]
+
+
+def link_with_quote(link: str, text: str) -> str:
+    """As a text fragment, which browsers scroll to."""
+    if not text:
+        return link
+    directive = quote(" ".join(text.split()), safe="").replace("-", "%2D")
+    link = link.partition(":~:")[0] if "#" in link else f"{link}#"
+    return f"{link}:~:text={directive}"
+
+
+def quote_in(fragment: str) -> str:
+    if not (match := re.search(r":~:(?:.*?&)??text=([^&]*)", fragment)):
+        return ""
+    parts = [
+        part for part in match[1].split(",") if not (part.endswith("-") or part.startswith("-"))
+    ]
+    return " … ".join(map(unquote, parts))

@@ -1,0 +1,178 @@
+from dataclasses import replace
+from datetime import UTC, date, datetime, time, timedelta
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+
+from annotations.bodies import Body
+from annotations.display.notes import note_in, with_note
+from annotations.display.targets import link_with_quote
+from annotations.drafts import TargetDraft
+from annotations.models import Annotation, Target
+from annotations.search.filters import Filters
+from dwan_wire.errors import BadInput
+from dwan_wire.forms import PageForm, TextField
+from principals.forms import PUBLIC_WORDS, GrantForm, LevelField
+from principals.levels import Level
+
+FORMATS = {"text/markdown": "Markdown", "text/plain": "Plain text", "text/html": "HTML"}
+ORDERINGS = {
+    "newest": ("Newest first", ("-created", "-pk")),
+    "oldest": ("Oldest first", ("created", "pk")),
+    "changed": ("Last changed", ("-modified", "-pk")),
+    "headline": ("Headline", ("sort_key", "pk")),
+}
+
+
+def _text_field(label: str, rows: int, **options: Any) -> TextField:
+    return TextField(label=label, strip=False, widget=forms.Textarea({"rows": rows}), **options)
+
+
+class SearchForm(PageForm):
+    q = TextField(label="Search", required=False, widget=forms.SearchInput)
+    show = forms.ChoiceField(
+        required=False,
+        choices=[("", "All that I can read"), ("mine", "Mine"), ("shared", "Shared with me")],
+    )
+    site = TextField(required=False, widget=forms.TextInput({"placeholder": "example.org"}))
+    notebook = forms.ChoiceField(required=False)
+    since = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
+    until = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    sort = forms.ChoiceField(required=False, choices=[(k, v[0]) for k, v in ORDERINGS.items()])
+    page = forms.IntegerField(required=False, min_value=1, max_value=10**6)
+
+    def __init__(self, data: Any, notebooks: list[Any]) -> None:
+        super().__init__(data)
+        choices = [("", "Any"), *((str(notebook.uuid), str(notebook)) for notebook in notebooks)]
+        self.fields["notebook"].choices = choices  # type: ignore[attr-defined]
+
+    @property
+    def is_narrowed(self) -> bool:
+        return any(self.data.get(name) for name in ("show", "site", "notebook", "since", "until"))
+
+    def filters(self) -> Filters:
+        values = self.cleaned_data
+        is_link = values["q"].startswith(("http://", "https://", "urn:", "hdl:"))
+        return Filters(
+            link=values["q"] if is_link else "",
+            text="" if is_link else values["q"],
+            access={"mine": "owner", "shared": "shared"}.get(values["show"], "read"),
+            site=values["site"],
+            notebook=values["notebook"] or None,
+            after=_just_before(values["since"]),
+            before=values["until"] and datetime.combine(values["until"], time.max, UTC),
+        )
+
+    def ordering(self) -> tuple[str, ...]:
+        return ORDERINGS[self.cleaned_data["sort"] or "newest"][1]
+
+
+def _just_before(day: date | None) -> datetime | None:
+    if day is None or day == date.min:
+        return None
+    return datetime.combine(day, time.min, UTC) - timedelta(microseconds=1)
+
+
+class NoteForm(PageForm):
+    """A headline, a note, and any number of new targets, each a `link` and a `quote`."""
+
+    headline = TextField(required=False)
+    text = _text_field("Note", rows=8, required=False)
+    format = forms.ChoiceField(choices=FORMATS.items(), required=False)
+
+    def typed_targets(self) -> list[dict[str, str]]:
+        if not self.is_bound:
+            return [{name: self.initial.get(name, "") for name in ("link", "quote")}]
+        clean = TextField(required=False).clean
+        links, quotes = (self.data.getlist(name) for name in ("link", "quote"))  # type: ignore[attr-defined]
+        typed = zip_longest(map(clean, links), map(clean, quotes), fillvalue="")
+        rows = [{"link": link, "quote": quote} for link, quote in typed]
+        return [*rows, {"link": "", "quote": ""}] if self.wants_another_target or not rows else rows
+
+    @property
+    def wants_another_target(self) -> bool:
+        return "add-target" in self.data
+
+    def is_submitted(self) -> bool:
+        return self.is_valid() and not self.wants_another_target
+
+    def new_targets(self) -> list[TargetDraft]:
+        rows = [row for row in self.typed_targets() if row["link"] or row["quote"]]
+        if not all(row["link"] for row in rows):
+            raise BadInput("A quote needs the address of the page that it is from.")
+        return [TargetDraft(link_with_quote(row["link"], row["quote"])) for row in rows]
+
+
+class CreateForm(NoteForm):
+    public = LevelField(
+        {Level.NONE: "Only me, until I share it", Level.READ: "Everyone who is signed in"},
+        label="Who can read it",
+    )
+
+    def body(self) -> Body:
+        values = self.cleaned_data
+        if not (values["headline"] or values["text"].strip()):
+            raise BadInput("Write a headline or a note.")
+        return Body(values["text"], values["format"] or "text/markdown")
+
+
+class EditForm(NoteForm):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, annotation: Annotation, version: int) -> None:
+        self.annotation, self.note = annotation, note_in(annotation.body)
+        initial = {
+            "headline": _as_one_line(annotation.headline),
+            "text": self.note.text,
+            "format": annotation.body_type,
+            "version": version,
+        }
+        super().__init__(data, initial=initial)
+        if annotation.body_is_xml:
+            del self.fields["format"]
+        else:
+            formats = {annotation.body_type: annotation.body_type[:60]} | FORMATS
+            self.fields["format"].choices = formats.items()  # type: ignore[attr-defined]
+        if self.note.is_source:
+            self.fields["text"].label = "Note, as XML"
+
+    def new_headline(self) -> str:
+        typed = self.cleaned_data["headline"]
+        return self.annotation.headline if typed == self.initial["headline"] else typed
+
+    def body(self) -> Body:
+        body = with_note(self.annotation.body, self.cleaned_data["text"])
+        return replace(body, media_type=self.cleaned_data.get("format") or body.media_type)
+
+    def removed(self) -> list[str]:
+        return self.data.getlist("remove") if self.is_bound else []  # type: ignore[attr-defined]
+
+    def targets(self, current: list[Target]) -> list[TargetDraft]:
+        kept = (target for target in current if str(target.uuid) not in self.removed())
+        return [*(TargetDraft(t.link, t.version, t.href) for t in kept), *self.new_targets()]
+
+
+def _as_one_line(text: str) -> str:
+    """A text field cannot hold the line breaks that ELAN's headlines have."""
+    return " ".join(text.split())
+
+
+class ReplyForm(PageForm):
+    text = _text_field("Your reply", rows=4)
+
+
+class PublishForm(PageForm):
+    published = forms.BooleanField(required=False)
+
+
+class ShareSeveralForm(GrantForm):
+    public = LevelField(PUBLIC_WORDS, blank="Leave as it is", label="Everyone who is signed in")
+
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.fields["who"].required = False
+
+    def clean(self) -> None:
+        if not self.errors and not self.cleaned_data["who"] and self.cleaned_data["public"] is None:
+            raise forms.ValidationError("Name someone, or choose a level for everyone.")

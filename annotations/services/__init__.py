@@ -1,0 +1,26 @@
+"""Every write to an annotation: one transaction each, with its permission check and revision."""
+
+from annotations.services.content import (
+    create_annotation,
+    create_reply,
+    delete_annotation,
+    edit_annotation,
+    replace_annotation,
+)
+from annotations.services.history import erase_version, restore_version
+from annotations.services.sharing import change_sharing, set_permissions, share_several
+from annotations.services.steps import Written
+
+__all__ = [
+    "Written",
+    "change_sharing",
+    "create_annotation",
+    "create_reply",
+    "delete_annotation",
+    "edit_annotation",
+    "erase_version",
+    "replace_annotation",
+    "restore_version",
+    "set_permissions",
+    "share_several",
+]

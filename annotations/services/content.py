@@ -1,0 +1,107 @@
+from uuid import UUID
+
+from annotations.bodies import Body
+from annotations.drafts import Draft, TargetDraft
+from annotations.models import Annotation
+from annotations.services.steps import Written, lock_for_change, record, save_content
+from annotations.signals import replied
+from annotations.targets import attach_targets, choose_targets
+from dwan_wire import timestamps
+from dwan_wire.hrefs import referenced_id
+from dwan_wire.transactions import one_transaction
+from principals import sharing
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+
+
+@one_transaction
+def create_annotation(
+    actor: Principal, draft: Draft, default_public: Level = Level.READ
+) -> Written:
+    permissions = draft.permissions or Permissions(default_public)
+    now = timestamps.now()
+    annotation = Annotation(
+        owner=actor,
+        public_level=permissions.public,
+        published=draft.published,
+        created=now,
+        modified=now,
+    )
+    targets = choose_targets(actor, draft.targets)
+    own_href = {draft.placeholder: annotation.href} if _is_placeholder(draft) else {}
+    annotation.set_content(draft.headline, draft.body.with_hrefs(own_href | targets.hrefs))
+    annotation.save()
+    attach_targets(actor, annotation, targets.in_order, is_new=True)
+    rows = sharing.resolve(permissions.rows)
+    sharing.add_grants(annotation, rows.levels)
+    record(actor, annotation, targets.in_order)
+    return Written(annotation, rows.unknown)
+
+
+@one_transaction
+def replace_annotation(
+    actor: Principal, uuid: UUID, draft: Draft, if_match: str | None = None
+) -> Written:
+    annotation = lock_for_change(actor, uuid, Level.WRITE, if_match)
+    # Chosen before the permissions change, which may leave the caller unable to read them.
+    targets = choose_targets(actor, draft.targets)
+    attach_targets(actor, annotation, targets.in_order)
+    unknown = sharing.replace_sharing(
+        actor,
+        annotation,
+        may_share=Annotation.objects.level_of(actor, annotation) == Level.ALL,
+        permissions=draft.permissions,
+        owner=draft.owner,
+    )
+    annotation.set_content(draft.headline, draft.body.with_hrefs(targets.hrefs))
+    save_content(actor, annotation, targets.in_order)
+    return Written(annotation, unknown)
+
+
+@one_transaction
+def edit_annotation(
+    actor: Principal,
+    uuid: UUID,
+    *,
+    headline: str | None = None,
+    body: Body | None = None,
+    if_match: str | None = None,
+) -> Written:
+    annotation = lock_for_change(actor, uuid, Level.WRITE, if_match)
+    headline = annotation.headline if headline is None else headline
+    annotation.set_content(headline, body or annotation.body)
+    save_content(actor, annotation)
+    return Written(annotation)
+
+
+@one_transaction
+def delete_annotation(actor: Principal, uuid: UUID, if_match: str | None = None) -> None:
+    lock_for_change(actor, uuid, Level.ALL, if_match, withdrawing=True).delete()
+
+
+@one_transaction
+def create_reply(actor: Principal, parent_uuid: UUID, body: Body) -> Annotation:
+    """Whoever can read the parent can read the reply, and only its author can change it."""
+    parent = Annotation.objects.fetch(actor, parent_uuid)
+    audience = sharing.permissions_of(parent)
+    readers = [parent.owner.href, *(href for href, level in audience.rows.items() if level)]
+    rows = {href: Level.READ for href in readers if href != actor.href}
+    draft = Draft(
+        headline=f"Re: {str(parent).removeprefix('Re: ')}",
+        body=body,
+        targets=[TargetDraft(parent.href)],
+        permissions=Permissions(min(audience.public, Level.READ), rows),
+        published=parent.published,
+    )
+    reply = create_annotation(actor, draft).annotation
+    replied.send(Annotation, author=actor, parent=parent, reply=reply)
+    return reply
+
+
+def _is_placeholder(draft: Draft) -> bool:
+    """A copy of an annotation carries its real href, and its body may cite the original."""
+    uuid = referenced_id("annotations", draft.placeholder)
+    if uuid is None:
+        return True
+    return str(uuid) in draft.body.content and not Annotation.objects.filter(uuid=uuid).exists()

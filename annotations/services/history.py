@@ -1,0 +1,44 @@
+from uuid import UUID
+
+from annotations.bodies import Body
+from annotations.models import Annotation, Revision, Target
+from annotations.services.steps import lock_for_change, save_content
+from annotations.signals import forget_former_targets
+from annotations.targets import attach_targets
+from dwan_wire.errors import BadInput, NotFound
+from dwan_wire.transactions import one_transaction
+from principals.levels import Level
+from principals.models import Principal
+
+
+def find_version(annotation: Annotation, key: int) -> Revision:
+    if version := annotation.versions().select_related("author").filter(pk=key).first():
+        return version
+    raise NotFound("That version does not exist, or has been deleted.")
+
+
+@one_transaction
+def restore_version(actor: Principal, uuid: UUID, key: int) -> None:
+    """Its headline, body and targets become the newest version. The sharing stays as it is."""
+    annotation = lock_for_change(actor, uuid, Level.WRITE, if_match=None)
+    version = find_version(annotation, key)
+    had = {
+        str(target.uuid): target for target in Target.objects.filter(uses__annotation=annotation)
+    }
+    targets = [had[target] for target in version.targets]
+    attach_targets(actor, annotation, targets)
+    annotation.set_content(version.headline, version.body)
+    save_content(actor, annotation, targets)
+
+
+@one_transaction
+def erase_version(actor: Principal, uuid: UUID, key: int) -> None:
+    """Its text and targets go. The record of who made a change, and when, stays."""
+    annotation = lock_for_change(actor, uuid, Level.ALL, if_match=None)
+    version = find_version(annotation, key)
+    if not annotation.versions().filter(pk__gt=key).exists():
+        raise BadInput("The current version cannot be deleted. Edit the annotation first.")
+    version.kind, version.targets = Revision.Kind.ERASED, []
+    version.set_content("", Body(""))
+    version.save()
+    forget_former_targets(version)

@@ -1,0 +1,55 @@
+from typing import Any
+from uuid import UUID
+
+from django.dispatch import receiver
+
+from annotations.services.steps import Written, lock_for_change, save_sharing
+from dwan_wire.transactions import one_transaction
+from principals import sharing
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions, SharingChange
+from principals.signals import handing_over_work
+
+
+@one_transaction
+def set_permissions(
+    actor: Principal, uuid: UUID, permissions: Permissions, if_match: str | None = None
+) -> Written:
+    """Set the public level and the listed rows, and leave the other rows."""
+    annotation = lock_for_change(actor, uuid, Level.ALL, if_match)
+    rows = sharing.resolve(permissions.rows)
+    rows_changed = sharing.set_grants(annotation, rows.levels, remove_others=False)
+    if rows_changed or annotation.public_level != permissions.public:
+        annotation.public_level = permissions.public
+        save_sharing(actor, annotation)
+    return Written(annotation, rows.unknown)
+
+
+@one_transaction
+def change_sharing(
+    actor: Principal, uuid: UUID, change: SharingChange, if_match: str | None = None
+) -> int:
+    """Returns the number of things that changed."""
+    annotation = lock_for_change(actor, uuid, Level.ALL, if_match)
+    changed = sharing.apply(actor, annotation, change)
+    if change.published is not None and change.published != annotation.published:
+        annotation.published = change.published
+        changed += 1
+    if changed:
+        save_sharing(actor, annotation)
+    return changed
+
+
+@one_transaction
+def share_several(actor: Principal, uuids: list[UUID], change: SharingChange) -> None:
+    # One order for all callers, so that two of them cannot deadlock.
+    for uuid in sorted(uuids):
+        change_sharing(actor, uuid, change)
+
+
+@receiver(handing_over_work)
+def hand_over_annotations(
+    actor: Principal, successor: Principal, annotations: list[UUID], **_: Any
+) -> None:
+    share_several(actor, annotations, SharingChange(owner=successor))

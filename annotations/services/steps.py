@@ -1,0 +1,59 @@
+"""The steps that every write takes."""
+
+from dataclasses import dataclass, field
+from uuid import UUID
+
+from annotations.models import Annotation, Revision, Target
+from dwan_wire.errors import Forbidden
+from dwan_wire.etags import check_if_match
+from principals.levels import Level
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class Written:
+    annotation: Annotation
+    unknown_principals: list[str] = field(default_factory=list)
+
+
+def lock_for_change(
+    actor: Principal, uuid: UUID, level: Level, if_match: str | None, *, withdrawing: bool = False
+) -> Annotation:
+    annotation = Annotation.objects.lock(actor, uuid, level)
+    if annotation.frozen and not (withdrawing and actor.is_admin):
+        raise Forbidden(f"Annotation {uuid} is frozen. Only an administrator can withdraw it.")
+    check_if_match(if_match, annotation.etag)
+    return annotation
+
+
+def save_sharing(actor: Principal, annotation: Annotation) -> None:
+    annotation.touch("published")
+    record(actor, annotation, targets=None)
+
+
+def record(actor: Principal, annotation: Annotation, targets: list[Target] | None) -> None:
+    """Leave a revision. Without `targets`, it is of the sharing alone."""
+    grants = annotation.grants.order_by("pk").values_list("principal__uuid", "level")
+    revision = Revision(
+        annotation=annotation,
+        kind=Revision.Kind.SHARING if targets is None else Revision.Kind.CONTENT,
+        author=actor,
+        created=annotation.modified,
+        sharing={
+            "owner": str(annotation.owner.uuid),
+            "public": int(annotation.public_level),
+            "published": annotation.published,
+            "grants": {str(principal): level for principal, level in grants},
+        },
+    )
+    if targets is not None:
+        revision.set_content(annotation.headline, annotation.body)
+        revision.targets = [str(target.uuid) for target in targets]
+    revision.save()
+
+
+def save_content(
+    actor: Principal, annotation: Annotation, targets: list[Target] | None = None
+) -> None:
+    annotation.touch(*Annotation.CONTENT_FIELDS)
+    record(actor, annotation, targets or [use.target for use in annotation.current_uses()])

@@ -1,0 +1,83 @@
+from http import HTTPStatus
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from annotations import services
+from annotations.bodies import Body
+from annotations.display.differences import marked_difference
+from annotations.display.targets import show_targets
+from annotations.drafts import Draft
+from annotations.forms import CreateForm, EditForm, ReplyForm
+from annotations.models import Annotation
+from annotations.views.reading import heading, render_annotation
+from dwan_wire.errors import Stale
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+from principals.views.access import signed_in
+
+
+@signed_in
+def create(request: HttpRequest, caller: Principal) -> HttpResponse:
+    initial = {name: request.GET.get(name, "") for name in ("link", "quote")}
+    form = CreateForm.of(request, initial=initial)
+    if form.is_submitted():
+        with form.showing_refusals():
+            values = form.cleaned_data
+            draft = Draft(
+                values["headline"], form.body(), form.new_targets(), Permissions(values["public"])
+            )
+            return redirect(services.create_annotation(caller, draft).annotation)
+    return render(request, "annotations/new.html", {"form": form}, status=form.status)
+
+
+@signed_in
+def edit(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
+    annotation = Annotation.objects.fetch(caller, aid, Level.WRITE)
+    targets = show_targets(annotation, caller)
+    latest = annotation.versions().select_related("author").defer("body_content").last()
+    version = latest.pk if latest else 0
+    form = EditForm(request.POST.copy() if request.method == "POST" else None, annotation, version)
+    context: dict[str, Any] = {"form": form, "targets": targets, **heading(annotation, caller)}
+    if form.is_submitted() and form.cleaned_data["version"] != version:
+        # The form now stands on the newer version, so saving it once more goes through.
+        form.data["version"], form.status = str(version), HTTPStatus.CONFLICT  # type: ignore[index]
+        context["newer"] = latest
+        context["difference"] = marked_difference(form.note.text, form.cleaned_data["text"])
+    elif form.is_submitted():
+        with form.showing_refusals(Stale):
+            draft = Draft(
+                form.new_headline(), form.body(), form.targets([t.target for t in targets])
+            )
+            services.replace_annotation(caller, aid, draft, if_match=annotation.etag)
+            return redirect(annotation)
+    return render(request, "annotations/edit.html", context, status=form.status)
+
+
+@require_POST
+@signed_in
+def reply(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
+    form = ReplyForm.of(request)
+    if form.is_valid():
+        with form.showing_refusals():
+            created = services.create_reply(
+                caller, aid, Body(form.cleaned_data["text"], "text/markdown")
+            )
+            return redirect(f"{reverse('annotation', args=[aid])}#{created.uuid}")
+    return render_annotation(request, caller, aid, form)
+
+
+@signed_in
+def delete(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
+    if request.method == "POST":
+        services.delete_annotation(caller, aid)
+        messages.success(request, "The annotation is deleted.")
+        return redirect("home")
+    annotation = Annotation.objects.fetch(caller, aid, Level.ALL)
+    return render(request, "annotations/delete.html", heading(annotation, caller))

@@ -1,0 +1,83 @@
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import URLPattern
+from django.utils.cache import patch_vary_headers
+
+from annotations.display.bodies import show_body
+from annotations.display.targets import show_targets
+from annotations.display.threads import thread_of
+from annotations.forms import ReplyForm
+from annotations.models import Annotation
+from annotations.views.listing import notebooks_of
+from dwan_wire.hrefs import absolute_url, referenced_id
+from principals.access import related_model
+from principals.levels import Level
+from principals.models import Principal
+from principals.views.access import visitor
+
+
+def annotation_page(request: HttpRequest, aid: UUID) -> HttpResponse:
+    caller = visitor(request)
+    if caller is None and not Annotation.objects.accessible(None).filter(uuid=aid).exists():
+        return redirect_to_login(request.get_full_path())
+    return render_annotation(request, caller, aid, ReplyForm())
+
+
+def render_annotation(
+    request: HttpRequest, caller: Principal | None, aid: UUID, reply_form: ReplyForm
+) -> HttpResponse:
+    annotation = Annotation.objects.fetch(caller, aid)
+    notebooks = related_model(Principal, "notebooks").objects.accessible(caller)
+    context = {
+        "body": show_body(annotation.body),
+        "targets": show_targets(annotation, caller),
+        "thread": thread_of(annotation, caller),
+        "reply_form": reply_form,
+        "permalink": absolute_url(request, annotation.get_absolute_url()),
+        "filed_in": notebooks.filter(pk__in=annotation.filings.values("notebook")).order_by("pk"),
+        "own_notebooks": notebooks_of(caller, Level.WRITE) if caller else [],
+    }
+    return render(request, "annotations/annotation.html", context | heading(annotation, caller))
+
+
+def heading(annotation: Annotation, caller: Principal | None) -> dict[str, Any]:
+    """What every page about one annotation shows at its top."""
+    level = Annotation.objects.level_of(caller, annotation)
+    return {
+        "annotation": annotation,
+        "sees_history": level >= Level.WRITE,
+        "may_edit": level >= Level.WRITE and not annotation.frozen,
+        "may_share": level == Level.ALL and not annotation.frozen,
+        "may_delete": caller and (caller.is_admin if annotation.frozen else level == Level.ALL),
+    }
+
+
+def or_page_for_browsers(pattern: URLPattern) -> URLPattern:
+    """Clients pass an annotation's href around, and people paste it into a browser."""
+    api_view = pattern.callback
+
+    @wraps(api_view)
+    def view(request: HttpRequest, aid: str) -> HttpResponse:
+        uuid = referenced_id("annotations", aid)
+        response = (
+            redirect("annotation", uuid)
+            if uuid and _is_browser(request)
+            else api_view(request, aid=aid)
+        )
+        patch_vary_headers(response, ["Accept"])
+        return response
+
+    pattern.callback = view
+    return pattern
+
+
+def _is_browser(request: HttpRequest) -> bool:
+    # Java's built-in client asks for HTML first, unless it is told otherwise.
+    is_java = request.META.get("HTTP_USER_AGENT", "").startswith("Java")
+    wants_html = request.META.get("HTTP_ACCEPT", "").startswith("text/html")
+    return request.method in ("GET", "HEAD") and wants_html and not is_java

@@ -1,0 +1,82 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest
+from django.template.defaultfilters import filesizeformat
+from django.utils.html import format_html
+
+from cache_store.models import Blob, CachedRepresentation, Copy
+from principals.admin import base
+
+
+class Copies(base.Unchangeable, base.Undeletable, base.ExistingRows):
+    model, related = Copy, ("use__annotation", "use__target", "cached")
+    fields = readonly_fields = ("annotation", "use", "fragment")
+
+    def annotation(self, copy: Copy) -> str:
+        return str(copy.use.annotation)
+
+
+@admin.register(CachedRepresentation)
+class CachedRepresentationAdmin(base.Unchangeable, base.BaseAdmin):
+    href_kind = "cached"
+    list_display = ["uuid", "media_type", "size", "tool", "uploader", "created"]
+    list_select_related = ["blob", "uploader"]
+    list_filter = ["created"]
+    search_fields = ["media_type", "tool", "uploader__username", "blob__sha256"]
+    fields = ["content", "media_type", "charset", "tool", "kind", "blob", "uploader", "created"]
+    inlines = [Copies]
+
+    @admin.display(ordering="blob__size")
+    def size(self, cached: CachedRepresentation) -> str:
+        return filesizeformat(cached.blob.size)
+
+    def content(self, cached: CachedRepresentation) -> str:
+        return format_html('<a href="{}/stream">Open ({})</a>', cached.href, self.size(cached))
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> base.Preview:
+        doomed = base.as_queryset(CachedRepresentation, objs)
+        copies = Copy.objects.filter(cached__in=doomed)
+        if copies.filter(use__annotation__frozen=True).exists():
+            return (
+                [],
+                {},
+                set(),
+                ["A frozen annotation has this copy. Withdraw the annotation first."],
+            )
+        others = CachedRepresentation.objects.filter(blob=OuterRef("pk")).exclude(pk__in=doomed)
+        files = Blob.objects.filter(pk__in=doomed.values("blob")).exclude(Exists(others))
+        counts = {
+            "cached representations": doomed.count(),
+            "joins to annotations": copies.count(),
+            "stored files": files.count(),
+        }
+        return base.preview(doomed[:100], counts, ["Kept: the annotations and their targets."])
+
+
+@admin.register(Copy)
+class CopyAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
+    list_display = ["cached", "annotation", "use"]
+    list_select_related = ["cached", "use__annotation", "use__target"]
+    list_filter = ["cached__created"]
+    search_fields = ["use__target__link"]
+
+    def annotation(self, copy: Copy) -> str:
+        return str(copy.use.annotation)
+
+
+class Representations(base.Unchangeable, base.Undeletable, base.ExistingRows):
+    model, related, show_change_link = CachedRepresentation, ("uploader",), True
+    fields = readonly_fields = ("media_type", "uploader", "created")
+
+
+@admin.register(Blob)
+class BlobAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
+    list_display = ["sha256", "size"]
+    fields = ["sha256", "size", "stored_as"]
+    search_fields = ["^sha256"]
+    inlines = [Representations]
+
+    def stored_as(self, blob: Blob) -> str:
+        return str(blob.file)

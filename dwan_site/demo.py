@@ -1,0 +1,95 @@
+"""A made-up example. Its people, pages and observations are all fiction."""
+
+import secrets
+
+from annotations import services
+from annotations.bodies import Body
+from annotations.display.targets import link_with_quote
+from annotations.drafts import Draft, TargetDraft
+from annotations.models import Annotation
+from cache_store.blobs import spool
+from cache_store.services import Metadata, add_copy
+from dwan_wire.transactions import one_transaction
+from notebooks import services as notebooks
+from principals.first_run import DEMO_DOMAIN
+from principals.levels import Level
+from principals.models import Principal
+from principals.services.accounts import create_account
+from principals.sharing import Permissions
+
+GUIDE = "https://marsh-guide.example/bittern"
+SURVEY = "https://reed-survey.example/1987"
+RECORDING = "urn:nl-mpi-tools-elan-eaf:00000000-0000-4000-8000-00000000de30"
+
+PAGE = """<!doctype html><meta charset="utf-8"><title>{title}</title>
+<body style="font: 18px/1.6 serif; max-width: 36em; margin: 3em auto">
+<h1>{title}</h1><p>{text}</p><p><i>A made-up page, for DWAN's example.</i></p>"""
+PAGES = {
+    GUIDE: PAGE.format(
+        title="The bittern",
+        text="The bittern left the northern marsh in 1975 and has not bred there since. "
+        "Its call carries for several kilometres on a still night.",
+    ),
+    SURVEY: PAGE.format(
+        title="Reed bed survey, 1987",
+        text="We walked the northern marsh in May. Two bittern nests held five eggs between them.",
+    ),
+}
+HIGHLIGHT = (
+    '<span xmlns="http://www.w3.org/1999/xhtml" style="background-color:rgb(255,221,87)" '
+    'title="Its call carries for several kilometres">Is there a source for this distance?</span>'
+)
+COMMENT = (
+    '<ColTime xmlns="http://mpi.nl/tools/coltime">'
+    f'<AnnotationFile type="EAF">{RECORDING}#t=12.400/14.100;tier=Gloss</AnnotationFile>'
+    "<Message>The speaker uses the local name here, which means “marsh drum”.</Message></ColTime>"
+)
+
+
+@one_transaction
+def load_demo() -> str | None:
+    """Returns the author's password, or None if the example is there already."""
+    if Principal.objects.filter(email_key__endswith=DEMO_DOMAIN).exists():
+        return None
+    password = secrets.token_urlsafe(12)
+    author = create_account(
+        "demo-author", f"author{DEMO_DOMAIN}", name="Demo Author", password=password
+    )
+    colleague = create_account("demo-colleague", f"colleague{DEMO_DOMAIN}", name="Demo Colleague")
+    readable = Permissions(Level.READ, {colleague.href: Level.WRITE})
+    notebook = notebooks.create_notebook(
+        author, notebooks.NotebookDraft("Marsh birds", readable)
+    ).notebook
+
+    def annotate(who: Principal, headline: str, body: Body, *links: str) -> Annotation:
+        draft = Draft(headline, body, [TargetDraft(link) for link in links], readable)
+        annotation = notebooks.create_annotation_in(who, notebook.uuid, draft)[1].annotation
+        for use in annotation.current_uses():
+            if page := PAGES.get(use.target.link.partition("#")[0]):
+                with spool([page.encode()]) as content:
+                    add_copy(
+                        who, use.target, use.target.fragment, Metadata("text/html", "demo"), content
+                    )
+        return annotation
+
+    annotate(colleague, "A local name for the bittern", Body(COMMENT, "text/xml", True), RECORDING)
+    annotate(
+        author, "How far does it carry?", Body(HIGHLIGHT, "application/xml+xhtml", True), GUIDE
+    )
+    contradiction = annotate(
+        author,
+        "The guide and the survey disagree",
+        Body("The guide says that breeding ended in 1975.", "text/markdown"),
+        link_with_quote(GUIDE, "has not bred there since"),
+        link_with_quote(SURVEY, "Two bittern nests held five eggs between them."),
+    )
+    fuller = (
+        "The guide says that breeding ended in 1975, but the survey found **two nests** twelve "
+        "years later. Both pages are cached below, in case either is corrected."
+    )
+    services.edit_annotation(colleague, contradiction.uuid, body=Body(fuller, "text/markdown"))
+    answer = Body(
+        "The guide's first edition is older than the survey. That may be all.", "text/markdown"
+    )
+    services.create_reply(colleague, contradiction.uuid, answer)
+    return password

@@ -1,0 +1,1 @@
+from principals.admin import credentials, principals  # noqa: F401

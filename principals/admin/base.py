@@ -1,0 +1,108 @@
+"""What the admin pages of all apps have in common."""
+
+from collections.abc import Iterable
+from typing import Any, cast
+
+from django.contrib import admin
+from django.db import models
+from django.db.models import Model, Q, QuerySet
+from django.http import HttpRequest
+
+from dwan_wire.forms import TextField
+from dwan_wire.hrefs import Kind, referenced_id
+from dwan_wire.text import clean_text
+from principals.models import Principal
+
+Preview = tuple[list[Any], dict[str, int], set[str], list[str]]
+
+
+def operator(request: HttpRequest) -> Principal:
+    return cast(Principal, request.user)
+
+
+def as_queryset(model: Any, objects: Iterable[Model]) -> Any:
+    if isinstance(objects, QuerySet):
+        return model.objects.filter(pk__in=objects.values("pk"))
+    return model.objects.filter(pk__in=[row.pk for row in objects])
+
+
+def preview(names: Iterable[object], counts: dict[str, int], kept: Iterable[str] = ()) -> Preview:
+    """Counted by queries, since Django's own preview knows nothing of cascades by signal."""
+    return [*map(str, names), *kept], {name: n for name, n in counts.items() if n}, set(), []
+
+
+class BaseAdmin(admin.ModelAdmin):
+    show_full_result_count = False
+    show_facets = admin.ShowFacets.NEVER
+    ordering = ["-pk"]
+    href_kind: Kind | None = None
+
+    def matching(self, term: str) -> Q | None:
+        """An indexed search, in place of Django's scan over `search_fields`."""
+        return None
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if isinstance(db_field, models.TextField):
+            kwargs["form_class"] = TextField
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet, search_term: str
+    ) -> tuple[QuerySet, bool]:
+        term = clean_text(search_term).strip()[:1000]
+        if self.href_kind and (uuid := referenced_id(self.href_kind, term)):
+            return queryset.filter(uuid=uuid), False
+        if term and (condition := self.matching(term)) is not None:
+            return queryset.filter(condition), False
+        return super().get_search_results(request, queryset, term)
+
+
+class Unchangeable:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class Undeletable:
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ExistingRows(admin.TabularInline):
+    """Shows relations read-only, because an autocomplete field costs a query in every row."""
+
+    extra = 0
+    related: tuple[str, ...] = ()
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).select_related(*self.related)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class NewRows(admin.TabularInline):
+    """The companion of `ExistingRows`, with the autocomplete fields."""
+
+    extra = 0
+    can_delete = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).none()
+
+
+def grant_inlines(grant_model: type[Model]) -> list[Any]:
+    class Grants(ExistingRows):
+        model = grant_model
+        fields = ["principal", "level"]
+        readonly_fields = ["principal"]
+        related = ("principal",)
+
+    class NewGrants(NewRows):
+        model = grant_model
+        verbose_name_plural = "New grants"
+        autocomplete_fields = ["principal"]
+
+    return [Grants, NewGrants]

@@ -1,0 +1,99 @@
+"""From a registration to an active account with a confirmed address."""
+
+from django.conf import settings
+from django.core import signing
+from django.db import transaction
+
+from dwan_wire.errors import BadInput, Forbidden, NotFound
+from dwan_wire.transactions import one_transaction
+from principals import mail
+from principals.first_run import has_accounts
+from principals.models import Principal
+from principals.services.accounts import locked, new_account, save_account
+
+_SALT = "confirm-address"
+_CONFIRMATION_SECONDS = 3 * 24 * 3600
+
+
+def is_open() -> bool:
+    # The first account must be the administrator's, or nobody could approve the others.
+    return settings.DWAN_REGISTRATION != "off" and has_accounts()
+
+
+def register(login: str, email: str, *, name: str, password: str) -> Principal:
+    if not is_open():
+        raise Forbidden("This server does not take registrations. Ask its administrator.")
+    if settings.DWAN_REGISTRATION == "domains" and not _in_allowed_domain(email):
+        domains = ", ".join(settings.DWAN_REGISTRATION_DOMAINS)
+        raise BadInput(f"This server takes only addresses at {domains}.")
+    account = new_account(login, email, name, password)
+    account.is_active = settings.DWAN_REGISTRATION == "open"
+    account.awaiting_approval = not account.is_active
+    save_account(account)
+    if account.awaiting_approval and not is_approved_by_address(account):
+        tell_administrators(account)
+    return account
+
+
+def is_approved_by_address(account: Principal) -> bool:
+    """Only a confirmed address shows that someone belongs to an allowed domain."""
+    by_domain = settings.DWAN_REGISTRATION == "domains" and settings.DWAN_SENDS_MAIL
+    return by_domain and _in_allowed_domain(account.email)
+
+
+def tell_administrators(account: Principal) -> None:
+    for administrator in Principal.objects.get_queryset().administrators():
+        mail.send("awaiting_approval", administrator.email, account=account)
+
+
+@one_transaction
+def approve(account: Principal) -> None:
+    """Where there is no mail to confirm an address by, the administrator's word does."""
+    account = locked(account)
+    if account.awaiting_approval:
+        account.is_active, account.awaiting_approval = True, False
+        if account.email_confirmed:
+            transaction.on_commit(lambda: mail.send("approved", account.email, account=account))
+    if not settings.DWAN_SENDS_MAIL:
+        _confirm(account)
+    save_account(account)
+
+
+@one_transaction
+def confirm_address(account: Principal, address: str) -> None:
+    account = locked(account)
+    if address != account.unconfirmed_email:
+        raise BadInput("The account's address has changed since. Confirm the new one.")
+    _confirm(account)
+    if account.awaiting_approval and is_approved_by_address(account):
+        account.is_active, account.awaiting_approval = True, False
+    save_account(account)
+
+
+def send_confirmation(account: Principal) -> bool:
+    address = account.unconfirmed_email
+    if holder := Principal.objects.get_queryset().with_address(address).first():
+        # Only the mailbox learns that the address has an account, and not whoever typed it.
+        return mail.send("address_taken", address, account=holder)
+    key = signing.dumps([str(account.uuid), address], salt=_SALT)
+    return mail.send("confirm_address", address, account=account, key=key)
+
+
+def account_to_confirm(key: str) -> Principal:
+    try:
+        uuid, address = signing.loads(key, salt=_SALT, max_age=_CONFIRMATION_SECONDS)
+        account = Principal.objects.get(uuid=uuid)
+        if account.unconfirmed_email == address:
+            return account
+    except (signing.BadSignature, Principal.DoesNotExist):
+        pass
+    raise NotFound("This link has been used or has expired. Your account page can send a new one.")
+
+
+def _confirm(account: Principal) -> None:
+    if address := account.unconfirmed_email:
+        account.email, account.pending_email, account.email_confirmed = address, "", True
+
+
+def _in_allowed_domain(address: str) -> bool:
+    return address.rpartition("@")[2].lower() in settings.DWAN_REGISTRATION_DOMAINS

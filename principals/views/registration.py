@@ -1,0 +1,92 @@
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from dwan_wire.errors import BadInput, Forbidden, NotFound, TooMany
+from principals.first_run import is_setup_key
+from principals.forms import NewAccountForm, PasswordForm
+from principals.models import Principal
+from principals.passwords import check_password, start_session
+from principals.services import accounts, registration
+
+
+def set_up(request: HttpRequest, key: str) -> HttpResponse:
+    if not is_setup_key(key):
+        raise NotFound("This link is wrong, or the administrator already exists.")
+    form = NewAccountForm.of(request)
+    if form.is_valid():
+        with form.showing_refusals():
+            fields = dict(form.cleaned_data)
+            start_session(
+                request, accounts.create_first_administrator(fields.pop("username"), **fields)
+            )
+            return redirect("home")
+    return render(request, "principals/setup.html", {"form": form}, status=form.status)
+
+
+def register(request: HttpRequest) -> HttpResponse:
+    if not registration.is_open():
+        raise Forbidden("This server does not take registrations. Ask its administrator.")
+    form = NewAccountForm.of(request)
+    if form.is_valid():
+        with form.showing_refusals():
+            fields = dict(form.cleaned_data)
+            account = registration.register(fields.pop("username"), **fields)
+            ask_for_confirmation(request, account)
+            if account.is_active:
+                start_session(request, account)
+                return redirect("home")
+            by_address = registration.is_approved_by_address(account)
+            return render(request, "principals/registered.html", {"by_address": by_address})
+    context = {
+        "form": form,
+        "mode": settings.DWAN_REGISTRATION,
+        "domains": settings.DWAN_REGISTRATION_DOMAINS,
+    }
+    return render(request, "principals/register.html", context, status=form.status)
+
+
+def ask_for_confirmation(request: HttpRequest, account: Principal) -> None:
+    address = account.unconfirmed_email
+    if registration.send_confirmation(account):
+        messages.success(
+            request, f"We have sent a link to {address}. Open it to confirm the address."
+        )
+    elif settings.DWAN_SENDS_MAIL:
+        messages.error(
+            request, f"No mail could be sent to {address}. Ask an administrator to confirm it."
+        )
+    elif account.is_active:
+        messages.info(
+            request, f"Others can share with {address} once an administrator confirms it."
+        )
+
+
+def confirm_address(request: HttpRequest, key: str) -> HttpResponse:
+    """Needs the account as well as the mailbox, or a careless click would help an impostor."""
+    account = registration.account_to_confirm(key)
+    form = PasswordForm.of(request)
+    is_holder = request.user == account
+    if is_holder:
+        del form.fields["password"]
+    if form.is_valid():
+        with form.showing_refusals(TooMany):
+            if not is_holder:
+                _check_is_holder(request, account, form.cleaned_data["password"])
+            registration.confirm_address(account, account.unconfirmed_email)
+            messages.success(request, "Your address is confirmed.")
+            return redirect("home")
+    context = {"form": form, "account": account}
+    return render(request, "principals/confirm_address.html", context, status=form.status)
+
+
+def _check_is_holder(request: HttpRequest, account: Principal, password: str) -> None:
+    # An account that waits for approval cannot sign in, so its password is checked directly.
+    is_right = (
+        check_password(request, account.username, password)
+        if account.is_active
+        else account.check_password(password)
+    )
+    if not is_right:
+        raise BadInput(f"That is not the password of {account.username}.")
