@@ -18,7 +18,7 @@ lint: $(VENV)/dev-installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/dwan makemigrations --check --dry-run --settings=tests.settings --pythonpath=.
 
-check: lint test
+check: node_modules lint test
 	.ci/with-postgresql $(MAKE) test
 	$(BIN)/pytest tests/packaging/wheel_check.py
 
@@ -34,4 +34,8 @@ $(VENV)/runtime-installed: pyproject.toml requirements.txt
 
 $(VENV)/dev-installed: $(VENV)/runtime-installed requirements-dev.txt
 	$(PIP) -r requirements-dev.txt
+	touch $@
+
+node_modules: package-lock.json
+	npm ci --no-audit --no-fund --ignore-scripts
 	touch $@

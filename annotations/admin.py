@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from annotations import services
 from annotations.bodies import Body
 from annotations.drafts import TargetDraft
-from annotations.models import Annotation, Grant, Revision, Target, TargetUse
+from annotations.models import Annotation, Grant, Revision, Target, TargetUse, Tombstone
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.targets import attach_targets, choose_targets
@@ -182,7 +182,7 @@ class TargetAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     href_kind = "targets"
     list_display = ["__str__", "site", "created"]
     list_filter = ["created"]
-    fields = ["link", "version", "selectors", "site", "uuid", "created"]
+    fields = ["link", "version", "w3c", "site", "uuid", "created"]
     search_fields = ["link"]
     search_help_text = "Part of the link, or an id."
     inlines = [Uses]
@@ -208,3 +208,11 @@ class RevisionAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_select_related = ["annotation", "author"]
     list_filter = ["kind", "created"]
     search_fields = ["headline", "author__username"]
+
+
+@admin.register(Tombstone)
+class TombstoneAdmin(base.Unchangeable, base.BaseAdmin):
+    href_kind = "annotations"
+    list_display = ["uuid", "deleted"]
+    list_filter = ["deleted"]
+    search_fields = ["uuid"]

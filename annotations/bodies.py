@@ -48,6 +48,8 @@ class Body:
 
     def with_hrefs(self, hrefs: dict[str, str]) -> "Body":
         """Replace whole occurrences of each placeholder by its href."""
+        if not hrefs:
+            return self
         if not self.is_xml:
             return replace(self, content=_replacer(hrefs, self.content)(self.content))
         root = parse_stored(self.content)

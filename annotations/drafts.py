@@ -1,6 +1,7 @@
 """What a caller wants an annotation to be, whichever door they came through."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from annotations.bodies import Body
 from principals.sharing import Permissions
@@ -12,6 +13,7 @@ class TargetDraft:
     version: str = ""
     href: str = ""
     """An existing target to reuse, or a placeholder that the body may mention."""
+    w3c: Any = None
 
 
 @dataclass(frozen=True)
@@ -24,3 +26,5 @@ class Draft:
     placeholder: str = ""
     """What the body calls the annotation before it has an href."""
     published: bool = False
+    w3c: dict[str, Any] | None = None
+    """None leaves the stored document as it is, but for the headline and body."""

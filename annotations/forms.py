@@ -7,10 +7,10 @@ from django import forms
 
 from annotations.bodies import Body
 from annotations.display.notes import note_in, with_note
-from annotations.display.targets import link_with_quote
 from annotations.drafts import TargetDraft
 from annotations.models import Annotation, Target
 from annotations.search.filters import Filters
+from annotations.text_fragments import link_with_quote
 from dwan_wire.errors import BadInput
 from dwan_wire.forms import PageForm, TextField
 from principals.forms import PUBLIC_WORDS, GrantForm, LevelField
@@ -176,3 +176,12 @@ class ShareSeveralForm(GrantForm):
     def clean(self) -> None:
         if not self.errors and not self.cleaned_data["who"] and self.cleaned_data["public"] is None:
             raise forms.ValidationError("Name someone, or choose a level for everyone.")
+
+
+class ImportForm(PageForm):
+    file = forms.FileField()
+    public = LevelField(
+        {Level.NONE: "Only me", Level.READ: "Everyone who is signed in"},
+        label="Who can read them",
+        help_text="What was private in Hypothesis stays private either way.",
+    )

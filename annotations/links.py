@@ -40,7 +40,7 @@ def page_key(link: str) -> str:
         return link.partition("#")[0]
     scheme = url["scheme"].lower()
     port = int(url["port"]) if url["port"] else None
-    fragment = _respell(url["fragment"] or "")
+    fragment = _respell((url["fragment"] or "").partition(":~:")[0])
     return "".join(
         (
             "http://" if scheme == "https" else f"{scheme}://",

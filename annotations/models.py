@@ -6,6 +6,8 @@ from django.urls import reverse
 from annotations import links
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
 from annotations.bodies import Body
+from annotations.w3c.bodies import further_comments, tags_of, with_content
+from annotations.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
 from dwan_wire.text import fold, sort_key
 from principals.models import BaseGrant, Principal, Shared
@@ -18,6 +20,9 @@ class Content(models.Model):
     body_is_xml = models.BooleanField("body is XML", default=False)
     body_type = models.TextField("media type", blank=True, default="text/plain")
     body_content = models.TextField("body", blank=True)
+    w3c = models.JSONField(
+        "W3C document", null=True, editable=False, help_text="As sent, but for its id and targets."
+    )
 
     class Meta:
         abstract = True
@@ -35,7 +40,7 @@ class Content(models.Model):
 class Annotation(Shared, Content):
     CONTENT_FIELDS = (
         *("headline", "body_is_xml", "body_type", "body_content"),
-        *("sort_key", "search_text"),
+        *("w3c", "sort_key", "search_text"),
     )
 
     published = models.BooleanField(default=False, help_text="Anyone can read it, even signed out.")
@@ -65,8 +70,12 @@ class Annotation(Shared, Content):
     def set_content(self, headline: str, body: Body) -> None:
         super().set_content(headline, body)
         self.sort_key = sort_key(headline)
-        # Folding leaves no line break in a search term, so no match spans the two.
-        self.search_text = f"{fold(headline)}\n{fold(body.plain_text())}"
+        texts = [headline, body.plain_text()]
+        if self.w3c is not None:
+            self.w3c = with_content(self.w3c, headline, body)
+            texts += tags_of(self.w3c) + [more.plain_text() for more in further_comments(self.w3c)]
+        # Folding leaves no line break in a search term, so no match spans two of these.
+        self.search_text = "\n".join(map(fold, texts))
 
     def versions(self) -> "models.QuerySet[Revision]":
         return self.revisions.filter(kind=Revision.Kind.CONTENT).order_by("pk")
@@ -98,7 +107,9 @@ class Target(models.Model):
     annotation_uuid = models.UUIDField("annotation pointed at", null=True, editable=False)
     version = models.TextField(blank=True)
     link = models.TextField(blank=True, help_text="As it was sent, with its fragment.")
-    selectors = models.JSONField(default=list, blank=True, help_text="W3C selectors.")
+    w3c = models.JSONField(
+        "W3C form", null=True, blank=True, help_text="With its selectors, as sent."
+    )
 
     objects = TargetQuerySet.as_manager()
 
@@ -134,6 +145,10 @@ class Target(models.Model):
     @property
     def fragment(self) -> str:
         return self.link.partition("#")[2]
+
+    @property
+    def selectors(self) -> list[dict[str, Any]]:
+        return list(all_selectors(self.w3c.get("selector"))) if isinstance(self.w3c, dict) else []
 
 
 class TargetUse(models.Model):
@@ -174,3 +189,13 @@ class Revision(Content):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of {timestamps.format_time(self.created)}"
+
+
+class Tombstone(models.Model):
+    """The id of a deleted annotation, for which the W3C protocol answers 410."""
+
+    uuid = models.UUIDField("id", unique=True)
+    deleted = models.DateTimeField(default=timestamps.now)
+
+    def __str__(self) -> str:
+        return str(self.uuid)

@@ -3,13 +3,18 @@ from typing import Any
 from django.db.models.signals import post_delete
 from django.dispatch import Signal, receiver
 
-from annotations.models import Revision, Target, TargetUse
+from annotations.models import Annotation, Revision, Target, TargetUse, Tombstone
 
 targets_reused = Signal()
 """Sent with `author` and the new `uses` when an annotation takes up targets that exist."""
 
 replied = Signal()
 """Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience."""
+
+
+@receiver(post_delete, sender=Annotation)
+def leave_tombstone(instance: Annotation, **_: Any) -> None:
+    Tombstone.objects.bulk_create([Tombstone(uuid=instance.uuid)], ignore_conflicts=True)
 
 
 @receiver(post_delete, sender=TargetUse)

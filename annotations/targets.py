@@ -18,8 +18,12 @@ class ChosenTargets:
     """The href of each new target, by its placeholder."""
 
 
-def choose_targets(actor: Principal, drafts: list[TargetDraft]) -> ChosenTargets:
-    _check(drafts)
+def choose_targets(
+    actor: Principal, drafts: list[TargetDraft], replaced: Annotation | None = None
+) -> ChosenTargets:
+    check_targets(drafts)
+    # XML cannot carry selectors, so a target that is made anew on the same link inherits them.
+    forms = {use.target.link: use.target.w3c for use in replaced.current_uses()} if replaced else {}
     ids = [referenced_id("targets", draft.href) for draft in drafts]
     named = set(ids) - {None}
     readable = Target.objects.readable(actor).in_bulk(named, field_name="uuid") if named else {}
@@ -29,7 +33,7 @@ def choose_targets(actor: Principal, drafts: list[TargetDraft]) -> ChosenTargets
         if target and (target.link, target.version) == (draft.link, draft.version):
             reused.add(draft.href)
         else:
-            target = Target.on(draft.link, draft.version)
+            target = Target.on(draft.link, draft.version, w3c=draft.w3c or forms.get(draft.link))
             hrefs.setdefault(draft.href, target.href)
         chosen[target.uuid] = target
     return ChosenTargets(
@@ -59,7 +63,7 @@ def attach_targets(
         targets_reused.send(TargetUse, author=actor, uses=reused)
 
 
-def _check(drafts: list[TargetDraft]) -> None:
+def check_targets(drafts: list[TargetDraft]) -> None:
     if not drafts:
         raise BadInput("An annotation needs at least one target.")
     check_limit("DWAN_MAX_TARGETS", len(drafts), "The number of targets", "targets")

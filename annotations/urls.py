@@ -1,8 +1,9 @@
 from django.urls import path
 
 from annotations.dwan.api import AnnotationViewSet, TargetViewSet
-from annotations.views import editing, history, listing, reading, sharing
+from annotations.views import editing, history, listing, reading, sharing, transfer
 from annotations.views.reading import or_page_for_browsers
+from annotations.w3c import api as w3c
 from dwan_wire.routes import route
 
 urlpatterns = [
@@ -26,6 +27,17 @@ urlpatterns = [
     route("annotations/<aid>/principal/<prid>/delete", AnnotationViewSet, delete="destroy_grant"),
     route("targets/<tid>", TargetViewSet, get="retrieve"),
     route("targets/<tid>/versions", TargetViewSet, get="versions"),
+    route("annotations", w3c.ContainerViewSet, under="w3c", get="describe", post="create"),
+    route(
+        "annotations/<aid>",
+        w3c.AnnotationViewSet,
+        under="w3c",
+        get="retrieve",
+        put="update",
+        delete="destroy",
+    ),
+    path("import", transfer.import_file, name="import"),
+    path("export", transfer.download, name="export"),
     path("", listing.home, name="home"),
     path("annotations/new", editing.create, name="annotation-new"),
     path("annotations/share", sharing.share_several, name="share-several"),

@@ -4,9 +4,9 @@ import secrets
 
 from annotations import services
 from annotations.bodies import Body
-from annotations.display.targets import link_with_quote
 from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation
+from annotations.text_fragments import link_with_quote
 from cache_store.blobs import spool
 from cache_store.services import Metadata, add_copy
 from dwan_wire.transactions import one_transaction

@@ -55,6 +55,13 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
         raise ImproperlyConfigured(f"{name}: {error}.") from None
 
 
+def origins(name: str) -> list[str]:
+    values = [word.rstrip("/").lower() for word in words(name)]
+    if not all(re.fullmatch(r"[a-z-]+://[^/*]+", value) for value in values):
+        raise ImproperlyConfigured(f"{name} must list origins such as https://example.org.")
+    return values
+
+
 def require(needed: str, *, because: str) -> None:
     if not text(needed):
         raise ImproperlyConfigured(f"{because} needs {needed} as well.")

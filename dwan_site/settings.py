@@ -1,5 +1,6 @@
 """Every DWAN_* variable is described in docs/settings.md."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -10,7 +11,7 @@ DWAN_DATA_DIR = environment.data_dir()
 DWAN_ORIGIN, DWAN_BASE_PATH = environment.base_url()
 
 DWAN_MAX_DOCUMENT_BYTES = environment.number("DWAN_MAX_DOCUMENT_BYTES", 5 * 2**20)
-DWAN_MAX_NESTING = environment.number("DWAN_MAX_NESTING", 100, maximum=1000)
+DWAN_MAX_NESTING = environment.number("DWAN_MAX_NESTING", 100, maximum=200)
 DWAN_MAX_TARGETS = environment.number("DWAN_MAX_TARGETS", 1000)
 DWAN_MAX_LINK_BYTES = environment.number("DWAN_MAX_LINK_BYTES", 16 * 2**10)
 DWAN_MAX_FILE_BYTES = environment.number("DWAN_MAX_FILE_BYTES", 200 * 2**20)
@@ -32,6 +33,7 @@ INSTALLED_APPS = [
     "cache_store",
     "notebooks",
     "axes",
+    "corsheaders",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -43,6 +45,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "dwan_site.middleware.assume_https",
     "django.middleware.security.SecurityMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "dwan_site.middleware.PageMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -85,7 +88,7 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_TEMP_DIR = DWAN_DATA_DIR / "tmp"
-# No form takes a file, so none is spooled to disk for a stranger.
+# A view that takes a file adds its own handler, so none is spooled to disk for a stranger.
 FILE_UPLOAD_HANDLERS: list[str] = []
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_MEMORY_SIZE = DWAN_MAX_DOCUMENT_BYTES
@@ -165,6 +168,19 @@ SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = DWAN_ORIGIN.s
 CSRF_TRUSTED_ORIGINS = [DWAN_ORIGIN] if DWAN_ORIGIN else []
 CSRF_FAILURE_VIEW = "dwan_site.views.csrf_failure"
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+
+# Cookies are never allowed across origins, so such a page needs a token.
+CORS_ALLOWED_ORIGINS = environment.origins("DWAN_CORS_ORIGINS")
+CORS_URLS_REGEX = rf"^{re.escape(DWAN_BASE_PATH)}/(api|w3c)/"
+CORS_ALLOW_METHODS = ["DELETE", "GET", "HEAD", "OPTIONS", "POST", "PUT"]
+CORS_ALLOW_HEADERS = [
+    *("accept", "authorization", "content-type", "if-match", "if-none-match"),
+    *("prefer", "range", "slug", "x-requested-with"),
+]
+CORS_EXPOSE_HEADERS = [
+    *("Accept-Post", "Allow", "Content-Location", "Content-Range", "ETag"),
+    *("Link", "Location", "Preference-Applied", "Vary"),
+]
 
 SILENCED_SYSTEM_CHECKS = [
     # HSTS for subdomains, and preloading, bind hosts that are not ours to decide for.

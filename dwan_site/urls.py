@@ -14,6 +14,8 @@ site_patterns: list[URLPattern | URLResolver] = [
     path("admin/", admin.site.urls),
     re_path(r"^api/?\Z", views.api_index, name="api"),
     re_path(r"^SCHEMA/(?P<name>DASISH-schema\.xsd|xml\.xsd)/?\Z", views.schema, name="schema"),
+    re_path(r"^api/docs/?\Z", views.api_docs, name="api-docs"),
+    path("api/openapi.json", views.openapi, name="openapi"),
     route("projectinfo/version", ProjectInfoViewSet, get="show_version"),
     path("", include("principals.urls")),
     path("", include("annotations.urls")),

@@ -6,18 +6,32 @@ from importlib.resources import files
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from dwan_site.openapi import description
+from dwan_site.operations import OPERATIONS, PARAMETERS
 from dwan_wire.errors import quoted
+from dwan_wire.hrefs import absolute_url
 from dwan_wire.renderers import text_response
 
 
 @require_safe
 def api_index(request: HttpRequest) -> HttpResponse:
     return render(request, "dwan_site/api.html")
+
+
+@require_safe
+def api_docs(request: HttpRequest) -> HttpResponse:
+    context = {"sections": OPERATIONS, "parameters": PARAMETERS}
+    return render(request, "dwan_site/api_docs.html", context)
+
+
+@require_safe
+def openapi(request: HttpRequest) -> HttpResponse:
+    return JsonResponse(description(absolute_url(request, settings.DWAN_BASE_PATH)))
 
 
 @require_safe

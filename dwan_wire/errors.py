@@ -21,6 +21,14 @@ class NotAcceptable(Refusal):
     status = 406
 
 
+class Conflict(Refusal):
+    status = 409
+
+
+class Gone(Refusal):
+    status = 410
+
+
 class Stale(Refusal):
     status = 412
 

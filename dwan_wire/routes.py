@@ -4,8 +4,10 @@ from django.urls import URLPattern, re_path
 from rest_framework.viewsets import ViewSet
 
 
-def route(template: str, viewset: type[ViewSet], **actions: str) -> URLPattern:
-    """A route under api/ with an optional trailing slash.
+def route(
+    template: str, viewset: type[ViewSet], *, under: str = "api", **actions: str
+) -> URLPattern:
+    """A route with an optional trailing slash.
 
     `<name>` matches one segment, and `<name...>` any text. An id is checked by the view, so that
     a caller who is not signed in gets 401 whatever they ask for.
@@ -15,4 +17,4 @@ def route(template: str, viewset: type[ViewSet], **actions: str) -> URLPattern:
         lambda match: rf"(?P<{match[1]}>[\s\S]*)" if match[2] else rf"(?P<{match[1]}>[^/]+)",
         template,
     )
-    return re_path(rf"^api/{pattern}/?\Z", viewset.as_view(dict(actions)))
+    return re_path(rf"^{under}/{pattern}/?\Z", viewset.as_view(dict(actions)))

@@ -3,6 +3,7 @@ from django.urls import path
 from dwan_wire.routes import route
 from notebooks import views
 from notebooks.api import NotebookViewSet
+from notebooks.w3c import NotebookContainerViewSet
 
 urlpatterns = [
     route("notebooks", NotebookViewSet, get="list_accessible", post="create"),
@@ -20,6 +21,13 @@ urlpatterns = [
     route("notebooks/<nid>/writers", NotebookViewSet, get="writers"),
     route(
         "notebooks/<nid>/<aid>", NotebookViewSet, put="file_annotation", delete="remove_annotation"
+    ),
+    route(
+        "notebooks/<nid>",
+        NotebookContainerViewSet,
+        under="w3c",
+        get="describe_notebook",
+        post="create_in_notebook",
     ),
     path("notebooks", views.notebook_list, name="notebooks"),
     path("notebooks/file", views.file_annotations, name="notebook-file"),

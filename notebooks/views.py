@@ -3,7 +3,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
@@ -52,6 +52,7 @@ def notebook_page(request: HttpRequest, caller: Principal, nid: UUID) -> HttpRes
     context = {
         "notebook": notebook,
         "page": page_of(annotations, caller, Query(request).number("page", minimum=1) or 1),
+        "query": QueryDict(f"notebook={nid}"),
         "may_file": level >= Level.WRITE,
         "may_share": level == Level.ALL,
         "rename_form": rename_form,

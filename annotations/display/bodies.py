@@ -9,6 +9,9 @@ from markdown_it import MarkdownIt
 
 from annotations.bodies import HTML_TYPES, Body
 from annotations.display.notes import Note, note_in
+from annotations.models import Content
+from annotations.w3c.bodies import further_comments, linked_bodies, tags_of
+from annotations.w3c.values import Json, first_text, id_of, many
 
 MARKDOWN_TYPES = ("text/markdown", "text/x-markdown")
 
@@ -29,20 +32,40 @@ _cleaner = nh3.Cleaner(
 class ShownBody:
     html: SafeString
     note: Note
+    tags: list[str]
+    further: list[SafeString]
+    links: list[str]
+    provenance: str
 
 
-def show_body(body: Body) -> ShownBody:
+def show_body(content: Content) -> ShownBody:
+    note, document = note_in(content.body), content.w3c or {}
+    links = linked_bodies(document) if content.body_type != "text/uri-list" else []
+    further = [_html(body, note_in(body)) for body in further_comments(document)]
+    html = _html(content.body, note)
+    return ShownBody(html, note, tags_of(document), further, links, _provenance(document))
+
+
+def readable_text(body: Body) -> str:
     note = note_in(body)
-    return ShownBody(_html(body, note), note)
+    return body.plain_text().strip() if note.is_source or body.essence in HTML_TYPES else note.text
 
 
 def excerpt(body: Body, length: int = 240) -> str:
     if not body.is_xml and body.essence in MARKDOWN_TYPES:
         body = Body(_markdown.render(body.content[: length * 4]), "text/html")
-    note = note_in(body)
-    is_markup = note.is_source or body.essence in HTML_TYPES
-    text = " ".join((body.plain_text() if is_markup else note.text)[: length * 4].split())
+    text = " ".join(readable_text(body)[: length * 4].split())
     return text if len(text) <= length else text[:length].rstrip() + "…"
+
+
+def _provenance(document: Json) -> str:
+    creators = many(document.get("creator"))
+    names = [
+        first_text(c.get("name")) or id_of(c) if isinstance(c, dict) else id_of(c) for c in creators
+    ]
+    date = first_text(document.get("created") or document.get("modified"))[:10]
+    parts = [f"by {', '.join(names)}" * any(names), f"on {date}" * bool(date)]
+    return " ".join(["written", *filter(None, parts)]) if any(parts) else ""
 
 
 def _html(body: Body, note: Note) -> SafeString:

@@ -9,6 +9,7 @@ from annotations.display.differences import marked_difference
 from annotations.display.notes import note_in
 from annotations.display.targets import ShownTarget
 from annotations.models import Annotation, Revision, Target
+from annotations.w3c.bodies import tags_of
 from principals.levels import Level
 from principals.models import Principal
 
@@ -66,6 +67,8 @@ def _content_remarks(
         remarks.append(f"Changed the format from {old.body_type} to {new.body_type}.")
     elif old and old.body != new.body and not text_changed:
         remarks.append("Changed the markup around the note.")
+    if old and tags_of(old.w3c or {}) != (tags := tags_of(new.w3c or {})):
+        remarks.append(f"Changed the tags to: {', '.join(tags) or 'none'}")
     return remarks
 
 

@@ -62,12 +62,22 @@ def with_note(body: Body, text: str) -> Body:
     return replace(body, content=standalone(root))
 
 
+def elan_link(body: Body) -> str:
+    """The link with its time span, if this is an ELAN comment."""
+    is_comment = body.is_xml and "AnnotationFile" in body.content
+    return _annotated_file(parse_stored(body.content)) if is_comment else ""
+
+
+def _annotated_file(coltime: Element) -> str:
+    return coltime.findtext(f"{_COLTIME}AnnotationFile", "").strip()
+
+
 def _holder(root: Element) -> Element | None:
     return root if root.tag == _SPAN else root.find(f"{_COLTIME}Message")
 
 
 def _time_span(coltime: Element) -> str:
-    fragment = coltime.findtext(f"{_COLTIME}AnnotationFile", "").partition("#")[2]
+    fragment = _annotated_file(coltime).partition("#")[2]
     parts = dict(part.partition("=")[::2] for part in fragment.strip().split(";"))
     time = f"{parts['t'].replace('/', '–')} s" if parts.get("t") else ""
     tier = f"tier {unquote(parts['tier'])}" if parts.get("tier") else ""

@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import quote, unquote
 
 from annotations.models import Annotation, Target, TargetUse
+from annotations.text_fragments import text_fragment_in
+from annotations.w3c.selectors import first_value
 from principals.access import related_model
 from principals.models import Principal
 
@@ -35,10 +36,8 @@ class ShownTarget:
 
     @property
     def quote(self) -> str:
-        for selector in self.target.selectors:
-            if isinstance(selector, dict) and isinstance(selector.get("exact"), str):
-                return selector["exact"]
-        return quote_in(self.target.fragment)
+        exact = first_value(self.target.selectors, "TextQuoteSelector", "exact")
+        return exact or str(text_fragment_in(self.target.fragment) or "")
 
 
 def show_targets(annotation: Annotation, visitor: Principal | None) -> list[ShownTarget]:
@@ -55,21 +54,3 @@ def show_targets(annotation: Annotation, visitor: Principal | None) -> list[Show
         ShownTarget(use.target, by_id.get(use.target.annotation_uuid), copies[use.pk])
         for use in uses
     ]
-
-
-def link_with_quote(link: str, text: str) -> str:
-    """As a text fragment, which browsers scroll to."""
-    if not text:
-        return link
-    directive = quote(" ".join(text.split()), safe="").replace("-", "%2D")
-    link = link.partition(":~:")[0] if "#" in link else f"{link}#"
-    return f"{link}:~:text={directive}"
-
-
-def quote_in(fragment: str) -> str:
-    if not (match := re.search(r":~:(?:.*?&)??text=([^&]*)", fragment)):
-        return ""
-    parts = [
-        part for part in match[1].split(",") if not (part.endswith("-") or part.startswith("-"))
-    ]
-    return " … ".join(map(unquote, parts))

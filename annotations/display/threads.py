@@ -49,7 +49,7 @@ def thread_of(root: Annotation, visitor: Principal | None) -> Thread:
         return [
             reply
             for child in children[parent.uuid]
-            for reply in (Reply(child, show_body(child.body), depth), *below(child, depth + 1))
+            for reply in (Reply(child, show_body(child), depth), *below(child, depth + 1))
         ]
 
     return Thread(below(root, 0), is_complete=not level)

@@ -13,7 +13,10 @@ from annotations.dwan.reading import read_annotation, read_annotation_body
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.filters import on_page
 from annotations.services import Written
+from annotations.w3c.responses import MEDIA_TYPES, linked_data_response
+from annotations.w3c.writing import document_of, with_targets
 from dwan_wire.hrefs import absolute_url, href, parse_id
+from dwan_wire.negotiation import preferred_type
 from dwan_wire.renderers import list_response, text_response
 from dwan_wire.xml_parsing import Element
 from dwan_wire.xml_reading import expect_root
@@ -47,9 +50,15 @@ class AnnotationViewSet(SignedInViewSet):
         response["Location"] = written.annotation.href
         return response
 
-    def retrieve(self, request: Request, aid: str) -> Response:
+    def retrieve(self, request: Request, aid: str) -> HttpResponse:
         annotation = self._fetch(aid)
-        return Response(self._element(annotation), headers={"ETag": annotation.etag})
+        media_type = preferred_type(request, ("application/xml", "text/xml", *MEDIA_TYPES))
+        if media_type not in MEDIA_TYPES:
+            return Response(self._element(annotation), headers={"ETag": annotation.etag})
+        document = document_of(with_targets([annotation])[0], absolute_url(request, ""))
+        response = linked_data_response(document, media_type)
+        response["ETag"] = annotation.etag
+        return response
 
     def update(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid, Level.WRITE)

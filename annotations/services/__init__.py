@@ -8,6 +8,7 @@ from annotations.services.content import (
     replace_annotation,
 )
 from annotations.services.history import erase_version, restore_version
+from annotations.services.importing import import_drafts
 from annotations.services.sharing import change_sharing, set_permissions, share_several
 from annotations.services.steps import Written
 
@@ -19,6 +20,7 @@ __all__ = [
     "delete_annotation",
     "edit_annotation",
     "erase_version",
+    "import_drafts",
     "replace_annotation",
     "restore_version",
     "set_permissions",

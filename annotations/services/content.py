@@ -25,6 +25,7 @@ def create_annotation(
         owner=actor,
         public_level=permissions.public,
         published=draft.published,
+        w3c=draft.w3c,
         created=now,
         modified=now,
     )
@@ -45,8 +46,9 @@ def replace_annotation(
 ) -> Written:
     annotation = lock_for_change(actor, uuid, Level.WRITE, if_match)
     # Chosen before the permissions change, which may leave the caller unable to read them.
-    targets = choose_targets(actor, draft.targets)
+    targets = choose_targets(actor, draft.targets, replaced=annotation)
     attach_targets(actor, annotation, targets.in_order)
+    annotation.w3c = draft.w3c or annotation.w3c
     unknown = sharing.replace_sharing(
         actor,
         annotation,

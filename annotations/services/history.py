@@ -27,6 +27,7 @@ def restore_version(actor: Principal, uuid: UUID, key: int) -> None:
     }
     targets = [had[target] for target in version.targets]
     attach_targets(actor, annotation, targets)
+    annotation.w3c = version.w3c
     annotation.set_content(version.headline, version.body)
     save_content(actor, annotation, targets)
 
@@ -38,7 +39,7 @@ def erase_version(actor: Principal, uuid: UUID, key: int) -> None:
     version = find_version(annotation, key)
     if not annotation.versions().filter(pk__gt=key).exists():
         raise BadInput("The current version cannot be deleted. Edit the annotation first.")
-    version.kind, version.targets = Revision.Kind.ERASED, []
+    version.kind, version.targets, version.w3c = Revision.Kind.ERASED, [], None
     version.set_content("", Body(""))
     version.save()
     forget_former_targets(version)

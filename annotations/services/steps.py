@@ -34,6 +34,12 @@ def save_sharing(actor: Principal, annotation: Annotation) -> None:
 def record(actor: Principal, annotation: Annotation, targets: list[Target] | None) -> None:
     """Leave a revision. Without `targets`, it is of the sharing alone."""
     grants = annotation.grants.order_by("pk").values_list("principal__uuid", "level")
+    revision_of(actor, annotation, targets, dict(grants)).save()
+
+
+def revision_of(
+    actor: Principal, annotation: Annotation, targets: list[Target] | None, grants: dict[UUID, int]
+) -> Revision:
     revision = Revision(
         annotation=annotation,
         kind=Revision.Kind.SHARING if targets is None else Revision.Kind.CONTENT,
@@ -43,17 +49,19 @@ def record(actor: Principal, annotation: Annotation, targets: list[Target] | Non
             "owner": str(annotation.owner.uuid),
             "public": int(annotation.public_level),
             "published": annotation.published,
-            "grants": {str(principal): level for principal, level in grants},
+            "grants": {str(principal): level for principal, level in grants.items()},
         },
     )
     if targets is not None:
         revision.set_content(annotation.headline, annotation.body)
-        revision.targets = [str(target.uuid) for target in targets]
-    revision.save()
+        revision.w3c, revision.targets = annotation.w3c, [str(target.uuid) for target in targets]
+    return revision
 
 
 def save_content(
     actor: Principal, annotation: Annotation, targets: list[Target] | None = None
 ) -> None:
+    if annotation.w3c:
+        annotation.w3c.pop("modified", None)  # From now on, ours is the true one.
     annotation.touch(*Annotation.CONTENT_FIELDS)
     record(actor, annotation, targets or [use.target for use in annotation.current_uses()])

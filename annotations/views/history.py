@@ -48,7 +48,7 @@ def version(request: HttpRequest, caller: Principal, aid: UUID, key: int) -> Htt
     targets = Target.objects.in_bulk(shown.targets, field_name="uuid")
     context = {
         "version": shown,
-        "body": show_body(shown.body),
+        "body": show_body(shown),
         "targets": [ShownTarget(targets[UUID(uuid)]) for uuid in shown.targets],
         "is_current": not annotation.versions().filter(pk__gt=key).exists(),
     }

@@ -34,7 +34,7 @@ def render_annotation(
     annotation = Annotation.objects.fetch(caller, aid)
     notebooks = related_model(Principal, "notebooks").objects.accessible(caller)
     context = {
-        "body": show_body(annotation.body),
+        "body": show_body(annotation),
         "targets": show_targets(annotation, caller),
         "thread": thread_of(annotation, caller),
         "reply_form": reply_form,

@@ -109,6 +109,8 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
         "password",
         "tokens",
         "api",
+        "api/docs",
+        "import",
         "groups",
     ):
         tab.goto(path)

@@ -48,6 +48,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.create(annotation_xml(targets=[target_xml(href=target), target_xml(note)]), notebook)
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)
+        other.delete(other.create(annotation_xml()))
 
     def counts():
         urls = ["/", "/notebooks", "/groups", notebook, f"{notebook}/permissions", note]

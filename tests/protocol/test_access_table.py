@@ -126,7 +126,7 @@ def test_the_table_holds_every_route_of_the_protocol(ids):
         (method.upper(), pattern.callback)
         for pattern in routes(get_resolver().url_patterns)
         for method in getattr(pattern.callback, "actions", {})
-        if method != "head"
+        if method != "head" and pattern.pattern.describe().startswith("'^api/")
     }
     tabled = [*ROUTES, ("GET", "authentication/login")]
     paths = ((method, path.format(**ids).partition("?")[0]) for method, path, *_ in tabled)

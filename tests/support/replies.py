@@ -1,5 +1,6 @@
 """Every XML reply that a test sees is checked against the schemas here."""
 
+import json
 from functools import cache
 
 from lxml import etree
@@ -49,6 +50,10 @@ class Reply:
     @property
     def text(self):
         return self.content.decode()
+
+    @property
+    def json(self):
+        return json.loads(self.content)
 
     def all(self, path):
         """Elements or attribute values, by a path without prefixes such as `action/object`."""

@@ -1,0 +1,107 @@
+"""Annotations as files: W3C JSON, CSV and Markdown. Each is written as it is read."""
+
+import csv
+import io
+import json
+import re
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from uuid import uuid4
+
+from annotations.access import AnnotationQuerySet
+from annotations.display.bodies import readable_text
+from annotations.display.targets import ShownTarget
+from annotations.w3c.bodies import further_comments, tags_of
+from annotations.w3c.values import CONTEXT, as_uri
+from annotations.w3c.writing import Stored, document_of, load
+from dwan_wire.timestamps import format_time
+
+
+@dataclass(frozen=True)
+class Format:
+    media_type: str
+    extension: str
+    write: Callable[[Iterable[Stored], str], Iterator[str]]
+
+
+def export(ordered: AnnotationQuerySet, name: str, origin: str) -> Iterator[str]:
+    keys = array("q", ordered.values_list("pk", flat=True).iterator(chunk_size=10_000))
+    return FORMATS[name].write(load(keys), origin)
+
+
+def _as_json(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+    collection = f"urn:uuid:{uuid4()}"
+    yield f'{{"@context": "{CONTEXT}", "id": "{collection}", "type": "AnnotationCollection",\n'
+    yield f' "first": {{"id": "{collection}#page", "type": "AnnotationPage", "startIndex": 0,\n'
+    yield ' "items": ['
+    total = 0
+    for total, stored in enumerate(annotations, start=1):
+        separator = "," if total > 1 else ""
+        yield f"{separator}\n  {json.dumps(document_of(stored, origin), ensure_ascii=False)}"
+    yield f'\n ]}},\n "total": {total}}}\n'
+
+
+def _text_of(stored: Stored) -> str:
+    bodies = [stored.annotation.body, *further_comments(stored.annotation.w3c or {})]
+    return "\n\n".join(map(readable_text, bodies))
+
+
+def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+    # The mark tells spreadsheets that this is UTF-8.
+    yield "\ufeff" + _row(
+        "id", "owner", "created", "modified", "headline", "text", "tags", "links", "quotes"
+    )
+    for stored in annotations:
+        annotation = stored.annotation
+        yield _row(
+            origin + annotation.get_absolute_url(),
+            annotation.owner.name,
+            format_time(annotation.created),
+            format_time(annotation.modified),
+            annotation.headline,
+            _text_of(stored),
+            ", ".join(tags_of(annotation.w3c or {})),
+            "\n".join(target.link for target in stored.targets),
+            "\n".join(filter(None, (ShownTarget(target).quote for target in stored.targets))),
+        )
+
+
+def _row(*cells: str) -> str:
+    line = io.StringIO()
+    csv.writer(line, quoting=csv.QUOTE_ALL).writerow(map(_never_a_formula, cells))
+    return line.getvalue()
+
+
+def _never_a_formula(cell: str) -> str:
+    return f"'{cell}" if re.match(r"[\t\r\n]|\s*[-=+@＝＋－＠]", cell) else cell
+
+
+def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+    yield "# Annotations\n"
+    for stored in annotations:
+        annotation = stored.annotation
+        url = origin + annotation.get_absolute_url()
+        yield f"\n## {_escaped(' '.join(annotation.headline.split()) or 'Untitled')}\n\n"
+        yield f"{_escaped(annotation.owner.name)}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
+        for shown in map(ShownTarget, stored.targets):
+            if shown.quote:
+                yield f"> {_escaped(' '.join(shown.quote.split()))}\n\n"
+            address = " ".join(shown.address.split())
+            yield f"On <{as_uri(address)}>\n\n" if shown.url else f"On {_escaped(address)}\n\n"
+        yield "  \n".join(_escaped(line.strip()) for line in _text_of(stored).splitlines()) + "\n"
+        if tags := tags_of(annotation.w3c or {}):
+            yield f"\nTags: {_escaped(' '.join(', '.join(tags).split()))}\n"
+
+
+def _escaped(text: str) -> str:
+    """A note stays text, and can neither load an image nor swallow the notes after it."""
+    text = re.sub(r"[\\`*_\[\]<>&~|]|\A[-+#=]", r"\\\g<0>", text)
+    return re.sub(r"\A(\d+)([.)])", r"\1\\\2", text)
+
+
+FORMATS = {
+    "json": Format(f'application/ld+json; profile="{CONTEXT}"', "json", _as_json),
+    "csv": Format("text/csv; charset=utf-8", "csv", _as_csv),
+    "markdown": Format("text/markdown; charset=utf-8", "md", _as_markdown),
+}

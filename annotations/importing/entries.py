@@ -1,0 +1,79 @@
+"""From an item of a file to a draft with a lasting identity."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from uuid import UUID
+
+from annotations.drafts import Draft
+from annotations.dwan.reading import read_annotation
+from annotations.importing import hypothesis
+from annotations.importing.files import Item
+from annotations.links import page_key
+from annotations.targets import check_targets
+from annotations.w3c.reading import read_new
+from annotations.w3c.values import Json, id_of, is_absolute, many, string
+from dwan_wire.errors import Refusal
+from dwan_wire.limits import check_limit
+from dwan_wire.xml_parsing import Element
+from dwan_wire.xml_reading import child_text
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class Entry:
+    draft: Draft
+    former_id: str
+    identity: str
+    """The same whenever this annotation is imported again."""
+    may_be_public: bool = True
+    parent: str = ""
+
+
+def imported_id(owner: Principal, identity: str) -> UUID:
+    """Derived, so that a second import finds the first, and a reply its parent in any order."""
+    digest = hashlib.sha256(f"{owner.uuid} {identity}".encode()).hexdigest()
+    return UUID("abcdef"[int(digest[32:40], 16) % 6] + digest[1:32], version=4)
+
+
+def entry_for(item: Item) -> Entry | None:
+    """None for an annotation that only puts an image on a IIIF canvas."""
+    if isinstance(item, Refusal):
+        raise item
+    entry = _from_xml(item) if isinstance(item, Element) else _from_json(item)
+    check_targets(entry.draft.targets)
+    motivations = map(string, many((entry.draft.w3c or {}).get("motivation")))
+    is_painting = any(motivation.endswith("painting") for motivation in motivations)
+    return None if is_painting and entry.draft.body.media_type == "text/uri-list" else entry
+
+
+def _from_json(item: Item) -> Entry:
+    content = json.dumps(item, sort_keys=True, ensure_ascii=False)
+    check_limit("DWAN_MAX_DOCUMENT_BYTES", len(content), "The annotation")
+    if not hypothesis.is_hypothesis(item):
+        draft = read_new(item)
+        return Entry(draft, id_of(item), _identity(id_of(item), draft, content))
+    document = hypothesis.from_hypothesis(item)
+    former, parent = id_of(document), hypothesis.parent_of(item)
+    return Entry(read_new(document), former, former or content, hypothesis.is_public(item), parent)
+
+
+def _from_xml(root: Element) -> Entry:
+    draft = read_annotation(root)
+    origin = {"creator": draft.owner, "modified": child_text(root, "lastModified").strip()}
+    provenance: Json = {name: value for name, value in origin.items() if value}
+    content = repr((draft.placeholder, draft.headline, draft.body, draft.targets))
+    return Entry(
+        replace(draft, w3c=provenance or None),
+        draft.placeholder,
+        _identity(draft.placeholder, draft, content),
+    )
+
+
+def _identity(former_id: str, draft: Draft, content: str) -> str:
+    """An id such as `#1` means something only in its file, and two tools may both use localhost."""
+    return (
+        f"{former_id} {page_key(draft.targets[0].link)}"
+        if is_absolute(former_id) and draft.targets
+        else content
+    )

@@ -1,0 +1,112 @@
+"""An import: the whole file is read first, so that a broken one stores nothing."""
+
+import hashlib
+import pickle
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import IO
+from uuid import UUID
+
+from django.conf import settings
+
+from annotations.drafts import Draft, TargetDraft
+from annotations.importing.entries import Entry, entry_for, imported_id
+from annotations.importing.files import items_in
+from annotations.links import annotation_id_in
+from annotations.models import Annotation
+from annotations.services import import_drafts
+from dwan_wire.errors import BadInput, Refusal
+from dwan_wire.hrefs import href
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+
+_BATCH_ENTRIES = 500
+_BATCH_BYTES = 8 * 2**20
+
+
+@dataclass
+class Import:
+    owner: Principal
+    public: Level = Level.NONE
+    total: int = 0
+    added: int = 0
+    already_there: int = 0
+    problems: list[str] = field(default_factory=list)
+    _ids: dict[bytes, UUID] = field(default_factory=dict)
+
+    @property
+    def done(self) -> int:
+        return self.added + self.already_there
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"{self.added} imported, {self.already_there} already there, "
+            f"{len(self.problems)} refused."
+        )
+
+    def run(self, file: IO[bytes]) -> Iterator[None]:
+        """Yields whenever there is progress to show."""
+        with tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as spool:
+            yield from self._read(file, spool)
+            if not (self.total or self.problems):
+                raise BadInput("The file holds no annotation.")
+            spool.seek(0)
+            while self.done < self.total:
+                batch, start = list[Entry](), spool.tell()
+                size = min(_BATCH_ENTRIES, self.total - self.done)
+                while len(batch) < size and spool.tell() - start < _BATCH_BYTES:
+                    batch.append(pickle.load(spool))
+                added = import_drafts(self.owner, self._drafts(batch))
+                self.added += added
+                self.already_there += len(batch) - added
+                yield
+
+    def _read(self, file: IO[bytes], spool: IO[bytes]) -> Iterator[None]:
+        for number, item in enumerate(items_in(file), start=1):
+            try:
+                if entry := entry_for(item):
+                    pickle.dump(entry, spool)
+                    self._ids[_short(entry.former_id)] = imported_id(self.owner, entry.identity)
+                    self.total += 1
+            except Refusal as refusal:
+                self.problems.append(f"Item {number}: {refusal}")
+            if number % (4 * _BATCH_ENTRIES) == 0:
+                yield
+        self._ids.pop(_short(""), None)
+
+    def _drafts(self, batch: list[Entry]) -> dict[UUID, Draft]:
+        # An export of this server's own annotations, and parents from an earlier import.
+        named = [annotation_id_in(entry.former_id) for entry in batch]
+        named += [imported_id(self.owner, entry.parent) for entry in batch if entry.parent]
+        owned = Annotation.objects.filter(owner=self.owner, uuid__in=filter(None, named))
+        present = set(owned.values_list("uuid", flat=True))
+        drafts = {}
+        for entry in batch:
+            if annotation_id_in(entry.former_id) not in present:
+                public = self.public if entry.may_be_public else Level.NONE
+                drafts[imported_id(self.owner, entry.identity)] = replace(
+                    entry.draft,
+                    targets=self._targets(entry, present),
+                    permissions=Permissions(public),
+                )
+        return drafts
+
+    def _targets(self, entry: Entry, present: set[UUID]) -> list[TargetDraft]:
+        """A reply points at its parent's new home. Without a parent, it stays on its page."""
+        if entry.parent:
+            parent = imported_id(self.owner, entry.parent)
+            if parent in present or _short(entry.parent) in self._ids:
+                return [TargetDraft(href("annotations", parent))]
+        return [
+            TargetDraft(href("annotations", moved))
+            if (moved := self._ids.get(_short(target.link)))
+            else target
+            for target in entry.draft.targets
+        ]
+
+
+def _short(former_id: str) -> bytes:
+    return hashlib.sha256(former_id.encode()).digest()[:12]

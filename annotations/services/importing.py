@@ -1,0 +1,47 @@
+from uuid import UUID
+
+from annotations.drafts import Draft
+from annotations.models import Annotation, Revision, Target, TargetUse, Tombstone
+from annotations.services.steps import revision_of
+from dwan_wire import timestamps
+from dwan_wire.transactions import one_transaction
+from principals.levels import Level
+from principals.models import Principal
+
+
+@one_transaction
+def import_drafts(owner: Principal, drafts: dict[UUID, Draft]) -> int:
+    """Many at once, under the given ids. Returns how many were not there yet."""
+    present = set(Annotation.objects.filter(uuid__in=drafts).values_list("uuid", flat=True))
+    now, new = timestamps.now(), []
+    for uuid, draft in drafts.items():
+        if uuid not in present:
+            public = draft.permissions.public if draft.permissions else Level.NONE
+            annotation = Annotation(
+                uuid=uuid,
+                owner=owner,
+                public_level=public,
+                created=now,
+                modified=now,
+                w3c=draft.w3c,
+            )
+            targets = [Target.on(t.link, t.version, w3c=t.w3c) for t in draft.targets]
+            hrefs = {
+                old.href: target.href
+                for old, target in zip(draft.targets, targets, strict=True)
+                if old.href
+            }
+            annotation.set_content(draft.headline, draft.body.with_hrefs(hrefs))
+            new.append((annotation, targets))
+    Tombstone.objects.filter(uuid__in=drafts).delete()
+    Annotation.objects.bulk_create([annotation for annotation, _ in new])
+    Target.objects.bulk_create([target for _, targets in new for target in targets])
+    TargetUse.objects.bulk_create(
+        TargetUse(annotation=annotation, target=target, position=position)
+        for annotation, targets in new
+        for position, target in enumerate(targets)
+    )
+    Revision.objects.bulk_create(
+        revision_of(owner, row, targets, grants={}) for row, targets in new
+    )
+    return len(new)

@@ -1,0 +1,159 @@
+"""The Web Annotation Protocol."""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.utils.cache import patch_vary_headers
+from rest_framework.exceptions import NotAuthenticated
+from rest_framework.permissions import IsAuthenticatedOrReadOnly
+from rest_framework.request import Request
+
+from annotations import services
+from annotations.access import AnnotationQuerySet
+from annotations.drafts import Draft
+from annotations.models import Annotation, Tombstone
+from annotations.search.filters import has_target, on_page
+from annotations.w3c.containers import Container
+from annotations.w3c.reading import read_new, read_replacement
+from annotations.w3c.responses import JSON_LD, MEDIA_TYPES, linked_data_response
+from annotations.w3c.values import Json
+from annotations.w3c.writing import document_of, with_targets
+from dwan_wire.errors import Forbidden, Gone, NotFound
+from dwan_wire.etags import names_etag
+from dwan_wire.hrefs import absolute_url, parse_id
+from dwan_wire.json_parsing import read_json
+from dwan_wire.negotiation import preferred_type
+from dwan_wire.query import Query
+from principals.api import SignedInViewSet
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+from principals.views.access import visitor
+
+_RESOURCE_LINKS = (
+    '<http://www.w3.org/ns/ldp#Resource>; rel="type", '
+    '<http://www.w3.org/ns/oa#Annotation>; rel="type"'
+)
+_CONTAINER_LINKS = (
+    '<http://www.w3.org/ns/ldp#BasicContainer>; rel="type", '
+    '<http://www.w3.org/TR/annotation-protocol/>; rel="http://www.w3.org/ns/ldp#constrainedBy"'
+)
+_LEVELS = [level.label for level in Level]
+
+
+class W3CViewSet(SignedInViewSet):
+    permission_classes = [IsAuthenticatedOrReadOnly]
+    links: str
+
+    @property
+    def visitor(self) -> Principal | None:
+        return visitor(self.request)
+
+    @property
+    def origin(self) -> str:
+        return absolute_url(self.request._request, "")
+
+    def respond(self, document: Json, status: int = 200) -> HttpResponse:
+        return linked_data_response(document, preferred_type(self.request, MEDIA_TYPES), status)
+
+    def annotation_response(self, annotation: Annotation, status: int = 200) -> HttpResponse:
+        document = document_of(with_targets([annotation])[0], self.origin)
+        # A write has happened by now, so its answer must not fail for want of an RDF form.
+        is_read = self.request.method in ("GET", "HEAD")
+        response = (
+            self.respond(document) if is_read else linked_data_response(document, "json", status)
+        )
+        response["ETag"], response["Link"] = annotation.etag, _RESOURCE_LINKS
+        response["Content-Location"] = document["id"]
+        if status == 201:
+            response["Location"] = document["id"]
+        return response
+
+    def handle_exception(self, exc: Exception) -> Any:
+        is_anonymous = (
+            isinstance(exc, Forbidden)
+            and self.request.method in ("GET", "HEAD")
+            and not self.visitor
+        )
+        return super().handle_exception(NotAuthenticated() if is_anonymous else exc)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response.setdefault("Link", self.links)
+        patch_vary_headers(response, ["Accept", "Authorization"])
+        return super().finalize_response(request, response, *args, **kwargs)
+
+
+class AnnotationViewSet(W3CViewSet):
+    links = _RESOURCE_LINKS
+
+    def retrieve(self, request: Request, aid: str) -> HttpResponse:
+        return self.annotation_response(self._fetch(parse_id(aid), Level.READ))
+
+    def update(self, request: Request, aid: str) -> HttpResponse:
+        (stored,) = with_targets([self._fetch(parse_id(aid), Level.WRITE)])
+        draft = read_replacement(read_json(request._request), stored, self.origin)
+        written = services.replace_annotation(self.caller, parse_id(aid), draft, self.if_match)
+        return self.annotation_response(written.annotation)
+
+    def destroy(self, request: Request, aid: str) -> HttpResponse:
+        uuid = self._fetch(parse_id(aid), Level.ALL).uuid
+        services.delete_annotation(self.caller, uuid, self.if_match)
+        return HttpResponse(status=204)
+
+    def _fetch(self, uuid: UUID, level: Level) -> Annotation:
+        try:
+            return Annotation.objects.fetch(self.visitor, uuid, level)
+        except NotFound:
+            if Tombstone.objects.filter(uuid=uuid).exists():
+                raise Gone(f"Annotation {uuid} has been deleted.") from None
+            raise
+
+
+class ContainerViewSet(W3CViewSet):
+    links = _CONTAINER_LINKS
+
+    def describe(self, request: Request) -> HttpResponse:
+        return self.container_response(Annotation.objects.accessible(self.visitor), "Annotations")
+
+    def create(self, request: Request) -> HttpResponse:
+        written = services.create_annotation(self.caller, self.posted_draft(Level.READ))
+        return self.annotation_response(written.annotation, status=201)
+
+    def posted_draft(self, default_public: Level) -> Draft:
+        public = Query(self.request).choice("public", _LEVELS, default=default_public.label)
+        draft = read_new(read_json(self.request._request))
+        return replace(draft, permissions=Permissions(Level[public.upper()]))
+
+    def container_response(self, annotations: AnnotationQuerySet, label: str) -> HttpResponse:
+        query, prefer = Query(self.request), self.request.META.get("HTTP_PREFER", "")
+        number, target = query.number("page", minimum=0), query.get("target")
+        if target:
+            annotations = annotations.filter(has_target(on_page(target)))
+        # A page's URL says what it holds, so that following a link needs no header.
+        prefers_iris = number is None and "#PreferContainedIRIs" in prefer
+        only_iris = query.choice("iris", ("0", "1"), default=str(int(prefers_iris))) == "1"
+        path = self.request.path.rstrip("/") + "/"
+        container = Container(annotations, label, self.origin, path, target, only_iris)
+        minimal = "#PreferMinimalContainer" in prefer
+        document = (
+            container.description(minimal=minimal) if number is None else container.page(number)
+        )
+        response = self.respond(document)
+        digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
+        etag = f'"{digest[:32]}"'
+        if names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
+            response = HttpResponse(status=304)
+        response["ETag"], response["Content-Location"] = etag, document["id"]
+        if number is not None:
+            response["Link"] = '<http://www.w3.org/ns/ldp#Resource>; rel="type"'
+        elif "return=representation" in prefer:
+            response["Preference-Applied"] = "return=representation"
+        return response
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response["Accept-Post"] = JSON_LD
+        patch_vary_headers(response, ["Prefer"])
+        return super().finalize_response(request, response, *args, **kwargs)

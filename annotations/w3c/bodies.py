@@ -1,0 +1,89 @@
+"""A W3C annotation has any number of bodies. DWAN's one body is the first that is a comment."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any
+
+from annotations.bodies import Body
+from annotations.w3c.values import Json, first_text, id_of, many, string
+
+
+def main_body(document: Json) -> Body:
+    """With no comment, it is the tags, or else the links that the annotation makes."""
+    if isinstance(document.get("bodyValue"), str):
+        return Body(document["bodyValue"])
+    if comment := _comment(document):
+        return as_body(comment)
+    if tags := tags_of(document):
+        return Body(", ".join(tags))
+    links = linked_bodies(document)
+    return Body("\n".join(links), "text/uri-list") if links else Body("")
+
+
+def as_body(textual: Json) -> Body:
+    return Body(textual["value"], first_text(textual.get("format")) or "text/plain")
+
+
+def tags_of(document: Json) -> list[str]:
+    return [body["value"] for body in _textual(document) if _is_tag(body)]
+
+
+def further_comments(document: Json) -> list[Body]:
+    comments = [as_body(body) for body in _textual(document) if not _is_tag(body)]
+    return comments if "bodyValue" in document else comments[1:]
+
+
+def linked_bodies(document: Json) -> list[str]:
+    external = (body for body in _leaves(document.get("body")) if not _is_textual(body))
+    sources = (body.get("source", body) if isinstance(body, dict) else body for body in external)
+    return [link for link in map(id_of, sources) if link]
+
+
+def textual_body(body: Body) -> Json:
+    media_type = {"format": body.media_type} if body.media_type else {}
+    return {"type": "TextualBody", "value": body.content, **media_type}
+
+
+def with_content(document: Json, headline: str, body: Body) -> Json:
+    """The document after an edit through another door, with all else as it was."""
+    document = deepcopy(document)
+    if headline != first_text(document.get("label")):
+        document.pop("label", None)
+        document |= {"label": headline} if headline else {}
+    shown = main_body(document)
+    if (shown.content, shown.media_type) == (body.content, body.media_type or "text/plain"):
+        return document
+    if "bodyValue" in document and body.media_type == "text/plain":
+        document["bodyValue"] = body.content
+    elif document.pop("bodyValue", None) is None and (comment := _comment(document)):
+        comment["value"] = body.content
+        if as_body(comment).media_type != body.media_type:
+            comment["format"] = body.media_type
+    else:
+        others = many(document.get("body"))
+        document["body"] = [textual_body(body), *others] if others else textual_body(body)
+    return document
+
+
+def _leaves(bodies: Any) -> Iterator[Any]:
+    for body in many(bodies):
+        if isinstance(body, dict) and "items" in body:
+            yield from _leaves(body["items"])
+        else:
+            yield body
+
+
+def _is_textual(body: Any) -> bool:
+    return isinstance(body, dict) and isinstance(body.get("value"), str)
+
+
+def _textual(document: Json) -> list[Json]:
+    return list(filter(_is_textual, _leaves(document.get("body"))))
+
+
+def _is_tag(body: Json) -> bool:
+    return any(string(purpose).endswith("tagging") for purpose in many(body.get("purpose")))
+
+
+def _comment(document: Json) -> Json | None:
+    return next((body for body in _textual(document) if not _is_tag(body)), None)

@@ -1,0 +1,75 @@
+"""Between a link's fragment and a target's selectors."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import unquote
+
+from annotations.text_fragments import TextFragment, link_with_quote, text_fragment_in
+from annotations.w3c.values import Json, id_of, objects, string, types_of
+
+MEDIA_FRAGMENTS = "http://www.w3.org/TR/media-frags/"
+XPOINTER = "http://tools.ietf.org/rfc/rfc3023"
+
+_ELAN_SPAN = re.compile(r"t=(?P<start>[\d.:]+)(?:/(?P<end>[\d.:]+))?(?:;(?P<tier>tier=.*))?")
+_MEDIA_FRAGMENT = re.compile(r"(?:xywh|t|track)=")
+
+
+def all_selectors(selectors: Any) -> Iterator[Json]:
+    """With those that refine them, and those that a Choice offers."""
+    for selector in objects(selectors):
+        yield selector
+        yield from all_selectors(selector.get("items"))
+        yield from all_selectors(selector.get("refinedBy"))
+
+
+def first_value(selectors: Any, kind: str, name: str) -> str:
+    of_kind = (selector for selector in all_selectors(selectors) if kind in types_of(selector))
+    return next(filter(None, (string(selector.get(name)) for selector in of_kind)), "")
+
+
+def link_of(target: Any) -> str:
+    """The DWAN view of a W3C target."""
+    if not isinstance(target, dict):
+        return string(target)
+    link, selectors = id_of(target.get("source") or target), target.get("selector")
+    page, _, own_fragment = link.partition("#")
+    fragment = first_value(selectors, "FragmentSelector", "value").removeprefix("#")
+    if fragment and not own_fragment.startswith(("/", "!")):
+        link = f"{page}#{fragment}"
+    return link_with_quote(link, first_value(selectors, "TextQuoteSelector", "exact"))
+
+
+def selector_for(fragment: str) -> tuple[str, Json | None]:
+    """What stays in the source's URI, and the selector that says the rest."""
+    place = fragment.partition(":~:")[0]
+    quote = _quote_selector(text) if (text := text_fragment_in(fragment)) else None
+    if (selector := _fragment_selector(place)) is None:
+        return place, quote
+    return "", selector | {"refinedBy": quote} if quote else selector
+
+
+def _fragment_selector(fragment: str) -> Json | None:
+    def selector(value: str, standard: str) -> Json:
+        return {"type": "FragmentSelector", "conformsTo": standard, "value": value}
+
+    if span := _ELAN_SPAN.fullmatch(fragment):
+        times = ",".join(filter(None, (span["start"], span["end"])))
+        tier = {"refinedBy": {"type": "FragmentSelector", "value": span["tier"]}}
+        return selector(f"t={times}", MEDIA_FRAGMENTS) | (tier if span["tier"] else {})
+    if _MEDIA_FRAGMENT.match(fragment):
+        return selector(fragment, MEDIA_FRAGMENTS)
+    if unquote(fragment).startswith(("xpointer(", "xmlns(", "element(")):
+        return selector(fragment, XPOINTER)
+    return None
+
+
+def _quote_selector(text: TextFragment) -> Json:
+    def quote(exact: str, **context: str) -> Json:
+        given = {name: value for name, value in context.items() if value}
+        return {"type": "TextQuoteSelector", "exact": exact, **given}
+
+    if not text.end:
+        return quote(text.start, prefix=text.prefix, suffix=text.suffix)
+    start, end = quote(text.start, prefix=text.prefix), quote(text.end, suffix=text.suffix)
+    return {"type": "RangeSelector", "startSelector": start, "endSelector": end}

@@ -1,0 +1,121 @@
+"""The W3C view of annotations."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+
+from annotations.display.notes import elan_link
+from annotations.links import page_key
+from annotations.models import Annotation, Target, TargetUse
+from annotations.w3c import outline
+from annotations.w3c.bodies import textual_body
+from annotations.w3c.selectors import selector_for
+from annotations.w3c.values import CONTEXT, Json, as_uri, many, one_or_many
+from dwan_wire.hrefs import href
+from dwan_wire.timestamps import format_time
+from principals.access import related_model
+
+_BATCH = 200
+
+
+def w3c_path(uuid: UUID) -> str:
+    return f"{settings.DWAN_BASE_PATH}/w3c/annotations/{uuid}"
+
+
+@dataclass(frozen=True)
+class Stored:
+    annotation: Annotation
+    targets: list[Target]
+    copies: dict[int, list[tuple[UUID, datetime]]]
+    """The id and time of each cached copy, by the key of its target."""
+
+
+def load(keys: Sequence[int]) -> Iterator[Stored]:
+    """In the order of `keys`, with three queries for each batch."""
+    for start in range(0, len(keys), _BATCH):
+        batch = list(keys[start : start + _BATCH])
+        rows = Annotation.objects.select_related("owner").defer("search_text").in_bulk(batch)
+        yield from with_targets([rows[key] for key in batch if key in rows])
+
+
+def with_targets(annotations: list[Annotation]) -> list[Stored]:
+    uses = TargetUse.objects.current().filter(annotation__in=annotations)
+    targets = defaultdict(list)
+    for use in uses.select_related("target").order_by("position"):
+        targets[use.annotation_id].append(use.target)
+    copies: dict[int, Any] = defaultdict(lambda: defaultdict(list))
+    joined = related_model(TargetUse, "copies").objects.filter(use__in=uses).order_by("pk")
+    columns = ("use__annotation", "use__target", "cached__uuid", "cached__created")
+    for annotation, target, uuid, created in joined.values_list(*columns):
+        copies[annotation][target].append((uuid, created))
+    return [Stored(row, targets[row.pk], copies[row.pk]) for row in annotations]
+
+
+def document_of(stored: Stored, origin: str) -> Json:
+    annotation = stored.annotation
+    sent = annotation.w3c or _native(annotation)
+    forms = [
+        (
+            target.link,
+            with_copies(target_form(target, annotation, origin), stored.copies[target.pk], origin),
+        )
+        for target in stored.targets
+    ]
+    head = {"@context": CONTEXT, "id": origin + w3c_path(annotation.uuid), "type": "Annotation"}
+    document = head | supplied_by_server(stored, origin) | sent
+    return document | {"target": outline.fill(sent.get("target"), forms)}
+
+
+def supplied_by_server(stored: Stored, origin: str) -> Json:
+    """What the view says unless the annotation's author has said otherwise."""
+    annotation, owner = stored.annotation, stored.annotation.owner
+    is_reply = any(target.annotation_uuid for target in stored.targets)
+    return {
+        **({"motivation": "replying"} if is_reply else {}),
+        "creator": {"id": origin + owner.href, "type": "Person", "name": owner.name},
+        "created": format_time(annotation.created),
+        "modified": format_time(annotation.modified),
+    }
+
+
+def target_form(target: Target, annotation: Annotation, origin: str) -> Any:
+    if target.w3c is not None:
+        return target.w3c
+    if target.annotation_uuid and target.link.strip().startswith(("/", origin)):
+        return origin + w3c_path(target.annotation_uuid)
+    page, _, fragment = target.link.strip().partition("#")
+    # ELAN keeps its time span in the body, not in the link.
+    if not fragment and page_key(spanned := elan_link(annotation.body)) == page:
+        fragment = spanned.partition("#")[2]
+    kept, selector = selector_for(fragment)
+    page = origin + page if page.startswith("/") else page
+    source = as_uri(f"{page}#{kept}" if kept else page)
+    return (
+        {"type": "SpecificResource", "source": source, "selector": selector} if selector else source
+    )
+
+
+def with_copies(form: Any, copies: list[tuple[UUID, datetime]], origin: str) -> Any:
+    if not copies:
+        return form
+    if not (isinstance(form, dict) and ("source" in form or "selector" in form)):
+        form = {"type": "SpecificResource", "source": form}
+    states = [
+        {
+            "type": "TimeState",
+            "sourceDate": format_time(created),
+            "cached": f"{origin}{href('cached', uuid)}/stream",
+        }
+        for uuid, created in copies
+    ]
+    return form | {"state": one_or_many([*many(form.get("state")), *states])}
+
+
+def _native(annotation: Annotation) -> Json:
+    label = {"label": annotation.headline} if annotation.headline else {}
+    return label | ({"body": textual_body(annotation.body)} if annotation.body_content else {})

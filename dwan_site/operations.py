@@ -1,0 +1,131 @@
+"""Every JSON and XML route, for the OpenAPI description and its page. A test keeps it complete."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Operation:
+    route: str
+    summary: str
+    gives: str = ""
+    takes: str = ""
+    query: str = ""
+    statuses: tuple[int, ...] = (200,)
+
+    @property
+    def method(self) -> str:
+        return self.route.split()[0]
+
+    @property
+    def path(self) -> str:
+        return self.route.split()[1]
+
+
+def _one_of(*values: str) -> dict[str, Any]:
+    return {"type": "string", "enum": list(values)}
+
+
+_STRING = {"type": "string"}
+_TIME = {"type": "string", "format": "date-time"}
+_ORDERS = _one_of("dc:created", "dc:modified", "dc:title")
+
+PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
+    "access": (_one_of("read", "write", "owner"), "The caller's least level"),
+    "after": (_TIME, "Created after"),
+    "annotation": (_STRING, "File this annotation, instead of changing the notebook"),
+    "before": (_TIME, "Created before"),
+    "descending": (_one_of("true", "false"), "Reverse the order"),
+    "email": (_STRING, "A confirmed address, or a group's handle"),
+    "iris": (_one_of("0", "1"), "List ids instead of whole annotations"),
+    "limit": ({"type": "integer", "minimum": 1}, "At most this many; the Link header leads on"),
+    "link": (_STRING, "A target's link"),
+    "matchMode": (_one_of("exact", "starts_with", "ends_with", "contains"), "How to compare link"),
+    "maximumAnnotations": ({"type": "integer", "minimum": -1}, "How many; -1 is all"),
+    "modifiedAfter": (_TIME, "Last changed after"),
+    "ns": (_STRING, "prefix:uri, for xpath. It may be repeated"),
+    "orderby": (_ORDERS, "The order"),
+    "owner": (_STRING, "A principal's id or href"),
+    "page": ({"type": "integer", "minimum": 0}, "A page of the collection"),
+    "public": (_one_of("none", "read", "write", "all"), "The level for everyone signed in"),
+    "startAnnotation": ({"type": "integer", "minimum": -1}, "How many to skip"),
+    "target": (_STRING, "Only annotations on this page"),
+    "text": (_STRING, "Part of the headline or body"),
+    "xpath": (_STRING, "True of the XML body"),
+}
+
+_ENVELOPE, _REFERENCES, _LINKED = "<responseBody>", "<referenceList>", "JSON-LD, RDF"
+_ANNOTATION, _NOTEBOOK = "/api/annotations/{aid}", "/api/notebooks/{nid}"
+_FILTERS = "link matchMode text access owner after before modifiedAfter ns xpath limit"
+_PAGING = "maximumAnnotations startAnnotation orderby descending"
+
+OPERATIONS = {
+    "Principals": [
+        Operation(
+            "GET /api/authentication/login", "Sign in through the form", "page", statuses=(200, 302)
+        ),
+        Operation("GET /api/authentication/logout", "End the cookie's session", "page"),
+        Operation("GET /api/authentication/principal", "The caller", "<principal>"),
+        Operation("GET /api/principals/{prid}", "A person or group", "<principal>"),
+        Operation(
+            "GET /api/principals/{prid}/current", "Is it the caller?", "<currentPrincipalInfo>"
+        ),
+        Operation("GET /api/principals/info", "Find by address", "<principal>", query="email"),
+        Operation("GET /api/principals/admin", "The administrator", "text"),
+        Operation("GET /api/projectinfo/version", "The server's version", "text"),
+    ],
+    "Annotations": [
+        Operation("GET /api/annotations", "Search", "<annotationInfoList>", query=_FILTERS),
+        Operation("POST /api/annotations", "Create", _ENVELOPE, "<annotation>"),
+        Operation(f"GET {_ANNOTATION}", "Read", f"<annotation>, {_LINKED}"),
+        Operation(f"PUT {_ANNOTATION}", "Replace", _ENVELOPE, "<annotation>"),
+        Operation(f"DELETE {_ANNOTATION}", "Delete", "text"),
+        Operation(f"PUT {_ANNOTATION}/body", "Change the body", _ENVELOPE, "<annotationBody>"),
+        Operation(f"PUT {_ANNOTATION}/headline", "Change the headline", _ENVELOPE, "text"),
+        Operation(f"GET {_ANNOTATION}/targets", "Its targets", "<targetList>"),
+        Operation(f"GET {_ANNOTATION}/history", "Its versions", "<historyRecordList>"),
+        Operation(f"GET {_ANNOTATION}/permissions", "Its permissions", "<permissionList>"),
+        Operation(f"PUT {_ANNOTATION}/permissions", "Set rows", _ENVELOPE, "<permissionList>"),
+        Operation(f"PUT {_ANNOTATION}/permissions/{{prid}}", "Set a row", "text", "<access>, text"),
+        Operation(f"DELETE {_ANNOTATION}/principal/{{prid}}/delete", "Remove a row", "text"),
+    ],
+    "Targets and cached copies": [
+        Operation("GET /api/targets/{tid}", "A target", "<target>"),
+        Operation("GET /api/targets/{tid}/versions", "Other targets on its page", _REFERENCES),
+        Operation(
+            "POST /api/targets/{tid}/fragment/{fragment}/cached",
+            "Upload a copy",
+            "<cachedRepresentationInfo>",
+            "upload",
+        ),
+        Operation("DELETE /api/targets/{tid}/cached/{cid}", "Remove a copy", "text"),
+        Operation("GET /api/cached/{cid}/metadata", "About a copy", "<cachedRepresentationInfo>"),
+        Operation("GET /api/cached/{cid}/stream", "Its bytes", "file", statuses=(200, 206)),
+        Operation("GET /api/cached/{cid}/content", "Its image", "file", statuses=(200, 206)),
+    ],
+    "Notebooks": [
+        Operation("GET /api/notebooks", "Those in reach", "<notebookInfoList>", query="access"),
+        Operation("GET /api/notebooks/owned", "The caller's own", _REFERENCES),
+        Operation("POST /api/notebooks", "Create", _ENVELOPE, "<notebook>, text"),
+        Operation(f"GET {_NOTEBOOK}", "Its annotations", _REFERENCES, query=_PAGING),
+        Operation(f"PUT {_NOTEBOOK}", "Change", _ENVELOPE, "<notebook>, text", "annotation"),
+        Operation(f"POST {_NOTEBOOK}", "Create an annotation in it", _ENVELOPE, "<annotation>"),
+        Operation(f"DELETE {_NOTEBOOK}", "Delete", statuses=(204,)),
+        Operation(f"GET {_NOTEBOOK}/metadata", "Read", "<notebook>"),
+        Operation(f"GET {_NOTEBOOK}/readers", "Its readers", _REFERENCES),
+        Operation(f"GET {_NOTEBOOK}/writers", "Its writers", _REFERENCES),
+        Operation(f"PUT {_NOTEBOOK}/{{aid}}", "File an annotation", _ENVELOPE),
+        Operation(f"DELETE {_NOTEBOOK}/{{aid}}", "Take an annotation out", statuses=(204,)),
+    ],
+    "W3C Web Annotation": [
+        Operation("GET /w3c/annotations/", "The collection", _LINKED, query="target page iris"),
+        Operation("POST /w3c/annotations/", "Create", "JSON-LD", "JSON-LD", "public", (201,)),
+        Operation("GET /w3c/annotations/{aid}", "Read", _LINKED),
+        Operation("PUT /w3c/annotations/{aid}", "Replace", "JSON-LD", "JSON-LD"),
+        Operation("DELETE /w3c/annotations/{aid}", "Delete", statuses=(204,)),
+        Operation("GET /w3c/notebooks/{nid}/", "A notebook", _LINKED, query="target page iris"),
+        Operation(
+            "POST /w3c/notebooks/{nid}/", "Create and file", "JSON-LD", "JSON-LD", "public", (201,)
+        ),
+    ],
+}
