@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint check requirements
+.PHONY: run test lint check bench-remap requirements
 
 run: $(VENV)/runtime-installed
 	$(BIN)/dwan serve $(ARGS)
@@ -21,6 +21,9 @@ lint: $(VENV)/dev-installed
 check: node_modules lint test
 	.ci/with-postgresql $(MAKE) test
 	$(BIN)/pytest tests/packaging/wheel_check.py
+
+bench-remap: $(VENV)/dev-installed
+	$(BIN)/python -m bench.remapping $(ARGS)
 
 requirements: $(VENV)/dev-installed
 	$(BIN)/uv pip compile --quiet --universal --no-header --python-version 3.11 pyproject.toml -o requirements.txt

@@ -193,9 +193,9 @@ class TargetAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
 
 @admin.register(TargetUse)
 class TargetUseAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
-    list_display = ["target", "annotation", "position"]
+    list_display = ["target", "annotation", "position", "status", "checked"]
     list_select_related = ["annotation", "target"]
-    list_filter = [("position", admin.EmptyFieldListFilter)]
+    list_filter = ["status", ("position", admin.EmptyFieldListFilter)]
     search_fields = ["target__link"]
 
     def matching(self, term: str) -> Q:

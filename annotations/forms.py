@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import zip_longest
@@ -8,7 +9,7 @@ from django import forms
 from annotations.bodies import Body
 from annotations.display.notes import note_in, with_note
 from annotations.drafts import TargetDraft
-from annotations.models import Annotation, Target
+from annotations.models import Annotation, PassageStatus, Target
 from annotations.search.filters import Filters
 from annotations.text_fragments import link_with_quote
 from dwan_wire.errors import BadInput
@@ -39,6 +40,9 @@ class SearchForm(PageForm):
     notebook = forms.ChoiceField(required=False)
     since = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
     until = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    passage = forms.ChoiceField(
+        label="Passage", required=False, choices=[("", "Any"), *PassageStatus.choices]
+    )
     sort = forms.ChoiceField(required=False, choices=[(k, v[0]) for k, v in ORDERINGS.items()])
     page = forms.IntegerField(required=False, min_value=1, max_value=10**6)
 
@@ -49,7 +53,10 @@ class SearchForm(PageForm):
 
     @property
     def is_narrowed(self) -> bool:
-        return any(self.data.get(name) for name in ("show", "site", "notebook", "since", "until"))
+        return any(
+            self.data.get(name)
+            for name in ("show", "site", "notebook", "since", "until", "passage")
+        )
 
     def filters(self) -> Filters:
         values = self.cleaned_data
@@ -58,6 +65,7 @@ class SearchForm(PageForm):
             link=values["q"] if is_link else "",
             text="" if is_link else values["q"],
             access={"mine": "owner", "shared": "shared"}.get(values["show"], "read"),
+            status=values["passage"],
             site=values["site"],
             notebook=values["notebook"] or None,
             after=_just_before(values["since"]),
@@ -101,7 +109,18 @@ class NoteForm(PageForm):
         rows = [row for row in self.typed_targets() if row["link"] or row["quote"]]
         if not all(row["link"] for row in rows):
             raise BadInput("A quote needs the address of the page that it is from.")
-        return [TargetDraft(link_with_quote(row["link"], row["quote"])) for row in rows]
+        return [
+            TargetDraft(link_with_quote(_with_scheme(row["link"]), row["quote"])) for row in rows
+        ]
+
+
+def _with_scheme(link: str) -> str:
+    """People type example.org/page, as they would in a browser."""
+    return (
+        f"https://{link}"
+        if re.match(r"[\w-]+(\.[\w-]+)*\.[^\W\d]{2,}(:\d+)?([/?#]|\Z)", link)
+        else link
+    )
 
 
 class CreateForm(NoteForm):

@@ -151,6 +151,12 @@ class Target(models.Model):
         return list(all_selectors(self.w3c.get("selector"))) if isinstance(self.w3c, dict) else []
 
 
+class PassageStatus(models.TextChoices):
+    INTACT = "intact"
+    CHANGED = "changed"
+    ORPHANED = "orphaned"
+
+
 class TargetUse(models.Model):
     """An annotation has this target now, or, without a position, had it in a revision."""
 
@@ -158,11 +164,18 @@ class TargetUse(models.Model):
     target = models.ForeignKey(Target, models.PROTECT, related_name="uses")
     position = models.PositiveIntegerField(null=True, blank=True)
 
+    # Kept here and not on the target, since it is judged from this annotation's own copy.
+    status = models.CharField(max_length=10, choices=PassageStatus, blank=True, editable=False)
+    checked = models.DateTimeField(null=True, editable=False)
+
     objects = TargetUseQuerySet.as_manager()
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["annotation", "target"], name="one_use_each")
+        ]
+        indexes = [
+            models.Index(fields=["status"], condition=~models.Q(status=""), name="use_by_status")
         ]
 
     def __str__(self) -> str:

@@ -8,6 +8,9 @@ from annotations.models import Annotation, Revision, Target, TargetUse, Tombston
 targets_reused = Signal()
 """Sent with `author` and the new `uses` when an annotation takes up targets that exist."""
 
+targets_created = Signal()
+"""Sent with `author` and the new `targets`. An import does not send it."""
+
 replied = Signal()
 """Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from annotations.drafts import TargetDraft
 from annotations.models import Annotation, Target, TargetUse
-from annotations.signals import targets_reused
+from annotations.signals import targets_created, targets_reused
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.limits import check_limit
@@ -46,7 +46,8 @@ def attach_targets(
 ) -> None:
     """Make these the annotation's targets. Any others that it had stay, as former ones."""
     existing = {target.pk for target in targets if target.pk}
-    Target.objects.bulk_create([target for target in targets if not target.pk])
+    if created := Target.objects.bulk_create([target for target in targets if not target.pk]):
+        targets_created.send(Target, author=actor, targets=created)
     positions = {target.pk: position for position, target in enumerate(targets)}
     moved = []
     for use in () if is_new else annotation.uses.all():

@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.template.defaultfilters import filesizeformat
 from django.utils.html import format_html
 
-from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.models import Blob, CachedRepresentation, Copy, Fetch
 from principals.admin import base
 
 
@@ -74,9 +74,16 @@ class Representations(base.Unchangeable, base.Undeletable, base.ExistingRows):
 @admin.register(Blob)
 class BlobAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_display = ["sha256", "size"]
-    fields = ["sha256", "size", "stored_as"]
+    fields = ["sha256", "size", "is_compressed", "stored_as"]
     search_fields = ["^sha256"]
     inlines = [Representations]
 
     def stored_as(self, blob: Blob) -> str:
         return str(blob.file)
+
+
+@admin.register(Fetch)
+class FetchAdmin(base.Unchangeable, base.BaseAdmin):
+    list_display = ["started", "principal"]
+    list_select_related = ["principal"]
+    search_fields = ["principal__username"]

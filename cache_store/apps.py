@@ -6,4 +6,4 @@ class CacheStoreConfig(AppConfig):
     verbose_name = "Cached copies"
 
     def ready(self) -> None:
-        from cache_store import signals  # noqa: F401
+        from cache_store import signals, tasks  # noqa: F401

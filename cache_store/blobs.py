@@ -1,14 +1,16 @@
 """Getting bytes into storage once, without ever holding them in memory."""
 
 import codecs
+import gzip
 import hashlib
 import logging
 import secrets
+import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar, cast
 
 from django.conf import settings
 from django.core.files import File
@@ -17,11 +19,14 @@ from django.core.files.storage import default_storage
 from cache_store.models import Blob
 from dwan_wire.errors import Unavailable
 from dwan_wire.limits import check_limit
+from dwan_wire.text import marked_encoding
 from dwan_wire.transactions import one_transaction
 
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
+
+_SAMPLE_BYTES = 64 * 1024
 
 
 @dataclass(frozen=True)
@@ -60,13 +65,12 @@ def with_blob(spooled: Spooled, write: Callable[[Blob], T]) -> T:
     """
 
     @one_transaction
-    def attempt(name: str | None) -> T:
+    def attempt(name: str | None, is_compressed: bool = False) -> T:
         blob = Blob.objects.select_for_update().filter(sha256=spooled.sha256).first()
         if blob is None and name is None:
             raise _NotStored
-        return write(
-            blob or Blob.objects.create(sha256=spooled.sha256, size=spooled.size, file=name)
-        )
+        details = {"size": spooled.size, "file": name, "is_compressed": is_compressed}
+        return write(blob or Blob.objects.create(sha256=spooled.sha256, **details))
 
     try:
         return attempt(None)
@@ -74,9 +78,9 @@ def with_blob(spooled: Spooled, write: Callable[[Blob], T]) -> T:
         pass
     name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
     try:
-        with _storage_errors():
-            name = default_storage.save(name, File(spooled.file))
-        return attempt(name)
+        with _storage_errors(), _as_stored(spooled) as content:
+            name = default_storage.save(name, File(content))
+        return attempt(name, is_compressed=content is not spooled.file)
     finally:
         if not Blob.objects.filter(sha256=spooled.sha256, file=name).exists():
             with suppress(OSError):
@@ -85,7 +89,28 @@ def with_blob(spooled: Spooled, write: Callable[[Blob], T]) -> T:
 
 def open_blob(blob: Blob) -> IO[bytes]:
     with _storage_errors():
-        return default_storage.open(str(blob.file))
+        file = default_storage.open(str(blob.file))
+    if not blob.is_compressed:
+        return file
+    unpacked = gzip.GzipFile(fileobj=file, mode="rb")
+    unpacked.myfileobj = cast(Any, file)  # Closed along with it.
+    return cast(IO[bytes], unpacked)
+
+
+@contextmanager
+def _as_stored(spooled: Spooled) -> Iterator[IO[bytes]]:
+    """Text is compressed. Media is not: it would gain little, and players seek in it."""
+    spooled.file.seek(0)
+    sample = spooled.file.read(_SAMPLE_BYTES)
+    spooled.file.seek(0)
+    is_text = b"\0" not in sample or marked_encoding(sample)
+    if not is_text or len(gzip.compress(sample, 1)) > 0.85 * len(sample):
+        yield spooled.file
+        return
+    with tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as packed:
+        with gzip.GzipFile("", "wb", compresslevel=5, fileobj=packed, mtime=0) as writer:
+            shutil.copyfileobj(spooled.file, writer)
+        yield packed
 
 
 def _continues_utf8(decoder: codecs.IncrementalDecoder, chunk: bytes) -> bool:

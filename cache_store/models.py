@@ -15,6 +15,7 @@ class Blob(models.Model):
 
     sha256 = models.CharField("SHA-256", max_length=64, unique=True)
     size = models.PositiveBigIntegerField()
+    is_compressed = models.BooleanField(default=False, help_text="Text is kept as gzip.")
     file = models.FileField(max_length=200)
 
     def __str__(self) -> str:
@@ -46,6 +47,8 @@ class CachedRepresentation(models.Model):
     uploader = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="uploads")
     created = models.DateTimeField(default=timestamps.now, editable=False)
 
+    was_captured = models.BooleanField(default=False, help_text="The server fetched it itself.")
+
     objects = CachedQuerySet.as_manager()
 
     def __str__(self) -> str:
@@ -65,6 +68,9 @@ class Copy(models.Model):
     use = models.ForeignKey(TargetUse, models.CASCADE, related_name="copies", db_index=False)
     cached = models.ForeignKey(CachedRepresentation, models.CASCADE, related_name="copies")
     fragment = models.TextField(blank=True)
+    is_original = models.BooleanField(
+        default=True, help_text="A later version shows nothing of where the passage was."
+    )
 
     class Meta:
         verbose_name_plural = "copies"
@@ -72,3 +78,16 @@ class Copy(models.Model):
 
     def __str__(self) -> str:
         return str(self.cached)
+
+
+class Fetch(models.Model):
+    """A page that the server fetched for someone within the last hour, counted for their limit."""
+
+    principal = models.ForeignKey(Principal, models.CASCADE, related_name="fetches")
+    started = models.DateTimeField(default=timestamps.now)
+
+    class Meta:
+        verbose_name_plural = "fetches"
+
+    def __str__(self) -> str:
+        return f"Fetch of {timestamps.format_time(self.started)}"

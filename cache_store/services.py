@@ -1,16 +1,22 @@
 """Every write to cached representations."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from uuid import UUID
 
-from annotations.models import Target, TargetUse
+from annotations.drafts import Draft, TargetDraft
+from annotations.models import Annotation, PassageStatus, Target, TargetUse
+from annotations.services import replace_annotation
 from cache_store.blobs import Spooled, with_blob
 from cache_store.models import Blob, CachedRepresentation, Copy
-from dwan_wire.errors import Forbidden
+from dwan_wire import timestamps
+from dwan_wire.errors import Conflict, Forbidden
 from dwan_wire.limits import check_limit
 from dwan_wire.transactions import one_transaction
 from principals.levels import Level
 from principals.models import Principal
+
+_RECENT = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,7 @@ class Metadata:
     tool: str = ""
     kind: str = ""
     charset: str = ""
+    was_captured: bool = False
 
 
 def uses_open_to(actor: Principal, target: Target) -> list[TargetUse]:
@@ -36,19 +43,67 @@ def add_copy(
 
     def write(blob: Blob) -> CachedRepresentation:
         uses = uses_open_to(actor, target)
-        cached = CachedRepresentation.objects.create(
-            blob=blob,
-            media_type=metadata.media_type,
-            # Wired-Marker saves every page as UTF-8, and leaves its `meta` element as it was.
-            charset=metadata.charset or ("utf-8" if content.is_utf8 else ""),
-            tool=metadata.tool,
-            kind=metadata.kind,
-            uploader=actor,
-        )
+        cached = _represent(blob, metadata, content, actor)
         Copy.objects.bulk_create(Copy(use=use, cached=cached, fragment=fragment) for use in uses)
         return cached
 
     return with_blob(content, write)
+
+
+def add_version(uses: list[TargetUse], metadata: Metadata, content: Spooled) -> None:
+    """The page as the server has found it since, for an operator's recheck."""
+
+    def write(blob: Blob) -> None:
+        if remaining := list(TargetUse.objects.filter(pk__in=[use.pk for use in uses])):
+            cached = _represent(blob, metadata, content, uploader=None)
+            Copy.objects.bulk_create(
+                Copy(use=use, cached=cached, is_original=False) for use in remaining
+            )
+
+    with_blob(content, write)
+
+
+@one_transaction
+def join_recent_capture(actor: Principal, target: Target) -> bool:
+    """Ten notes on a page in a few minutes need one fetch, not ten."""
+    recent = CachedRepresentation.objects.filter(
+        was_captured=True,
+        uploader=actor,
+        created__gt=timestamps.now() - _RECENT,
+        copies__use__target__page_hash=target.page_hash,
+    )
+    if cached := recent.order_by("pk").last():
+        copies = (
+            Copy(use=use, cached=cached, fragment=target.fragment)
+            for use in uses_open_to(actor, target)
+        )
+        Copy.objects.bulk_create(copies, ignore_conflicts=True)
+    return cached is not None
+
+
+@one_transaction
+def record_statuses(statuses: dict[int, PassageStatus]) -> None:
+    """By the key of each use. It is no edit, so it leaves no revision."""
+    for status in set(statuses.values()):
+        keys = [key for key, value in statuses.items() if value == status]
+        TargetUse.objects.filter(pk__in=keys).update(status=status, checked=timestamps.now())
+
+
+@one_transaction
+def move_target(
+    actor: Principal, use: TargetUse, moved: TargetDraft, version: CachedRepresentation
+) -> None:
+    """Replace one target by its sibling in a later version, which becomes the sibling's copy."""
+    annotation = Annotation.objects.lock(actor, use.annotation.uuid, Level.WRITE)
+    current = annotation.current_uses()
+    if use not in current:
+        raise Conflict("The annotation's targets have changed meanwhile.")
+    kept = (TargetDraft(u.target.link, u.target.version, u.target.href) for u in current)
+    targets = [moved if other == use else draft for other, draft in zip(current, kept, strict=True)]
+    replace_annotation(actor, annotation.uuid, Draft(annotation.headline, annotation.body, targets))
+    sibling = annotation.current_uses()[current.index(use)]
+    Copy.objects.update_or_create(use=sibling, cached=version, defaults={"is_original": True})
+    record_statuses({sibling.pk: PassageStatus.INTACT})
 
 
 @one_transaction
@@ -66,3 +121,18 @@ def remove_copy(actor: Principal, target_uuid: UUID, cached_uuid: UUID) -> bool:
             "whoever uploaded it. A frozen annotation keeps its copies."
         )
     return False
+
+
+def _represent(
+    blob: Blob, metadata: Metadata, content: Spooled, uploader: Principal | None
+) -> CachedRepresentation:
+    return CachedRepresentation.objects.create(
+        blob=blob,
+        media_type=metadata.media_type,
+        # Wired-Marker saves every page as UTF-8, and leaves its `meta` element as it was.
+        charset=metadata.charset or ("utf-8" if content.is_utf8 else ""),
+        tool=metadata.tool,
+        kind=metadata.kind,
+        was_captured=metadata.was_captured,
+        uploader=uploader,
+    )

@@ -12,8 +12,8 @@ from dwan_wire.etags import names_etag
 from dwan_wire.renderers import text_response
 
 _CHUNK_BYTES = 256 * 1024
-_POLICY = (
-    "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
+INERT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
     "base-uri 'none'; form-action 'none'"
 )
 _TOKEN = r"[\w!#$&^.+-]{1,127}"
@@ -51,7 +51,7 @@ def file_response(request: HttpRequest, cached: CachedRepresentation) -> HttpRes
     response["ETag"] = etag
     response["Accept-Ranges"] = "bytes"
     response["Cache-Control"] = "private, no-cache"
-    response["Content-Security-Policy"] = _POLICY
+    response["Content-Security-Policy"] = f"sandbox; {INERT_POLICY}"
     response["X-Content-Type-Options"] = "nosniff"
     return response
 

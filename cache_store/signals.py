@@ -17,10 +17,15 @@ from principals.models import Principal
 def join_visible_copies(author: Principal, uses: list[TargetUse], **_: Any) -> None:
     new_uses = {use.target_id: use for use in uses}
     visible = TargetUse.objects.filter(target__in=new_uses).readable(author)
-    rows = Copy.objects.filter(use__in=visible).values_list("use__target", "cached", "fragment")
+    rows = Copy.objects.filter(use__in=visible).values_list(
+        "use__target", "cached", "fragment", "is_original"
+    )
     Copy.objects.bulk_create(
-        Copy(use=new_uses[target], cached_id=cached, fragment=fragment)
-        for target, cached, fragment in rows.distinct()
+        (
+            Copy(use=new_uses[target], cached_id=cached, fragment=fragment, is_original=is_original)
+            for target, cached, fragment, is_original in rows.distinct()
+        ),
+        ignore_conflicts=True,
     )
 
 

@@ -66,7 +66,9 @@ def _metadata(part: Part) -> Metadata:
         expect_root(root, "cachedRepresentationInfo", "cashedRepresentationInfo")
     except BadInput as error:
         raise BadInput(f"In the metadata part: {error} {_TWO_PARTS}") from None
-    return Metadata(*(child_text(root, name) for name in ("mimeType", "tool", "type")))
+    return Metadata(
+        child_text(root, "mimeType"), child_text(root, "tool"), child_text(root, "type")
+    )
 
 
 def _charset(part: Part) -> str:

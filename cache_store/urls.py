@@ -1,4 +1,8 @@
+from django.urls import path
+
+from cache_store import views
 from cache_store.api import CachedRepresentationViewSet
+from cache_store.json_api import PagesViewSet
 from dwan_wire.routes import route
 
 urlpatterns = [
@@ -9,4 +13,12 @@ urlpatterns = [
     route("cached/<cid>/metadata", CachedRepresentationViewSet, get="metadata"),
     route("cached/<cid>/stream", CachedRepresentationViewSet, get="stream"),
     route("cached/<cid>/content", CachedRepresentationViewSet, get="image"),
+    route("remap", PagesViewSet, post="remap"),
+    route("targets/<tid>/capture", PagesViewSet, post="capture"),
+    path("cached/<uuid:cid>", views.viewer, name="cached"),
+    path("cached/<uuid:cid>/document", views.framed_document, name="cached-document"),
+    path("cached/<uuid:cid>/file", views.file, name="cached-file"),
+    path("versions", views.timeline, name="timeline"),
+    path("annotations/<uuid:aid>/targets/<uuid:tid>", views.compare, name="compare"),
+    path("annotations/<uuid:aid>/targets/<uuid:tid>/capture", views.capture_target, name="capture"),
 ]

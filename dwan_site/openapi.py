@@ -34,6 +34,16 @@ _CONTENT: dict[str, dict[str, Any]] = {
     "JSON": {"application/json": _ANY_OBJECT, "application/xml": {}},
     "JSON-LD": {"application/ld+json": _ANY_OBJECT | {"example": _W3C_EXAMPLE}},
     "RDF": {"text/turtle": _TEXT, "application/rdf+xml": {}},
+    "remap": {
+        "application/json": {
+            "schema": {
+                "type": "object",
+                "required": ["link"],
+                "properties": {name: {"type": "string"} for name in ("link", "text", "html")},
+            },
+            "example": {"link": "https://example.org/", "text": "Owls hunt at dusk."},
+        }
+    },
     "upload": {
         "multipart/form-data": {
             "schema": {

@@ -49,6 +49,7 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
     "page": ({"type": "integer", "minimum": 0}, "A page of the collection"),
     "public": (_one_of("none", "read", "write", "all"), "The level for everyone signed in"),
     "startAnnotation": ({"type": "integer", "minimum": -1}, "How many to skip"),
+    "status": (_one_of("intact", "changed", "orphaned"), "Of a passage, at the last recheck"),
     "target": (_STRING, "Only annotations on this page"),
     "text": (_STRING, "Part of the headline or body"),
     "xpath": (_STRING, "True of the XML body"),
@@ -56,7 +57,7 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
 
 _ENVELOPE, _REFERENCES, _LINKED = "<responseBody>", "<referenceList>", "JSON-LD, RDF"
 _ANNOTATION, _NOTEBOOK = "/api/annotations/{aid}", "/api/notebooks/{nid}"
-_FILTERS = "link matchMode text access owner after before modifiedAfter ns xpath limit"
+_FILTERS = "link matchMode text access owner after before modifiedAfter status ns xpath limit"
 _PAGING = "maximumAnnotations startAnnotation orderby descending"
 
 OPERATIONS = {
@@ -99,6 +100,8 @@ OPERATIONS = {
             "upload",
         ),
         Operation("DELETE /api/targets/{tid}/cached/{cid}", "Remove a copy", "text"),
+        Operation("POST /api/targets/{tid}/capture", "Have the server fetch a copy", "JSON"),
+        Operation("POST /api/remap", "Find a page's passages in its present text", "JSON", "remap"),
         Operation("GET /api/cached/{cid}/metadata", "About a copy", "<cachedRepresentationInfo>"),
         Operation("GET /api/cached/{cid}/stream", "Its bytes", "file", statuses=(200, 206)),
         Operation("GET /api/cached/{cid}/content", "Its image", "file", statuses=(200, 206)),

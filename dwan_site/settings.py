@@ -15,7 +15,14 @@ DWAN_MAX_NESTING = environment.number("DWAN_MAX_NESTING", 100, maximum=200)
 DWAN_MAX_TARGETS = environment.number("DWAN_MAX_TARGETS", 1000)
 DWAN_MAX_LINK_BYTES = environment.number("DWAN_MAX_LINK_BYTES", 16 * 2**10)
 DWAN_MAX_FILE_BYTES = environment.number("DWAN_MAX_FILE_BYTES", 200 * 2**20)
+DWAN_MAX_PAGE_BYTES = environment.number("DWAN_MAX_PAGE_BYTES", 30 * 2**20)
 DWAN_XPATH_SECONDS = environment.number("DWAN_XPATH_SECONDS", 5)
+
+DWAN_CAPTURE_NEW_TARGETS = environment.flag("DWAN_CAPTURE_NEW_TARGETS")
+DWAN_FETCH_ALLOW = environment.networks("DWAN_FETCH_ALLOW")
+DWAN_FETCH_SECONDS = environment.number("DWAN_FETCH_SECONDS", 30, maximum=600)
+DWAN_FETCHES_PER_HOUR = environment.number("DWAN_FETCHES_PER_HOUR", 200)
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 DEBUG = environment.flag("DWAN_DEBUG")
 SECRET_KEY = environment.secret_key(DWAN_DATA_DIR)
@@ -34,6 +41,8 @@ INSTALLED_APPS = [
     "notebooks",
     "axes",
     "corsheaders",
+    "django_tasks",
+    "django_tasks_db",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -197,10 +206,6 @@ REST_FRAMEWORK = {
         "principals.authentication.CookieAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_RENDERER_CLASSES": [
-        "rest_framework.renderers.JSONRenderer",
-        "rest_framework_xml.renderers.XMLRenderer",
-    ],
     "EXCEPTION_HANDLER": "dwan_wire.viewsets.handle_exception",
 }
 

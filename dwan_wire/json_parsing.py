@@ -12,18 +12,22 @@ from dwan_wire.limits import check_limit, read_document
 from dwan_wire.text import clean_text, decode, marked_encoding
 
 
-def read_json(request: HttpRequest) -> Any:
+def read_json(request: HttpRequest, *, cleaned: bool = True) -> Any:
     content_type = request.content_type or ""
     if content_type.endswith(("xml", "turtle")) or content_type.startswith("multipart/"):
         raise UnsupportedType(f"This route does not take {content_type}. Send JSON.")
     data = read_document(request)
     charset = (request.content_params or {}).get("charset")
-    return parse_json(decode(data, marked_encoding(data) or charset or json.detect_encoding(data)))
+    return parse_json(
+        decode(data, marked_encoding(data) or charset or json.detect_encoding(data)),
+        cleaned=cleaned,
+    )
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, *, cleaned: bool = True) -> Any:
     try:
-        return storable(json.loads(text, strict=False))
+        value = json.loads(text, strict=False)
+        return storable(value) if cleaned else value
     except RecursionError:
         check_nesting(settings.DWAN_MAX_NESTING + 1)
     except ValueError as error:

@@ -1,7 +1,7 @@
 """What the routes of the DWAN protocol have in common."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
 from django.db import InterfaceError, OperationalError
@@ -14,6 +14,7 @@ from rest_framework.request import Request
 from rest_framework.viewsets import ViewSet
 
 from dwan_wire.errors import Refusal
+from dwan_wire.negotiation import preferred_type
 from dwan_wire.parsers import DwanXMLParser
 from dwan_wire.renderers import DwanXMLRenderer, text_response
 from dwan_wire.xml_parsing import Element
@@ -34,9 +35,19 @@ class FirstChoice(BaseContentNegotiation):
         return renderer, renderer.media_type
 
 
+class JsonUnlessAsked(FirstChoice):
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        as_json, as_xml = renderers
+        wanted = preferred_type(request, ("application/json", "application/xml", "text/xml"))
+        renderer = as_xml if wanted.endswith("xml") else as_json
+        return renderer, renderer.media_type
+
+
 class DwanViewSet(ViewSet):
     parser_classes = [DwanXMLParser]
-    renderer_classes = [DwanXMLRenderer]
+    renderer_classes: Sequence[type[BaseRenderer]] = [DwanXMLRenderer]
     content_negotiation_class = FirstChoice
 
     @property

@@ -4,14 +4,16 @@ from django.contrib.auth import logout
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from rest_framework.permissions import AllowAny
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework_xml.renderers import XMLRenderer
 
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import parse_id
 from dwan_wire.query import Query
 from dwan_wire.renderers import text_response
-from dwan_wire.viewsets import DwanViewSet
+from dwan_wire.viewsets import DwanViewSet, JsonUnlessAsked
 from principals.documents import current_principal_element, principal_element
 from principals.models import Principal
 
@@ -20,6 +22,13 @@ class SignedInViewSet(DwanViewSet):
     @property
     def caller(self) -> Principal:
         return cast(Principal, self.request.user)
+
+
+class JsonViewSet(SignedInViewSet):
+    """For routes outside the DWAN schema."""
+
+    renderer_classes = [JSONRenderer, XMLRenderer]
+    content_negotiation_class = JsonUnlessAsked
 
 
 def fetch_principal(prid: str) -> Principal:

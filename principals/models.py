@@ -96,7 +96,9 @@ class Principal(AbstractBaseUser):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        """Names are not unique, so the address or login says who is meant."""
+        state = "" if self.is_active else ", inactive"
+        return f"{self.name} ({self.confirmed_email or self.username}{state})"
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.username_key = self.username.casefold()

@@ -1,6 +1,6 @@
 """A body as safe HTML."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import nh3
 from django.utils.html import format_html
@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 from markdown_it import MarkdownIt
 
 from annotations.bodies import HTML_TYPES, Body
-from annotations.display.notes import Note, note_in
+from annotations.display.notes import Note, colour_of, note_in
 from annotations.models import Content
 from annotations.w3c.bodies import further_comments, linked_bodies, tags_of
 from annotations.w3c.values import Json, first_text, id_of, many
@@ -42,7 +42,7 @@ def show_body(content: Content) -> ShownBody:
     note, document = note_in(content.body), content.w3c or {}
     links = linked_bodies(document) if content.body_type != "text/uri-list" else []
     further = [_html(body, note_in(body)) for body in further_comments(document)]
-    html = _html(content.body, note)
+    html, note = _html(content.body, note), replace(note, colour=colour_of(content))
     return ShownBody(html, note, tags_of(document), further, links, _provenance(document))
 
 

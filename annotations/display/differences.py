@@ -13,15 +13,16 @@ _MAX_PAIRS = 400_000_000
 _CONTEXT = 160
 
 
-def marked_difference(old: str, new: str) -> SafeString:
+def marked_difference(old: str, new: str, side: str | None = None) -> SafeString:
+    """With `side` "del" it is the old text alone, and with "ins" the new one."""
     before, after = _TOKEN.findall(old), _TOKEN.findall(new)
     pieces = []
     for change, gone, come in _changes(before, after):
         if not change:
-            pieces.append(format_html("{}", _shortened("".join(come))))
+            pieces.append(format_html("{}", _shortened("".join(gone if side == "del" else come))))
             continue
         for tag, tokens in (("del", gone), ("ins", come)):
-            if tokens:
+            if tokens and side in (None, tag):
                 pieces.append(format_html("<{0}>{1}</{0}>", tag, "".join(tokens)))
     return format_html_join("", "{}", zip(pieces))
 

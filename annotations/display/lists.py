@@ -20,6 +20,7 @@ class Entry:
     annotation: Annotation
     excerpt: str
     places: list[str]
+    statuses: list[str]
     may_share: bool
 
 
@@ -38,12 +39,20 @@ def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page
     shareable = set(shown.changeable(caller, Level.ALL).values_list("pk", flat=True))
     places: dict[int, dict[str, None]] = defaultdict(dict)
     uses = TargetUse.objects.current().filter(annotation__in=list(rows)).order_by("position")
-    for key, site, parent, link in uses.values_list(
-        "annotation", "target__site", "target__annotation_uuid", "target__link"
+    statuses: dict[int, set[str]] = defaultdict(set)
+    for key, status, site, parent, link in uses.values_list(
+        "annotation", "status", "target__site", "target__annotation_uuid", "target__link"
     ):
+        statuses[key].add(status)
         places[key]["an annotation" if parent else site or _short(link)] = None
     entries = [
-        Entry(rows[key], excerpt(rows[key].body), list(places[key]), key in shareable)
+        Entry(
+            rows[key],
+            excerpt(rows[key].body),
+            list(places[key]),
+            sorted(statuses[key] - {"", "intact"}),
+            key in shareable,
+        )
         for key in keys
         if key in rows
     ]

@@ -7,6 +7,8 @@ from urllib.parse import unquote
 from lxml import etree
 
 from annotations.bodies import Body
+from annotations.models import Content
+from annotations.w3c.values import objects, string
 from dwan_wire import timestamps
 from dwan_wire.errors import BadInput
 from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
@@ -42,6 +44,13 @@ def note_in(body: Body) -> Note:
             body.plain_text(), colour=colour[1] if colour else "", quote=root.get("title", "")
         )
     return Note("".join(holder.itertext()), place=_time_span(root))
+
+
+def colour_of(content: Content) -> str:
+    """From Wired-Marker's style, or from a W3C stylesheet. It is safe to put into CSS."""
+    sheets = objects((content.w3c or {}).get("stylesheet"))
+    colour = _BACKGROUND.search(" ".join(string(sheet.get("value")) for sheet in sheets))
+    return colour[1] if colour else note_in(content.body).colour
 
 
 def with_note(body: Body, text: str) -> Body:

@@ -8,6 +8,7 @@ from typing import Any
 from annotations.models import Annotation, Target, TargetUse
 from annotations.text_fragments import text_fragment_in
 from annotations.w3c.selectors import first_value
+from annotations.w3c.values import types_of
 from principals.access import related_model
 from principals.models import Principal
 
@@ -18,6 +19,8 @@ class ShownTarget:
     parent: Annotation | None = None
     """The annotation that it points at, if the visitor can read it."""
     copies: list[Any] = field(default_factory=list)
+
+    use: TargetUse | None = None
 
     def __str__(self) -> str:
         return f"“{self.quote}” on {self.address}" if self.quote else self.address
@@ -33,6 +36,16 @@ class ShownTarget:
         address, _, fragment = self.target.link.partition("#")
         is_for_machines = fragment.startswith("xpointer(") or ":~:" in fragment
         return address if is_for_machines else self.target.link
+
+    @property
+    def page(self) -> str:
+        page, _, fragment = self.target.link.partition("#")
+        return f"{page}#{fragment.partition(':~:')[0]}" if fragment.startswith(("/", "!")) else page
+
+    @property
+    def is_passage(self) -> bool:
+        has_position = any("TextPositionSelector" in types_of(s) for s in self.target.selectors)
+        return bool(self.quote) or has_position or "string-range" in self.target.fragment
 
     @property
     def quote(self) -> str:
@@ -51,6 +64,6 @@ def show_targets(annotation: Annotation, visitor: Principal | None) -> list[Show
     parents = Annotation.objects.accessible(visitor).only("uuid", "headline")
     by_id = parents.in_bulk(pointed_at, field_name="uuid")
     return [
-        ShownTarget(use.target, by_id.get(use.target.annotation_uuid), copies[use.pk])
+        ShownTarget(use.target, by_id.get(use.target.annotation_uuid), copies[use.pk], use)
         for use in uses
     ]

@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.http import HttpRequest
 
 from annotations.access import AnnotationQuerySet
-from annotations.models import Annotation
+from annotations.models import Annotation, PassageStatus
 from annotations.search.filters import ACCESS_MODES, MATCH_MODES, Filters, search
 from annotations.search.xpath import XPathFilter, matching_keys
 from dwan_wire.errors import BadInput, quoted
@@ -88,6 +88,7 @@ def _read(query: Query) -> ListRequest:
         text=query.get("text") or "",
         access=query.choice("access", ACCESS_MODES, default="read"),
         owner=owner_id,
+        status=query.choice("status", PassageStatus.values, default=""),
         after=time("after"),
         before=time("before"),
         modified_after=time("modifiedAfter"),

@@ -34,6 +34,7 @@ class Filters:
     after: datetime | None = None
     before: datetime | None = None
     modified_after: datetime | None = None
+    status: str = ""
     site: str = ""
     notebook: UUID | None = None
 
@@ -44,6 +45,10 @@ def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
         found = found.filter(has_target(_matches_link(filters.link, filters.match_mode)))
     if term := fold(filters.text):
         found = found.filter(has_substring(Annotation, term))
+    if filters.status:
+        found = found.filter(
+            pk__in=TargetUse.objects.current().filter(status=filters.status).values("annotation")
+        )
     if filters.site:
         found = found.filter(has_target(_on_site(filters.site)))
     if filters.notebook:

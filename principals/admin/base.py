@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from typing import Any, cast
 
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Model, Q, QuerySet
+from django.forms import BaseInlineFormSet
 from django.http import HttpRequest
 
 from dwan_wire.forms import TextField
@@ -83,11 +85,24 @@ class ExistingRows(admin.TabularInline):
         return False
 
 
+class _NewRowsFormSet(BaseInlineFormSet):
+    def clean(self) -> None:
+        """Django compares the new rows with each other, but not with those that are stored."""
+        super().clean()
+        for form in self.forms if self.instance.pk else ():
+            try:
+                if form.is_valid() and form.has_changed():
+                    form.instance.validate_constraints()
+            except ValidationError:
+                form.add_error(None, "They are listed already. Change their row above.")
+
+
 class NewRows(admin.TabularInline):
     """The companion of `ExistingRows`, with the autocomplete fields."""
 
     extra = 0
     can_delete = False
+    formset = _NewRowsFormSet
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).none()

@@ -14,7 +14,7 @@ from principals.access import related_model
 from principals.admin import base
 from principals.forms import WhoForm
 from principals.models import Identity, Membership, Principal, Token
-from principals.services import accounts, registration
+from principals.services import accounts, administration, registration
 
 
 class PrincipalForm(forms.ModelForm):
@@ -127,7 +127,9 @@ class PrincipalAdmin(base.BaseAdmin):
     @admin.action(description="Deactivate selected accounts")
     def deactivate(self, request: HttpRequest, selected: QuerySet[Principal]) -> None:
         def deactivate_one(account: Principal) -> None:
-            accounts.deactivate(base.operator(request), Principal.objects.filter(pk=account.pk))
+            administration.deactivate(
+                base.operator(request), Principal.objects.filter(pk=account.pk)
+            )
 
         self._for_each(request, selected.filter(is_group=False), deactivate_one, "deactivated")
 
@@ -146,7 +148,7 @@ class PrincipalAdmin(base.BaseAdmin):
         successor = form.cleaned_data["who"]
 
         def hand_over(giver: Principal) -> None:
-            accounts.hand_over_work(base.operator(request), giver, successor)
+            administration.hand_over_work(base.operator(request), giver, successor)
 
         self._for_each(request, selected, hand_over, f"handed over to {successor.name}")
         return None
@@ -157,6 +159,14 @@ class PrincipalAdmin(base.BaseAdmin):
             return [], {}, set(), ["Your own account. Another administrator must delete it."]
         annotations = related_model(Principal, "annotations").objects.filter(owner__in=doomed)
         notebooks = related_model(Principal, "notebooks").objects.filter(owner__in=doomed)
+        if frozen := annotations.filter(frozen=True).only("headline")[:100]:
+            names = (f"The frozen annotation “{annotation}”" for annotation in frozen)
+            return (
+                [],
+                {},
+                set(),
+                [*names, "Withdraw these first, or deactivate the account instead."],
+            )
         counts = {"principals": doomed.count(), "notebooks": notebooks.count()}
         kept = [
             "Kept: other people's annotations, including replies and whatever is filed in these "
@@ -169,7 +179,7 @@ class PrincipalAdmin(base.BaseAdmin):
         self.delete_queryset(request, Principal.objects.filter(pk=obj.pk))
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Principal]) -> None:
-        accounts.delete_principals(base.operator(request), queryset)
+        administration.delete_principals(base.operator(request), queryset)
 
     def _for_each(
         self, request: HttpRequest, selected: Any, act: Callable[[Principal], None], done: str

@@ -63,10 +63,14 @@ def set_member(actor: Principal, uuid: UUID, member: Principal, *, manager: bool
 
 @one_transaction
 def remove_member(actor: Principal, uuid: UUID, member: Principal) -> None:
-    """If the last manager goes, the member of longest standing takes over. An empty group ends."""
     list(Principal.objects.filter(uuid=uuid).select_for_update(no_key=True))
     group = fetch_group(actor, uuid, to_manage=member != actor)
     group.members.filter(member=member).delete()
+    keep_managed(group)
+
+
+def keep_managed(group: Principal) -> None:
+    """Without a manager, the member of longest standing takes over. An empty group ends."""
     if (senior := group.members.order_by("-is_manager", "pk").first()) is None:
         group.delete()
     elif not senior.is_manager:

@@ -54,6 +54,8 @@ def approve(account: Principal) -> None:
         account.is_active, account.awaiting_approval = True, False
         if account.email_confirmed:
             transaction.on_commit(lambda: mail.send("approved", account.email, account=account))
+    elif not account.is_active:
+        raise BadInput("It is deactivated. Tick “active” on its page to let it in again.")
     if not settings.DWAN_SENDS_MAIL:
         _confirm(account)
     save_account(account)

@@ -28,7 +28,7 @@ class SharingForms:
         if self.add.is_valid():
             who, level = self.add.cleaned_data["who"], self.add.cleaned_data["level"]
             save(SharingChange({who: level}))
-            return self._done(f"{describe(who)} {LEVEL_WORDS[level].lower()}.")
+            return self._done(f"{who} {LEVEL_WORDS[level].lower()}.")
         if self.row.is_valid() or self.request.POST.get("action") == "remove":
             who = fetch_principal(self.request.POST.get("principal", ""))
             save(
@@ -42,7 +42,7 @@ class SharingForms:
             with self.hand_over.showing_refusals():
                 who, keeps = (self.hand_over.cleaned_data[name] for name in ("who", "keep_access"))
                 save(SharingChange({self.shared.owner: Level.ALL} if keeps else {}, owner=who))
-                return self._done(f"{describe(who)} is the owner now.")
+                return self._done(f"{who} is the owner now.")
         return False
 
     def context(self, may_share: bool) -> dict[str, Any]:
@@ -71,8 +71,3 @@ class SharingForms:
     def _done(self, message: str) -> bool:
         messages.success(self.request, message)
         return True
-
-
-def describe(principal: Principal) -> str:
-    """Names are not unique, so the address or login says who was picked."""
-    return f"{principal.name} ({principal.confirmed_email or principal.username})"

@@ -1,16 +1,8 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.browsing import check_page, follow, press
 from tests.support.server import PASSWORD
-
-
-def press(tab, name):
-    tab.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(tab, name):
-    tab.get_by_role("link", name=name).first.click()
 
 
 def test_writing_sharing_replying_and_restoring_without_javascript(visit):
@@ -64,7 +56,7 @@ def test_registering_being_approved_and_granted_access_in_the_admin(visit):
 
     root.reload()
     follow(root, "waiting for your approval")
-    root.locator("#action-toggle").check()
+    root.locator("#action-toggle").check_page()
     root.get_by_label("Action:").select_option(label="Approve selected accounts")
     press(root, "Go")
     root.goto("admin/annotations/annotation/?q=local+name")
@@ -94,14 +86,9 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
     options = {"color_scheme": scheme, "viewport": {"width": width, "height": 800}}
     tab, stranger = visit("root", **options), visit(**options)
 
-    def check(page):
-        results = Axe().run(page, options={"preload": False})
-        assert results.violations_count == 0, f"{page.url}\n{results.generate_report()}"
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
-
     for path in ("", "login", "register", "password/reset", "nowhere"):
         stranger.goto(path or ".")
-        check(stranger)
+        check_page(stranger)
     for path in (
         "./?show=shared",
         "annotations/new",
@@ -114,11 +101,11 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
         "groups",
     ):
         tab.goto(path)
-        check(tab)
+        check_page(tab)
     tab.get_by_label("Name").fill(f"Lab {scheme}")
     press(tab, "Create a group")
     tab.wait_for_url("**/groups/*")
-    check(tab)
+    check_page(tab)
     for name in (
         *(
             "Annotations",
@@ -130,4 +117,4 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
         *("Permissions", "Delete", "Notebooks", "Marsh birds", "Permissions"),
     ):
         tab.goto(tab.get_by_role("link", name=name, exact=True).first.evaluate("link => link.href"))
-        check(tab)
+        check_page(tab)

@@ -48,6 +48,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.create(annotation_xml(targets=[target_xml(href=target), target_xml(note)]), notebook)
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)
+        other.principal.fetches.create()
         other.delete(other.create(annotation_xml()))
 
     def counts():
@@ -166,3 +167,23 @@ def test_deleting_a_principal_previews_the_cascade_and_spares_other_peoples_work
 def test_search_in_the_admin(administrator, note, term):
     page = browse(administrator, f"{admin_url(Annotation)}?q={term.format(id=id_of(note))}")
     assert (page.status, "Owls" in page) == (200, True)
+
+
+def test_granting_to_someone_who_is_listed_is_a_form_error(administrator, reader, note):
+    form = browse(administrator, admin_url(Annotation, Annotation.objects.get()))
+    row = {"grants-2-0-principal": reader.principal.pk, "grants-2-0-level": 2}
+    fields = dict(form.root.get_element_by_id("annotation_form").form_values())
+    assert "listed already" in form.visitor.forge(
+        form.url, **fields | row | {"grants-2-TOTAL_FORMS": 1}
+    )
+
+
+def test_a_deleted_managers_group_gets_another_and_frozen_work_blocks_the_delete(
+    owner, reader, administrator, note
+):
+    group = group_of(owner, reader)
+    Annotation.objects.update(frozen=True)
+    assert "frozen annotation “Owls”" in admin_action(administrator, "delete_selected", "owner")
+    Annotation.objects.update(frozen=False)
+    admin_action(administrator, "delete_selected", "owner").press("Yes, I’m sure")
+    assert group.members.get().is_manager

@@ -85,7 +85,7 @@ def test_the_form_creates_a_private_annotation_with_several_targets(owner, outsi
         "Add another target", headline="Two", text="a\r\nb", link=LINK, quote="at dusk, well-fed"
     )
     assert not Annotation.objects.exists()
-    page = form.press("Create the annotation", link=[LINK, "urn:second"])
+    page = form.press("Create the annotation", link=["example.org/owls", "urn:second"])
     assert page.texts("blockquote") == ["at dusk, well-fed"]
     stored = owner.get(f"/api{page.url}")
     assert stored.values("link") == [f"{LINK}#:~:text=at%20dusk%2C%20well%2Dfed", "urn:second"]
@@ -117,7 +117,7 @@ def test_an_edit_keeps_targets_copies_and_whatever_was_not_touched(owner, writer
     )
     assert (stored.rows, page.root.xpath("//a[. = 'Cached copy']/@href")) == (
         rows,
-        [f"{cached}/stream"],
+        [cached[4:]],
     )
 
 

@@ -42,7 +42,8 @@ class Reply:
     def __init__(self, status, headers, content):
         self.status, self.headers, self.content = status, headers, content
         is_xml = headers.get("Content-Type") == "application/xml; charset=utf-8"
-        self.root = validated(content) if is_xml and content else None
+        is_dwan = is_xml and content and b"\n<root>" not in content[:60]  # Else DRF's own XML.
+        self.root = validated(content) if is_dwan else None
 
     def __repr__(self):
         return f"<{self.status} {self.content[:400]!r}>"

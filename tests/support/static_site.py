@@ -11,7 +11,7 @@ class Site(dict):
 
 
 @contextmanager
-def serving_site():
+def serving_site(host="127.0.0.1", tls=None):
     site = Site()
 
     class Handler(BaseHTTPRequestHandler):
@@ -36,8 +36,10 @@ def serving_site():
         def log_message(self, *_):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        site.url = f"http://127.0.0.1:{server.server_port}"
+    with ThreadingHTTPServer((host, 0), Handler) as server:
+        site.url = f"http://{host}:{server.server_port}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield site

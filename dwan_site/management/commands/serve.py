@@ -1,6 +1,10 @@
 import os
 import socket
+import subprocess
+import sys
 from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -29,6 +33,10 @@ class Command(BaseCommand):
             help="number of processes (one for each core, at most 4)",
         )
 
+        parser.add_argument(
+            "--no-worker", action="store_true", help="leave background work to `dwan worker`"
+        )
+
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
         if workers < 1:
             raise CommandError("--workers must be 1 or more.")
@@ -37,7 +45,7 @@ class Command(BaseCommand):
         self._announce(host, port)
         # The workers are forked, and must not share this process's connection.
         connections.close_all()
-        Granian(
+        server = Granian(
             "dwan_site.wsgi:application",
             address=address,
             port=port,
@@ -48,7 +56,9 @@ class Command(BaseCommand):
             respawn_failed_workers=True,
             workers_kill_timeout=10,
             log_level=LogLevels.error,
-        ).serve()
+        )
+        with nullcontext() if options["no_worker"] else _background_worker():
+            server.serve()
 
     def _announce(self, host: str, port: int) -> None:
         reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -59,6 +69,21 @@ class Command(BaseCommand):
         if path := setup_path():
             self.stdout.write(f"Create the administrator at this one-time link: {origin}{path}")
         self.stdout.flush()
+
+
+@contextmanager
+def _background_worker() -> Iterator[None]:
+    # It also ends by itself if this process is killed.
+    worker = subprocess.Popen(
+        [sys.executable, "-P", "-m", "django", "worker", f"--parent={os.getpid()}"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+    )
+    try:
+        yield
+    finally:
+        # A task that is cut off is started again by the next worker.
+        worker.kill()
+        worker.wait()
 
 
 def _free_address(host: str, port: int) -> str:

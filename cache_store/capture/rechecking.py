@@ -1,0 +1,91 @@
+"""Fetching an annotated page again, to see what has become of its passages."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from django.db.models import Min
+
+from annotations.models import Target, TargetUse
+from cache_store import services
+from cache_store.blobs import spool
+from cache_store.capture.fetching import FetchFailed
+from cache_store.capture.pages import metadata_of, snapshot
+from cache_store.contents import text_in, text_of
+from cache_store.models import CachedRepresentation, Copy
+from cache_store.remapping.page_text import PageText
+from cache_store.remapping.pages import remap, uses_on_page
+from dwan_wire.errors import Refusal
+
+
+@dataclass
+class Outcome:
+    has_new_version: bool = False
+    statuses: Counter[str] = field(default_factory=Counter)
+
+
+def annotated_links(site: str = "") -> list[str]:
+    """One link for each page on the web that an annotation points at."""
+    targets = Target.objects.filter(uses__position__isnull=False, annotation_uuid=None).exclude(
+        site=""
+    )
+    firsts = (
+        (targets.filter(site=site) if site else targets)
+        .values("page_hash")
+        .annotate(first=Min("pk"))
+    )
+    links = (
+        Target.objects.filter(pk__in=firsts.values("first"))
+        .order_by("pk")
+        .values_list("link", flat=True)
+    )
+    return [link for link in links if link.strip().lower().startswith(("http://", "https://"))]
+
+
+def recheck(link: str) -> Outcome:
+    """A page that is gone orphans its passages. Any other failure changes nothing."""
+    outcome, uses = Outcome(), uses_on_page(link)
+    try:
+        page = snapshot(link, user=None)
+    except FetchFailed as failure:
+        if not failure.is_gone:
+            raise
+        text: PageText | None = PageText("")
+    else:
+        text = text_in(page.content, page.media_type, page.charset)
+        with spool([page.content]) as content:
+            behind = _lacking_this_version(
+                list(uses.filter(annotation__frozen=False)), content.sha256, text
+            )
+            if behind:
+                services.add_version(behind, metadata_of(page), content)
+        outcome.has_new_version = bool(behind)
+    if text is not None:
+        statuses = {found.use.pk: found.placement.status for found in remap(uses, text)}
+        services.record_statuses(statuses)
+        outcome.statuses.update(statuses.values())
+    return outcome
+
+
+def _lacking_this_version(
+    uses: list[TargetUse], sha256: str, text: PageText | None
+) -> list[TargetUse]:
+    copies = Copy.objects.filter(use__in=uses).select_related("cached__blob").order_by("cached")
+    latest = {copy.use_id: copy.cached for copy in copies}
+    by_blob = {cached.blob_id: cached for cached in latest.values()}
+    same = {
+        key
+        for key, cached in by_blob.items()
+        if cached.blob.sha256 == sha256 or _reads_as(cached, text)
+    }
+    return [use for use in uses if use.pk not in latest or latest[use.pk].blob_id not in same]
+
+
+def _reads_as(cached: CachedRepresentation, text: PageText | None) -> bool:
+    try:
+        return (
+            text is not None
+            and (old := text_of(cached)) is not None
+            and old.squeezed == text.squeezed
+        )
+    except Refusal:
+        return False

@@ -1,0 +1,59 @@
+"""The routes that we add to the protocol. They speak JSON, and XML when asked."""
+
+from typing import Any
+
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.models import Target
+from cache_store.capture.pages import capture
+from cache_store.markup import parse_html
+from cache_store.remapping.page_text import HtmlText, PageText
+from cache_store.remapping.pages import Remapped, remap, uses_on_page
+from dwan_wire.errors import BadInput
+from dwan_wire.hrefs import parse_id
+from dwan_wire.json_parsing import read_json
+from dwan_wire.limits import check_limit
+from dwan_wire.text import clean_text
+from principals.api import JsonViewSet
+
+
+class PagesViewSet(JsonViewSet):
+    def remap(self, request: Request) -> Response:
+        # Nothing is dropped from the text, because the offsets count in it as it was given.
+        link, page = _read_page(read_json(request._request, cleaned=False))
+        found = remap(uses_on_page(link).readable(self.caller), page)
+        return Response({"results": list(map(_result, found))})
+
+    def capture(self, request: Request, tid: str) -> Response:
+        cached = capture(self.caller, Target.objects.fetch(self.caller, parse_id(tid)))
+        details = {"href": cached.href, "mimeType": cached.media_type, "size": cached.blob.size}
+        return Response(details, headers={"Location": cached.href})
+
+
+def _read_page(sent: Any) -> tuple[str, PageText]:
+    if not isinstance(sent, dict) or not isinstance(sent.get("link"), str):
+        raise BadInput('Send an object with the page\'s "link", and its "text" or "html".')
+    given = [name for name in ("text", "html") if sent.get(name) is not None]
+    if len(given) != 1 or not isinstance(content := sent[given[0]], str):
+        raise BadInput('Send the page as a string in either "text" or "html".')
+    link = clean_text(sent["link"])
+    check_limit("DWAN_MAX_LINK_BYTES", len(link.encode()), "The link")
+    if given == ["html"]:
+        return link, HtmlText(parse_html(clean_text(content).removeprefix("\ufeff")))
+    return link, PageText(content)
+
+
+def _result(found: Remapped) -> dict[str, Any]:
+    placement = found.placement
+    start, end = placement.span or (None, None)
+    return {
+        "annotation": found.use.annotation.href,
+        "target": found.use.target.href,
+        "status": placement.status.value,
+        "start": start,
+        "end": end,
+        "exact": placement.exact and clean_text(placement.exact),
+        "original": clean_text(placement.original),
+        "cached": found.copy.href if found.copy else None,
+    }

@@ -1,0 +1,84 @@
+"""One passage, then and now."""
+
+from dataclasses import dataclass
+
+from django.utils.safestring import SafeString
+
+from annotations.display.differences import marked_difference
+from annotations.drafts import TargetDraft
+from annotations.models import TargetUse
+from annotations.w3c.selectors import link_of
+from cache_store.contents import text_of
+from cache_store.models import CachedRepresentation
+from cache_store.remapping import xpointer
+from cache_store.remapping.page_text import HtmlText, PageText, Span
+from cache_store.remapping.pages import remap
+from dwan_wire.errors import BadInput
+from dwan_wire.json_parsing import storable
+from dwan_wire.timestamps import format_time
+
+_CONTEXT_SHOWN = 200
+_CONTEXT_KEPT = 32
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    before: str
+    passage: SafeString
+    after: str
+
+
+class Comparison:
+    def __init__(self, use: TargetUse, version: CachedRepresentation) -> None:
+        self.use, self.version = use, version
+        text = text_of(version)
+        if text is None or not (results := remap(TargetUse.objects.filter(pk=use.pk), text)):
+            raise BadInput("Only a passage of text can be compared, and only with a copy of text.")
+        self._text, self.found = text, results[0]
+
+    def then(self) -> Excerpt:
+        placement, copy = self.found.placement, self.found.copy
+        passage = marked_difference(placement.original, placement.exact or "", side="del")
+        old = text_of(copy) if copy else None
+        return _excerpt(old, self.found.span_in_copy, passage)
+
+    def now(self) -> Excerpt | None:
+        placement = self.found.placement
+        passage = marked_difference(placement.original, placement.exact or "", side="ins")
+        return _excerpt(self._text, placement.span, passage) if placement.span else None
+
+    def moved_target(self) -> TargetDraft:
+        """A sibling of the target, at the passage's place in this version."""
+        if (span := self.found.placement.span) is None:
+            raise BadInput("The passage is not in that version, so there is no position to accept.")
+        old, text = self.use.target, self._text
+        page, version = old.link.partition("#")[0], format_time(self.version.created)
+        # Wired-Marker can show only its own kind of pointer.
+        if xpointer.parse_range(old.fragment) and isinstance(text, HtmlText):
+            return TargetDraft(
+                f"{page}#{xpointer.range_for(text, text.narrow(span))}", version, old.href
+            )
+        route = old.fragment.partition(":~:")[0] if old.fragment.startswith(("/", "!")) else ""
+        quote = {
+            "type": "TextQuoteSelector",
+            "exact": text[span],
+            "prefix": text.text[max(span.start - _CONTEXT_KEPT, 0) : span.start],
+            "suffix": text.text[span.end : span.end + _CONTEXT_KEPT],
+        }
+        position = {"type": "TextPositionSelector", "start": span.start, "end": span.end}
+        kept = (
+            {k: v for k, v in old.w3c.items() if k not in ("id", "state")}
+            if isinstance(old.w3c, dict)
+            else {}
+        )
+        source = {"type": "SpecificResource", "source": f"{page}#{route}" if route else page}
+        form = storable(source | kept | {"selector": [quote, position]})
+        return TargetDraft(link_of(form), version, old.href, form)
+
+
+def _excerpt(text: PageText | None, span: Span | None, passage: SafeString) -> Excerpt:
+    if text is None or span is None:
+        return Excerpt("", passage, "")
+    start, end = max(span.start - _CONTEXT_SHOWN, 0), span.end + _CONTEXT_SHOWN
+    before = "…" * bool(start) + text.text[start : span.start]
+    return Excerpt(before, passage, text.text[span.end : end] + "…" * (end < len(text.text)))

@@ -1,0 +1,100 @@
+"""What the viewer shows of one cached representation."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import Q
+from django.utils.safestring import SafeString
+
+from annotations.access import TargetUseQuerySet
+from annotations.display.bodies import excerpt
+from annotations.display.notes import colour_of
+from annotations.models import TargetUse
+from cache_store.contents import kind_of, text_of
+from cache_store.models import CachedRepresentation
+from cache_store.remapping.page_text import PageText
+from cache_store.remapping.pages import remap
+from cache_store.remapping.placing import Placement
+from cache_store.viewing.highlights import DEFAULT_COLOUR, Mark, highlighted
+from cache_store.viewing.regions import shapes_of
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class Entry:
+    use: TargetUse
+    placement: Placement | None = None
+    shapes: SafeString | None = None
+
+    @property
+    def name(self) -> str:
+        return f"dwan-{self.use.annotation.uuid}-{self.use.position}"
+
+    @property
+    def colour(self) -> str:
+        return colour_of(self.use.annotation) or DEFAULT_COLOUR
+
+    @property
+    def title(self) -> str:
+        annotation = self.use.annotation
+        return f"{annotation.owner.name}: {annotation.headline[:80] or self.excerpt}"
+
+    @property
+    def excerpt(self) -> str:
+        return excerpt(self.use.annotation.body)
+
+
+class Viewer:
+    def __init__(self, cached: CachedRepresentation, visitor: Principal | None) -> None:
+        self.cached, self.kind = cached, kind_of(cached.media_type)
+        readable = TargetUse.objects.readable(visitor)
+        joined = readable.filter(copies__cached=cached)
+        self.target = joined.select_related("target").earliest("pk").target
+        # Other annotations on the same page show too. Targets without a link share no page.
+        pages = (
+            joined.exclude(target__link="")
+            .exclude(target__link__startswith="#")
+            .values("target__page_hash")
+        )
+        self._uses: TargetUseQuerySet = readable.filter(
+            Q(pk__in=joined.values("pk")) | Q(target__page_hash__in=pages, position__isnull=False)
+        )
+
+    @cached_property
+    def _text(self) -> PageText | None:
+        return text_of(self.cached)
+
+    def entries(self) -> list[Entry]:
+        """In reading order, followed by those that have no place."""
+        placed = (
+            {found.use.pk: found.placement for found in remap(self._uses, self._text)}
+            if self._text
+            else {}
+        )
+        entries = [
+            Entry(use, placed.get(use.pk), shapes_of(use.target) if self.kind == "image" else None)
+            for use in self._uses.select_related("annotation__owner", "target").order_by("pk")
+        ]
+        return sorted(
+            entries,
+            key=lambda e: (
+                (0, e.placement.span.start) if e.placement and e.placement.span else (1, 0)
+            ),
+        )
+
+    def document(self) -> str | None:
+        entries = self.entries()
+        if self._text is None:
+            return None
+        marks = [
+            Mark(
+                entry.name,
+                self._text.narrow(entry.placement.span),
+                entry.colour,
+                entry.title,
+                entry.placement.status == "changed",
+            )
+            for entry in entries
+            if entry.placement and entry.placement.span
+        ]
+        return highlighted(self._text, marks)

@@ -1,0 +1,131 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.clickjacking import xframe_options_sameorigin
+from django.views.decorators.http import require_POST
+
+from annotations.display.targets import ShownTarget
+from annotations.models import Annotation, Target, TargetUse
+from annotations.views.reading import heading
+from cache_store import services
+from cache_store.capture.fetching import FetchFailed
+from cache_store.capture.pages import capture
+from cache_store.models import CachedRepresentation, Copy
+from cache_store.remapping.pages import uses_on_page
+from cache_store.serving import INERT_POLICY, file_response
+from cache_store.viewing.comparing import Comparison
+from cache_store.viewing.regions import size_of
+from cache_store.viewing.viewer import Viewer
+from dwan_wire.errors import BadInput, NotFound, TooLarge, TooMany
+from dwan_wire.hrefs import parse_id
+from dwan_wire.query import Query
+from principals.models import Principal
+from principals.views.access import signed_in, visitor
+
+
+def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
+    caller = visitor(request)
+    if caller is None and not CachedRepresentation.objects.readable(None).filter(uuid=cid).exists():
+        return redirect_to_login(request.get_full_path())
+    shown = Viewer(CachedRepresentation.objects.fetch(caller, cid), caller)
+    context: dict[str, Any] = {
+        "cached": shown.cached,
+        "kind": shown.kind,
+        "target": ShownTarget(shown.target),
+    }
+    try:
+        context["entries"] = shown.entries()
+    except (BadInput, TooLarge) as refusal:
+        context |= {"kind": "other", "problem": str(refusal)}
+    if shown.kind == "image":
+        context["size"] = size_of(shown.cached)
+    return render(request, "cache_store/viewer.html", context)
+
+
+@xframe_options_sameorigin
+def framed_document(request: HttpRequest, cid: UUID) -> HttpResponse:
+    cached = CachedRepresentation.objects.fetch(visitor(request), cid)
+    if (document := Viewer(cached, visitor(request)).document()) is None:
+        raise NotFound("This copy is no page of text.")
+    response = HttpResponse(document)
+    # It keeps our origin so that the viewer can reach into it. Without scripts it cannot use that.
+    response["Content-Security-Policy"] = (
+        f"sandbox allow-same-origin; {INERT_POLICY}; frame-ancestors 'self'"
+    )
+    response["X-DNS-Prefetch-Control"] = "off"
+    return response
+
+
+def file(request: HttpRequest, cid: UUID) -> HttpResponseBase:
+    """Like the API's stream, but open to whoever reads a published annotation."""
+    return file_response(request, CachedRepresentation.objects.fetch(visitor(request), cid))
+
+
+@require_POST
+@signed_in
+def capture_target(request: HttpRequest, caller: Principal, aid: UUID, tid: UUID) -> HttpResponse:
+    try:
+        capture(caller, Target.objects.fetch(caller, tid))
+    except (FetchFailed, TooLarge, TooMany) as refusal:
+        messages.error(request, str(refusal))
+    else:
+        messages.success(request, "The page is captured.")
+    return redirect("annotation", aid)
+
+
+@signed_in
+def timeline(request: HttpRequest, caller: Principal) -> HttpResponse:
+    if not (link := Query(request).get("link")):
+        raise BadInput("Name the page, as in ?link=https://example.org/.")
+    uses = uses_on_page(link).readable(caller)
+    copies = CachedRepresentation.objects.filter(
+        pk__in=Copy.objects.filter(use__in=uses).values("cached")
+    )
+    # Equal bytes make one version, dated by its first copy.
+    versions: list[CachedRepresentation] = []
+    for cached in copies.select_related("blob", "uploader").order_by("pk"):
+        if not versions or versions[-1].blob_id != cached.blob_id:
+            versions.append(cached)
+    listed = uses.select_related("annotation__owner", "target").order_by("-pk")
+    page = Paginator(listed, 50).get_page(request.GET.get("page"))
+    context = {
+        "target": ShownTarget(Target.on(link)),
+        "versions": versions[::-1],
+        "page": page,
+        "uses": [(use, ShownTarget(use.target)) for use in page],
+    }
+    return render(request, "cache_store/timeline.html", context)
+
+
+@signed_in
+def compare(request: HttpRequest, caller: Principal, aid: UUID, tid: UUID) -> HttpResponse:
+    annotation = Annotation.objects.fetch(caller, aid)
+    use = TargetUse.objects.current().filter(annotation=annotation, target__uuid=tid).first()
+    if use is None:
+        raise NotFound("The annotation does not have that target now.")
+    on_same_page = Copy.objects.filter(use__in=uses_on_page(use.target.link).readable(caller))
+    copies = CachedRepresentation.objects.filter(pk__in=on_same_page.values("cached"))
+    versions = list(copies.select_related("blob").order_by("-pk")[:100])
+    chosen = request.POST.get("version") or request.GET.get("version")
+    version = copies.filter(uuid=parse_id(chosen)).first() if chosen else next(iter(versions), None)
+    if version is None:
+        raise NotFound("There is no such copy of this page to compare with.")
+    comparison = Comparison(use, version)
+    if request.method == "POST":
+        services.move_target(caller, use, comparison.moved_target(), version)
+        messages.success(
+            request, "The annotation now points at the passage as it is in that version."
+        )
+        return redirect(annotation)
+    context = {
+        "comparison": comparison,
+        "versions": versions,
+        "target": ShownTarget(use.target),
+        "is_own_copy": comparison.found.copy and comparison.found.copy.blob_id == version.blob_id,
+    }
+    return render(request, "cache_store/compare.html", context | heading(annotation, caller))

@@ -1,0 +1,90 @@
+import io
+import zipfile
+
+import pytest
+
+from annotations.models import Annotation
+from tests.support.documents import LINK, annotation_xml
+from tests.support.pages import browse
+from tests.support.passages import PARAGRAPHS, annotate, as_html, quoting
+
+
+def zipped(**entries):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def framed(caller, cached):
+    return browse(caller, browse(caller, cached).root.find(".//iframe").get("src"))
+
+
+SAVED = {
+    "saved/index.html": '<link rel="stylesheet" href="a b/s.css">' + as_html(PARAGRAPHS),
+    "saved/a b/s.css": "p{color:teal}",
+}
+
+
+@pytest.mark.parametrize(
+    ("content", "media_type", "also"),
+    [
+        (as_html(PARAGRAPHS).replace("northern", "<b>northern</b>").encode(), "text/html", "<b>"),
+        (("<b>" + "\r\n".join(PARAGRAPHS)).encode("utf-16"), "text/plain", "&lt;b&gt;"),
+        (f"<minutes>{PARAGRAPHS[0]}</minutes>".encode(), "application/xml", "&lt;minutes&gt;"),
+        (zipped(**SAVED), "application/zip", "color:teal"),
+    ],
+    ids=["html", "text", "xml", "zip"],
+)
+def test_readable_passages_are_marked_in_their_colours_even_where_they_overlap(
+    owner, reader, content, media_type, also
+):
+    first = annotate(
+        owner, quoting("the northern marsh"), stylesheet={"value": ".a { background: pink }"}
+    )
+    cached = owner.upload(owner.target_of(first), content, media_type)
+    annotate(reader, quoting("marsh and its"))
+    annotate(owner, quoting("council"), query="?public=none", label="Secret")
+    page = framed(reader, cached)
+    marked = {
+        colour: "".join(
+            mark.text_content() for mark in page.root.xpath(f"//mark[@style='--dwan: {colour}']")
+        )
+        for colour in ("pink", "#f3cb52")
+    }
+    assert marked == {"pink": "the northern marsh", "#f3cb52": "marsh and its"}
+    assert (PARAGRAPHS[0] in page, also in page.source, "Secret" in page.source) == (
+        True,
+        True,
+        False,
+    )
+    assert "by Owner" in browse(reader, cached)
+    assert "Secret" not in browse(reader, cached)
+
+
+def test_the_viewer_follows_the_access_rule(owner, outsider, anonymous, note):
+    cached = owner.upload(owner.target_of(note))
+    for part in ("", "/document", "/file"):
+        assert browse(outsider, cached + part).status == 403
+    assert browse(anonymous, cached).url.startswith("/login")
+    assert "no copy of this page" in browse(outsider, f"/versions?link={LINK}")
+    Annotation.objects.update(published=True)
+    assert "Owls" in framed(anonymous, cached)
+
+
+@pytest.mark.parametrize(
+    ("content", "media_type", "said"),
+    [
+        (b"%PDF", "application/pdf", "not shown here"),
+        (b"PK", "application/zip", "cannot be read"),
+        (zipped(a="x"), "application/zip", "no HTML page"),
+        (zipped(**{"a.html": bytes(31 * 2**20)}), "application/zip", "DWAN_MAX_PAGE_BYTES"),
+        (b"\x89PNG\r\n\x1a\n", "image/png", "Cached copy"),
+    ],
+    ids=range(5),
+)
+def test_what_cannot_be_shown_is_explained(owner, content, media_type, said):
+    cached = owner.upload(owner.target_of(owner.create(annotation_xml())), content, media_type)
+    page = browse(owner, cached)
+    assert (page.status, said in page) == (200, True)
