@@ -19,6 +19,7 @@ lint: $(VENV)/dev-installed
 	$(BIN)/dwan makemigrations --check --dry-run --settings=tests.settings --pythonpath=.
 
 check: node_modules lint test
+	npm run --silent lint
 	.ci/with-postgresql $(MAKE) test
 	$(BIN)/pytest tests/packaging/wheel_check.py
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from annotations.bodies import Body
 from principals.sharing import Permissions
@@ -28,3 +29,5 @@ class Draft:
     published: bool = False
     w3c: dict[str, Any] | None = None
     """None leaves the stored document as it is, but for the headline and body."""
+    uuid: UUID | None = None
+    """For a caller that must be able to tell whether it has created this already."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from uuid import uuid4
 
 from annotations.access import AnnotationQuerySet
-from annotations.display.bodies import readable_text
+from annotations.display.bodies import provenance_of, readable_text
 from annotations.display.targets import ShownTarget
 from annotations.w3c.bodies import further_comments, tags_of
 from annotations.w3c.values import CONTEXT, as_uri
@@ -42,6 +42,10 @@ def _as_json(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
     yield f'\n ]}},\n "total": {total}}}\n'
 
 
+def _absolute(link: str, origin: str) -> str:
+    return origin + link if link.startswith("/") else link
+
+
 def _text_of(stored: Stored) -> str:
     bodies = [stored.annotation.body, *further_comments(stored.annotation.w3c or {})]
     return "\n\n".join(map(readable_text, bodies))
@@ -50,7 +54,16 @@ def _text_of(stored: Stored) -> str:
 def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
     # The mark tells spreadsheets that this is UTF-8.
     yield "\ufeff" + _row(
-        "id", "owner", "created", "modified", "headline", "text", "tags", "links", "quotes"
+        "id",
+        "owner",
+        "created",
+        "modified",
+        "headline",
+        "text",
+        "tags",
+        "links",
+        "quotes",
+        "provenance",
     )
     for stored in annotations:
         annotation = stored.annotation
@@ -62,8 +75,9 @@ def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
             annotation.headline,
             _text_of(stored),
             ", ".join(tags_of(annotation.w3c or {})),
-            "\n".join(target.link for target in stored.targets),
+            "\n".join(_absolute(target.link, origin) for target in stored.targets),
             "\n".join(filter(None, (ShownTarget(target).quote for target in stored.targets))),
+            provenance_of(annotation.w3c or {}),
         )
 
 
@@ -84,10 +98,12 @@ def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
         url = origin + annotation.get_absolute_url()
         yield f"\n## {_escaped(' '.join(annotation.headline.split()) or 'Untitled')}\n\n"
         yield f"{_escaped(annotation.owner.name)}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
+        if provenance := provenance_of(annotation.w3c or {}):
+            yield f"Originally {_escaped(' '.join(provenance.split()))}\n\n"
         for shown in map(ShownTarget, stored.targets):
             if shown.quote:
                 yield f"> {_escaped(' '.join(shown.quote.split()))}\n\n"
-            address = " ".join(shown.address.split())
+            address = " ".join(_absolute(shown.address, origin).split())
             yield f"On <{as_uri(address)}>\n\n" if shown.url else f"On {_escaped(address)}\n\n"
         yield "  \n".join(_escaped(line.strip()) for line in _text_of(stored).splitlines()) + "\n"
         if tags := tags_of(annotation.w3c or {}):

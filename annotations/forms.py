@@ -110,11 +110,11 @@ class NoteForm(PageForm):
         if not all(row["link"] for row in rows):
             raise BadInput("A quote needs the address of the page that it is from.")
         return [
-            TargetDraft(link_with_quote(_with_scheme(row["link"]), row["quote"])) for row in rows
+            TargetDraft(link_with_quote(with_scheme(row["link"]), row["quote"])) for row in rows
         ]
 
 
-def _with_scheme(link: str) -> str:
+def with_scheme(link: str) -> str:
     """People type example.org/page, as they would in a browser."""
     return (
         f"https://{link}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from annotations.drafts import TargetDraft
 from annotations.models import Annotation, Target, TargetUse
 from annotations.signals import targets_created, targets_reused
+from annotations.w3c.selectors import relinked
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.limits import check_limit
@@ -22,8 +23,8 @@ def choose_targets(
     actor: Principal, drafts: list[TargetDraft], replaced: Annotation | None = None
 ) -> ChosenTargets:
     check_targets(drafts)
-    # XML cannot carry selectors, so a target that is made anew on the same link inherits them.
-    forms = {use.target.link: use.target.w3c for use in replaced.current_uses()} if replaced else {}
+    current = [use.target for use in replaced.current_uses()] if replaced else []
+    by_id, by_link = {t.uuid: t for t in current}, {t.link: t for t in current}
     ids = [referenced_id("targets", draft.href) for draft in drafts]
     named = set(ids) - {None}
     readable = Target.objects.readable(actor).in_bulk(named, field_name="uuid") if named else {}
@@ -33,7 +34,12 @@ def choose_targets(
         if target and (target.link, target.version) == (draft.link, draft.version):
             reused.add(draft.href)
         else:
-            target = Target.on(draft.link, draft.version, w3c=draft.w3c or forms.get(draft.link))
+            # XML cannot carry selectors, so a target inherits those of the one that it replaces.
+            former = by_link.get(draft.link) or (by_id.get(uuid) if uuid else None)
+            form = draft.w3c or (
+                relinked(former.w3c, draft.link) if former and former.w3c else None
+            )
+            target = Target.on(draft.link, draft.version, w3c=form)
             hrefs.setdefault(draft.href, target.href)
         chosen[target.uuid] = target
     return ChosenTargets(

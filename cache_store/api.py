@@ -1,14 +1,19 @@
+from contextlib import ExitStack
+from dataclasses import replace
+
 from django.http import HttpResponse, HttpResponseBase
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Target
 from cache_store import services
+from cache_store.capture.pages import completed
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
 from cache_store.uploads import read_fragment, read_upload
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
+from dwan_wire.query import Query
 from dwan_wire.renderers import text_response
 from dwan_wire.xml_parsing import Element
 from dwan_wire.xml_writing import leaf, resource
@@ -20,7 +25,11 @@ class CachedRepresentationViewSet(SignedInViewSet):
         target = Target.objects.fetch(self.caller, parse_id(tid))
         # Checked again when it is stored; this spares us reading a file that we would refuse.
         services.uses_open_to(self.caller, target)
-        with read_upload(request._request) as (metadata, content):
+        completes = Query(request).choice("complete", ("false", "true"), default="false") == "true"
+        with read_upload(request._request) as (metadata, content), ExitStack() as stack:
+            if completes and metadata.media_type == "text/html":
+                content = stack.enter_context(completed(content, target.link, self.caller))
+                metadata = replace(metadata, charset="utf-8")
             cached = services.add_copy(
                 self.caller, target, read_fragment(fragment, target), metadata, content
             )

@@ -99,6 +99,10 @@ def _zipped_page(data: bytes) -> LexborHTMLParser:
         )
         if not (page := load(f"https://{_ZIP_HOST}{quote(main)}")):
             raise BadInput("The zip holds no HTML page.")
-        return make_self_contained(page, load)
+        tree = make_self_contained(page, load)
+        # Its made-up host is the same for every zip, and must not pass for an image's address.
+        for image in tree.css(f"[data-dwan-src*='{_ZIP_HOST}']"):
+            del image.attrs["data-dwan-src"]
+        return tree
     except _ZIP_ERRORS as error:
         raise BadInput(f"The zip cannot be read: {error}.") from None

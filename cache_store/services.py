@@ -64,6 +64,16 @@ def add_version(uses: list[TargetUse], metadata: Metadata, content: Spooled) -> 
 
 
 @one_transaction
+def join_copy(actor: Principal, target: Target, cached: CachedRepresentation) -> None:
+    """For a copy that `actor` can read, and so could download and upload again."""
+    uses = uses_open_to(actor, target)
+    Copy.objects.bulk_create(
+        (Copy(use=use, cached=cached, fragment=target.fragment) for use in uses),
+        ignore_conflicts=True,
+    )
+
+
+@one_transaction
 def join_recent_capture(actor: Principal, target: Target) -> bool:
     """Ten notes on a page in a few minutes need one fetch, not ten."""
     recent = CachedRepresentation.objects.filter(
@@ -73,11 +83,7 @@ def join_recent_capture(actor: Principal, target: Target) -> bool:
         copies__use__target__page_hash=target.page_hash,
     )
     if cached := recent.order_by("pk").last():
-        copies = (
-            Copy(use=use, cached=cached, fragment=target.fragment)
-            for use in uses_open_to(actor, target)
-        )
-        Copy.objects.bulk_create(copies, ignore_conflicts=True)
+        join_copy(actor, target, cached)
     return cached is not None
 
 

@@ -76,3 +76,13 @@ def _read(file: IO[bytes], span: range) -> Iterator[bytes]:
         while remaining and (chunk := file.read(min(remaining, _CHUNK_BYTES))):
             remaining -= len(chunk)
             yield chunk
+
+
+def framed_response(document: str, policy: str = INERT_POLICY) -> HttpResponse:
+    """It keeps our origin so that our page can reach in. Without scripts it cannot use that."""
+    response = HttpResponse(document)
+    response["Content-Security-Policy"] = (
+        f"sandbox allow-same-origin; {policy}; frame-ancestors 'self'"
+    )
+    response["X-DNS-Prefetch-Control"] = "off"
+    return response

@@ -17,7 +17,7 @@ from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
 from cache_store.models import CachedRepresentation, Copy
 from cache_store.remapping.pages import uses_on_page
-from cache_store.serving import INERT_POLICY, file_response
+from cache_store.serving import file_response, framed_response
 from cache_store.viewing.comparing import Comparison
 from cache_store.viewing.regions import size_of
 from cache_store.viewing.viewer import Viewer
@@ -52,13 +52,7 @@ def framed_document(request: HttpRequest, cid: UUID) -> HttpResponse:
     cached = CachedRepresentation.objects.fetch(visitor(request), cid)
     if (document := Viewer(cached, visitor(request)).document()) is None:
         raise NotFound("This copy is no page of text.")
-    response = HttpResponse(document)
-    # It keeps our origin so that the viewer can reach into it. Without scripts it cannot use that.
-    response["Content-Security-Policy"] = (
-        f"sandbox allow-same-origin; {INERT_POLICY}; frame-ancestors 'self'"
-    )
-    response["X-DNS-Prefetch-Control"] = "off"
-    return response
+    return framed_response(document)
 
 
 def file(request: HttpRequest, cid: UUID) -> HttpResponseBase:

@@ -27,6 +27,23 @@ _XML_EXAMPLES = {
 _ANY_OBJECT = {"schema": {"type": "object"}}
 _TEXT = {"schema": {"type": "string"}}
 _BINARY = {"type": "string", "format": "binary"}
+
+
+def _json_like(example: dict[str, Any], *further_strings: str) -> dict[str, Any]:
+    properties = {
+        name: {"type": "array", "items": {}}
+        if isinstance(example.get(name), list)
+        else {"type": "string"}
+        for name in (*example, *further_strings)
+    }
+    return {
+        "application/json": {
+            "schema": {"type": "object", "properties": properties},
+            "example": example,
+        }
+    }
+
+
 _CONTENT: dict[str, dict[str, Any]] = {
     "text": {"text/plain": _TEXT},
     "page": {"text/html": _TEXT},
@@ -34,16 +51,12 @@ _CONTENT: dict[str, dict[str, Any]] = {
     "JSON": {"application/json": _ANY_OBJECT, "application/xml": {}},
     "JSON-LD": {"application/ld+json": _ANY_OBJECT | {"example": _W3C_EXAMPLE}},
     "RDF": {"text/turtle": _TEXT, "application/rdf+xml": {}},
-    "remap": {
-        "application/json": {
-            "schema": {
-                "type": "object",
-                "required": ["link"],
-                "properties": {name: {"type": "string"} for name in ("link", "text", "html")},
-            },
-            "example": {"link": "https://example.org/", "text": "Owls hunt at dusk."},
-        }
-    },
+    "remap": _json_like({"link": "https://example.org/", "text": "Owls hunt at dusk."}, "html"),
+    "page-query": _json_like({"link": "https://example.org/", "images": []}, "state"),
+    "note": _json_like(
+        {"key": "1", "text": "Owls", "tags": [], "targets": [{"source": "https://example.org/"}]},
+        *("headline", "relation", "colour", "audience", "replyTo"),
+    ),
     "upload": {
         "multipart/form-data": {
             "schema": {

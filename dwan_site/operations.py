@@ -35,6 +35,7 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
     "after": (_TIME, "Created after"),
     "annotation": (_STRING, "File this annotation, instead of changing the notebook"),
     "before": (_TIME, "Created before"),
+    "complete": (_one_of("true", "false"), "Fetch the styles and images that an HTML file lacks"),
     "descending": (_one_of("true", "false"), "Reverse the order"),
     "email": (_STRING, "A confirmed address, or a group's handle"),
     "iris": (_one_of("0", "1"), "List ids instead of whole annotations"),
@@ -98,6 +99,7 @@ OPERATIONS = {
             "Upload a copy",
             "<cachedRepresentationInfo>",
             "upload",
+            "complete",
         ),
         Operation("DELETE /api/targets/{tid}/cached/{cid}", "Remove a copy", "text"),
         Operation("POST /api/targets/{tid}/capture", "Have the server fetch a copy", "JSON"),
@@ -119,6 +121,14 @@ OPERATIONS = {
         Operation(f"GET {_NOTEBOOK}/writers", "Its writers", _REFERENCES),
         Operation(f"PUT {_NOTEBOOK}/{{aid}}", "File an annotation", _ENVELOPE),
         Operation(f"DELETE {_NOTEBOOK}/{{aid}}", "Take an annotation out", statuses=(204,)),
+    ],
+    "The annotator's sidebar": [
+        Operation(
+            "POST /api/annotator/page", "A page's notes, ready to show", "JSON", "page-query"
+        ),
+        Operation("POST /api/annotator/notes", "Save a draft, at most once", "JSON", "note"),
+        Operation("PUT /api/annotator/notes/{aid}", "Edit a note", "JSON", "note"),
+        Operation("DELETE /api/annotator/token", "Revoke the caller's token", statuses=(204,)),
     ],
     "W3C Web Annotation": [
         Operation("GET /w3c/annotations/", "The collection", _LINKED, query="target page iris"),

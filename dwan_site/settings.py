@@ -180,6 +180,9 @@ SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
 
 # Cookies are never allowed across origins, so such a page needs a token.
 CORS_ALLOWED_ORIGINS = environment.origins("DWAN_CORS_ORIGINS")
+DWAN_EXTENSION_ORIGINS = r"(chrome|moz)-extension://[\w-]+\Z"
+CORS_ALLOWED_ORIGIN_REGEXES = [DWAN_EXTENSION_ORIGINS]
+DWAN_EMBED_ORIGINS = environment.origins("DWAN_EMBED_ORIGINS")
 CORS_URLS_REGEX = rf"^{re.escape(DWAN_BASE_PATH)}/(api|w3c)/"
 CORS_ALLOW_METHODS = ["DELETE", "GET", "HEAD", "OPTIONS", "POST", "PUT"]
 CORS_ALLOW_HEADERS = [

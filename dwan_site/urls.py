@@ -21,6 +21,7 @@ site_patterns: list[URLPattern | URLResolver] = [
     path("", include("annotations.urls")),
     path("", include("cache_store.urls")),
     path("", include("notebooks.urls")),
+    path("", include("annotator.urls")),
 ]
 
 _base = settings.DWAN_BASE_PATH.removeprefix("/")

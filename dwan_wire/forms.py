@@ -1,13 +1,17 @@
 """What the forms of all pages have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
 from typing import Any, Self
 
 from django import forms
+from django.core.files.uploadhandler import TemporaryFileUploadHandler
 from django.http import HttpRequest
+from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from dwan_wire.errors import BadInput, Refusal, TooLarge
+from dwan_wire.limits import UNKNOWN_LENGTH, check_limit, declared_length
 from dwan_wire.text import clean_text
 
 
@@ -43,3 +47,17 @@ class PageForm(forms.Form):
                 raise
             self.add_error(None, str(refusal))
             self.status = refusal.status
+
+
+def takes_files(view: Callable[..., Any]) -> Callable[..., Any]:
+    """Lets a view take an upload. The CSRF check reads the form, so it has to come afterwards."""
+
+    @csrf_exempt
+    @wraps(view)
+    def with_handler(request: HttpRequest, *args: Any, **route: Any) -> Any:
+        length = declared_length(request)
+        check_limit("DWAN_MAX_FILE_BYTES", UNKNOWN_LENGTH if length is None else length, "The file")
+        request.upload_handlers = [TemporaryFileUploadHandler(request)]
+        return csrf_protect(view)(request, *args, **route)
+
+    return with_handler

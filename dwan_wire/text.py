@@ -53,8 +53,7 @@ def decode(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise BadInput(
-            f"Line {line} is not valid {encoding}. Name the real encoding in the XML declaration "
-            "or in the charset of Content-Type."
+            f"Line {line} is not valid {encoding}. Save it as UTF-8, or name its charset."
         ) from None
     except (LookupError, ValueError):
         raise BadInput(f"The encoding {quoted(encoding)} is unknown. Use UTF-8.") from None

@@ -63,9 +63,12 @@ class SharedQuerySet(models.QuerySet[SharedT]):
         whens = [When(self.rule(principal, level), then=level.value) for level in levels]
         return self.annotate(level=Case(*whens, default=Level.NONE.value))
 
+    def levels_of(self, principal: Principal | None) -> dict[int, Level]:
+        rows: Any = self.with_level(principal).order_by("pk")
+        return {key: Level(level) for key, level in rows.values_list("pk", "level")}
+
     def level_of(self, principal: Principal | None, shared: SharedT) -> Level:
-        levels = self.with_level(principal).filter(pk=shared.pk).values_list("level", flat=True)
-        return Level(levels.first() or Level.NONE)
+        return self.filter(pk=shared.pk).levels_of(principal).get(shared.pk, Level.NONE)
 
     def fetch(self, principal: Principal | None, uuid: UUID, level: Level = Level.READ) -> SharedT:
         """Fetch and authorise in one step."""

@@ -12,14 +12,14 @@ _LAST_USED_PRECISION = timedelta(minutes=5)
 def create_token(principal: Principal, name: str) -> str:
     """Returns the secret, which cannot be had again."""
     secret = f"dwan_{secrets.token_urlsafe(32)}"
-    principal.tokens.create(name=name, digest=_digest(secret))
+    principal.tokens.create(name=name, digest=digest_of(secret))
     return secret
 
 
 def principal_for_token(secret: str) -> Principal | None:
     tokens = Token.objects.select_related("principal")
     try:
-        token = tokens.get(digest=_digest(secret), principal__is_active=True)
+        token = tokens.get(digest=digest_of(secret), principal__is_active=True)
     except Token.DoesNotExist:
         return None
     now = timestamps.now()
@@ -28,6 +28,6 @@ def principal_for_token(secret: str) -> Principal | None:
     return token.principal
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     # A token has 256 random bits, so a slow hash would add nothing.
     return hashlib.sha256(secret.encode()).hexdigest()

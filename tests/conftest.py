@@ -1,10 +1,13 @@
 """One cast for all tests: owner, manager (`all`), writer, reader, outsider and administrator."""
 
+from ipaddress import ip_network
+
 import hypothesis
 import pytest
 
 from tests.support.client import Caller
 from tests.support.documents import annotation_xml
+from tests.support.static_site import serving_site
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -52,3 +55,11 @@ def rows(manager, writer, reader):
 def note(owner, rows):
     """The href of the owner's private annotation, shared with the manager, writer and reader."""
     return owner.create(annotation_xml(public="none", rows=rows))
+
+
+@pytest.fixture
+def site(settings):
+    """A site on loopback, which the fetcher is allowed to reach."""
+    settings.DWAN_FETCH_ALLOW = [ip_network("127.0.0.1")]
+    with serving_site() as pages:
+        yield pages

@@ -43,7 +43,7 @@ def show_body(content: Content) -> ShownBody:
     links = linked_bodies(document) if content.body_type != "text/uri-list" else []
     further = [_html(body, note_in(body)) for body in further_comments(document)]
     html, note = _html(content.body, note), replace(note, colour=colour_of(content))
-    return ShownBody(html, note, tags_of(document), further, links, _provenance(document))
+    return ShownBody(html, note, tags_of(document), further, links, provenance_of(document))
 
 
 def readable_text(body: Body) -> str:
@@ -58,7 +58,7 @@ def excerpt(body: Body, length: int = 240) -> str:
     return text if len(text) <= length else text[:length].rstrip() + "…"
 
 
-def _provenance(document: Json) -> str:
+def provenance_of(document: Json) -> str:
     creators = many(document.get("creator"))
     names = [
         first_text(c.get("name")) or id_of(c) if isinstance(c, dict) else id_of(c) for c in creators

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from uuid import UUID
 
 from django.db.models import Q
@@ -18,8 +19,11 @@ _MAX_DEPTH = 50
 @dataclass(frozen=True)
 class Reply:
     annotation: Annotation
-    body: ShownBody
     depth: int
+
+    @cached_property
+    def body(self) -> ShownBody:
+        return show_body(self.annotation)
 
 
 @dataclass(frozen=True)
@@ -28,14 +32,19 @@ class Thread:
     is_complete: bool
 
 
-def thread_of(root: Annotation, visitor: Principal | None) -> Thread:
+def threads_of(roots: list[Annotation], visitor: Principal | None) -> dict[UUID, Thread]:
     """Fetched a level at a time. Edits can make replies form a ring, so each is taken once."""
     children: dict[UUID | None, list[Annotation]] = defaultdict(list)
-    seen, level = {root.pk}, [root.uuid]
+    seen, level = {root.pk for root in roots}, [root.uuid for root in roots]
+    most = _MAX_REPLIES + 5 * (len(roots) - 1) + len(roots)
     for _ in range(_MAX_DEPTH):
-        if not level or len(seen) > _MAX_REPLIES:
+        if not level or len(seen) >= most:
             break
-        replies = _replies_to(level, seen, visitor)
+        found = Annotation.objects.accessible(visitor).filter(
+            has_target(Q(annotation_uuid__in=level))
+        )
+        found = found.exclude(pk__in=seen).select_related("owner").defer("search_text")
+        replies = list(found.order_by("created", "pk")[: most - len(seen)])
         uses = TargetUse.objects.current().filter(
             annotation__in=replies, target__annotation_uuid__in=level
         )
@@ -49,15 +58,7 @@ def thread_of(root: Annotation, visitor: Principal | None) -> Thread:
         return [
             reply
             for child in children[parent.uuid]
-            for reply in (Reply(child, show_body(child), depth), *below(child, depth + 1))
+            for reply in (Reply(child, depth), *below(child, depth + 1))
         ]
 
-    return Thread(below(root, 0), is_complete=not level)
-
-
-def _replies_to(parents: list[UUID], seen: set[int], visitor: Principal | None) -> list[Annotation]:
-    replies = Annotation.objects.accessible(visitor).filter(
-        has_target(Q(annotation_uuid__in=parents))
-    )
-    replies = replies.exclude(pk__in=seen).select_related("owner").defer("search_text")
-    return list(replies.order_by("created", "pk")[: _MAX_REPLIES + 1 - len(seen)])
+    return {root.uuid: Thread(below(root, 0), is_complete=not level) for root in roots}

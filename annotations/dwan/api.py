@@ -15,6 +15,7 @@ from annotations.search.filters import on_page
 from annotations.services import Written
 from annotations.w3c.responses import MEDIA_TYPES, linked_data_response
 from annotations.w3c.writing import document_of, with_targets
+from dwan_wire.etags import variant_of
 from dwan_wire.hrefs import absolute_url, href, parse_id
 from dwan_wire.negotiation import preferred_type
 from dwan_wire.renderers import list_response, text_response
@@ -57,7 +58,7 @@ class AnnotationViewSet(SignedInViewSet):
             return Response(self._element(annotation), headers={"ETag": annotation.etag})
         document = document_of(with_targets([annotation])[0], absolute_url(request, ""))
         response = linked_data_response(document, media_type)
-        response["ETag"] = annotation.etag
+        response["ETag"] = variant_of(annotation.etag, response.content)
         return response
 
     def update(self, request: Request, aid: str) -> Response:

@@ -7,7 +7,7 @@ from annotations.services.steps import Written, lock_for_change, record, save_co
 from annotations.signals import replied
 from annotations.targets import attach_targets, choose_targets
 from dwan_wire import timestamps
-from dwan_wire.hrefs import referenced_id
+from dwan_wire.hrefs import new_id, referenced_id
 from dwan_wire.transactions import one_transaction
 from principals import sharing
 from principals.levels import Level
@@ -24,6 +24,7 @@ def create_annotation(
     annotation = Annotation(
         owner=actor,
         public_level=permissions.public,
+        uuid=draft.uuid or new_id(),
         published=draft.published,
         w3c=draft.w3c,
         created=now,
@@ -83,7 +84,9 @@ def delete_annotation(actor: Principal, uuid: UUID, if_match: str | None = None)
 
 
 @one_transaction
-def create_reply(actor: Principal, parent_uuid: UUID, body: Body) -> Annotation:
+def create_reply(
+    actor: Principal, parent_uuid: UUID, body: Body, uuid: UUID | None = None
+) -> Annotation:
     """Whoever can read the parent can read the reply, and only its author can change it."""
     parent = Annotation.objects.fetch(actor, parent_uuid)
     audience = sharing.permissions_of(parent)
@@ -95,6 +98,7 @@ def create_reply(actor: Principal, parent_uuid: UUID, body: Body) -> Annotation:
         targets=[TargetDraft(parent.href)],
         permissions=Permissions(min(audience.public, Level.READ), rows),
         published=parent.published,
+        uuid=uuid,
     )
     reply = create_annotation(actor, draft).annotation
     replied.send(Annotation, author=actor, parent=parent, reply=reply)

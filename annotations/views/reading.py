@@ -10,7 +10,7 @@ from django.utils.cache import patch_vary_headers
 
 from annotations.display.bodies import show_body
 from annotations.display.targets import show_targets
-from annotations.display.threads import thread_of
+from annotations.display.threads import threads_of
 from annotations.forms import ReplyForm
 from annotations.models import Annotation
 from annotations.views.listing import notebooks_of
@@ -36,7 +36,7 @@ def render_annotation(
     context = {
         "body": show_body(annotation),
         "targets": show_targets(annotation, caller),
-        "thread": thread_of(annotation, caller),
+        "thread": threads_of([annotation], caller)[annotation.uuid],
         "reply_form": reply_form,
         "permalink": absolute_url(request, annotation.get_absolute_url()),
         "filed_in": notebooks.filter(pk__in=annotation.filings.values("notebook")).order_by("pk"),

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from typing import IO
 
-from django.core.files.uploadhandler import TemporaryFileUploadHandler
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
-from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from annotations import exporting
 from annotations.forms import ImportForm, SearchForm
@@ -15,8 +13,8 @@ from annotations.importing.run import Import
 from annotations.search.filters import search
 from annotations.views.listing import notebooks_of
 from dwan_wire.errors import BadInput, Refusal
+from dwan_wire.forms import takes_files
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.limits import UNKNOWN_LENGTH, check_limit, declared_length
 from dwan_wire.query import Query
 from principals.levels import Level
 from principals.models import Principal
@@ -25,17 +23,9 @@ from principals.views.access import signed_in
 _PROGRESS_GOES_HERE = "<!-- progress -->"
 
 
-@csrf_exempt  # Checked below, once the upload has a handler: the check reads the form.
 @signed_in
+@takes_files
 def import_file(request: HttpRequest, caller: Principal) -> HttpResponseBase:
-    length = declared_length(request)
-    check_limit("DWAN_MAX_FILE_BYTES", UNKNOWN_LENGTH if length is None else length, "The file")
-    request.upload_handlers = [TemporaryFileUploadHandler(request)]
-    return _import_file(request, caller)
-
-
-@csrf_protect
-def _import_file(request: HttpRequest, caller: Principal) -> HttpResponseBase:
     form = ImportForm.of(request, files=request.FILES or None)
     if not form.is_valid():
         return render(request, "annotations/import.html", {"form": form})

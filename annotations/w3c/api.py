@@ -1,6 +1,7 @@
 """The Web Annotation Protocol."""
 
 import hashlib
+import json
 from dataclasses import replace
 from typing import Any
 from uuid import UUID
@@ -22,7 +23,7 @@ from annotations.w3c.responses import JSON_LD, MEDIA_TYPES, linked_data_response
 from annotations.w3c.values import Json
 from annotations.w3c.writing import document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
-from dwan_wire.etags import names_etag
+from dwan_wire.etags import names_etag, variant_of
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.json_parsing import read_json
 from dwan_wire.negotiation import preferred_type
@@ -66,7 +67,13 @@ class W3CViewSet(SignedInViewSet):
         response = (
             self.respond(document) if is_read else linked_data_response(document, "json", status)
         )
-        response["ETag"], response["Link"] = annotation.etag, _RESOURCE_LINKS
+        etag = variant_of(
+            annotation.etag,
+            json.dumps([response["Content-Type"], document], sort_keys=True).encode(),
+        )
+        if is_read and names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
+            response = HttpResponse(status=304)
+        response["ETag"], response["Link"] = etag, _RESOURCE_LINKS
         response["Content-Location"] = document["id"]
         if status == 201:
             response["Location"] = document["id"]

@@ -28,9 +28,28 @@ def tags_of(document: Json) -> list[str]:
     return [body["value"] for body in _textual(document) if _is_tag(body)]
 
 
+def relation_of(document: Json) -> str:
+    """How the targets relate, such as "contradicts"."""
+    return next((body["value"] for body in _textual(document) if _is_relation(body)), "")
+
+
+def with_tags_and_relation(document: Json, tags: list[str], relation: str) -> Json:
+    if (tags, relation) == (tags_of(document), relation_of(document)):
+        return document
+    bodies = many(document.get("body"))
+    bodies = [b for b in bodies if not (_is_textual(b) and (_is_tag(b) or _is_relation(b)))]
+    if "bodyValue" in document:  # The model allows it only where there is no other body.
+        bodies.insert(0, textual_body(main_body(document)))
+    purposes = [*((tag, "tagging") for tag in tags), *[(relation, "linking")] * bool(relation)]
+    bodies += [{"type": "TextualBody", "value": value, "purpose": why} for value, why in purposes]
+    return {name: value for name, value in document.items() if name != "bodyValue"} | {
+        "body": bodies
+    }
+
+
 def further_comments(document: Json) -> list[Body]:
-    comments = [as_body(body) for body in _textual(document) if not _is_tag(body)]
-    return comments if "bodyValue" in document else comments[1:]
+    main = None if "bodyValue" in document else _comment(document)
+    return [as_body(body) for body in _textual(document) if body is not main and not _is_tag(body)]
 
 
 def linked_bodies(document: Json) -> list[str]:
@@ -85,5 +104,10 @@ def _is_tag(body: Json) -> bool:
     return any(string(purpose).endswith("tagging") for purpose in many(body.get("purpose")))
 
 
+def _is_relation(body: Json) -> bool:
+    return body.get("purpose") == "linking"
+
+
 def _comment(document: Json) -> Json | None:
-    return next((body for body in _textual(document) if not _is_tag(body)), None)
+    comments = [body for body in _textual(document) if not _is_tag(body)]
+    return min(comments, key=_is_relation, default=None)

@@ -74,6 +74,23 @@ def _context() -> Json:
 
 
 def serialise_rdf(document: Json, media_type: str) -> bytes:
+    if (written := _serialised(document, media_type)) is not None:
+        return written
+    # In a collection, one person's odd annotation must not hide the others. It is only named.
+    page = document["first"] if isinstance(document.get("first"), dict) else document
+    if page.get("type") == "AnnotationPage":
+        page["items"] = [
+            item if _serialised(item, media_type) else item["id"] for item in page["items"]
+        ]
+        written = _serialised(document, media_type)
+    if written is None:
+        raise NotAcceptable(
+            f"It holds something that {media_type} cannot express. Ask for JSON-LD."
+        )
+    return written
+
+
+def _serialised(document: Json, media_type: str) -> bytes | None:
     local = _offline(document)
     local["@context"] = [_context(), *local.get("@context", [])]
     graph = Graph(bind_namespaces="none")
@@ -84,10 +101,8 @@ def serialise_rdf(document: Json, media_type: str) -> bytes:
         for subject, predicate, value in parsed:
             graph.add((_valid(subject), _valid(predicate), _valid(value)))
         return graph.serialize(format=FORMATS[media_type], encoding="utf-8")
-    except Exception as error:  # rdflib has no error type of its own for odd input.
-        raise NotAcceptable(
-            f"This cannot be written as {media_type} ({error}). Ask for JSON-LD."
-        ) from None
+    except Exception:  # rdflib has no error type of its own for odd input.
+        return None
 
 
 def _valid(term: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from annotations.text_fragments import TextFragment, link_with_quote, text_fragment_in
-from annotations.w3c.values import Json, id_of, objects, string, types_of
+from annotations.w3c.values import Json, id_of, objects, one_or_many, string, types_of
 
 MEDIA_FRAGMENTS = "http://www.w3.org/TR/media-frags/"
 XPOINTER = "http://tools.ietf.org/rfc/rfc3023"
@@ -38,6 +38,26 @@ def link_of(target: Any) -> str:
     if fragment and not own_fragment.startswith(("/", "!")):
         link = f"{page}#{fragment}"
     return link_with_quote(link, first_value(selectors, "TextQuoteSelector", "exact"))
+
+
+def relinked(form: Any, link: str) -> Any:
+    """A W3C target after its link was edited in XML, with all that the link does not replace."""
+    if link == link_of(form):
+        return form
+    if not (isinstance(form, dict) and ("source" in form or "selector" in form)):
+        return None
+    page, _, fragment = link.partition("#")
+    if fragment == link_of(form).partition("#")[2]:
+        moved = form | {"source": page}
+        if link_of(moved) == link:
+            return moved
+    kept, selector = selector_for(fragment)
+    # Selectors that the link never showed, such as an SVG shape, are not the editor's to drop.
+    unseen = [] if "#" in link_of(form) else objects(form.get("selector"))
+    selectors = [*filter(None, [selector]), *unseen]
+    rest = {name: value for name, value in form.items() if name != "selector"}
+    source = {"source": f"{page}#{kept}" if kept else page}
+    return rest | source | ({"selector": one_or_many(selectors)} if selectors else {})
 
 
 def selector_for(fragment: str) -> tuple[str, Json | None]:

@@ -35,7 +35,11 @@ def make_self_contained(page: Resource, load: Loader) -> LexborHTMLParser:
             tree, link, inliner.linked_stylesheet(_resolved(base, link.attributes["href"] or ""))
         )
     for image in tree.css("img, input[type=image i]"):
-        image.attrs["src"] = inliner.data_url(base, _image_source(image))
+        source = _image_source(image)
+        # The annotator knows an image by its address.
+        if source and not source.startswith("data:") and "data-dwan-src" not in image.attributes:
+            image.attrs["data-dwan-src"] = _resolved(base, source)
+        image.attrs["src"] = inliner.data_url(base, source)
     for selector, name in (
         ("[background]", "background"),
         ("[poster]", "poster"),

@@ -1,17 +1,20 @@
 """Capturing a target's page."""
 
 import re
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 
 from annotations.models import Target
 from cache_store import services
-from cache_store.blobs import spool
+from cache_store.blobs import Spooled, spool
 from cache_store.capture.fetching import Fetcher, Resource
 from cache_store.capture.inlining import make_self_contained
 from cache_store.contents import kind_of
 from cache_store.models import CachedRepresentation
 from dwan_wire.errors import Refusal
+from dwan_wire.limits import check_limit
 from principals.models import Principal
 
 _LOOKS_LIKE_HTML = re.compile(rb"(?i)\W*(!doctype html|html|head|body)")
@@ -24,13 +27,25 @@ def snapshot(link: str, user: Principal | None) -> Resource:
     if not page.media_type:
         is_html = _LOOKS_LIKE_HTML.match(page.content[:500])
         page = replace(page, media_type="text/html" if is_html else "application/octet-stream")
-    if kind_of(page.media_type) != "html":
-        return page
+    return _self_contained(page, lambda: fetcher) if kind_of(page.media_type) == "html" else page
 
+
+@contextmanager
+def completed(content: Spooled, link: str, user: Principal) -> Iterator[Spooled]:
+    """A browser's snapshot, with the styles and images that the browser was not allowed to read."""
+    check_limit("DWAN_MAX_PAGE_BYTES", content.size, "The page")
+    content.file.seek(0)
+    page = Resource(link, "text/html", "utf-8" if content.is_utf8 else "", content.file.read())
+    # Made only when it is needed, since it counts against the user's limit.
+    with spool([_self_contained(page, cache(lambda: Fetcher(user))).content]) as whole:
+        yield whole
+
+
+def _self_contained(page: Resource, fetcher: Callable[[], Fetcher]) -> Resource:
     def load(url: str) -> Resource | None:
         # A page without one of its images is still worth keeping.
         with suppress(Refusal):
-            return fetcher.get(url)
+            return fetcher().get(url)
         return None
 
     html = make_self_contained(page, load).html or ""

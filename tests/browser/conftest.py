@@ -7,17 +7,25 @@ from playwright.sync_api import sync_playwright
 from tests.support.server import PASSWORD, running_server
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# Replaces Playwright's own list, which turns off the partitioned storage that users' browsers have.
+QUIET += ["--disable-features=HttpsUpgrades,MediaRouter,OptimizationHints,PaintHolding,Translate"]
 
 
 @pytest.fixture(scope="module")
-def browser():
+def chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if path is None:
         assert not os.environ.get("CI"), "CI must have a browser"
         pytest.skip("no Chromium on PATH; install one, or name it in CHROMIUM")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium, path
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    launcher, path = chromium
+    return launcher.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture(scope="module")

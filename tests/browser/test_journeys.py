@@ -98,6 +98,7 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
         "api",
         "api/docs",
         "import",
+        "annotator",
         "groups",
     ):
         tab.goto(path)

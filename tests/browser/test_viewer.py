@@ -1,10 +1,7 @@
-import struct
-import zlib
-
 from playwright.sync_api import expect
 
 from tests.support.browsing import check_page, follow
-from tests.support.documents import MULTIPART, annotation_xml, upload_body
+from tests.support.documents import MULTIPART, annotation_xml, png, upload_body
 from tests.support.static_site import serving_site
 
 HOSTILE = """<!doctype html><meta http-equiv="refresh" content="0; url=ELSEWHERE/refresh">
@@ -15,19 +12,6 @@ HOSTILE = """<!doctype html><meta http-equiv="refresh" content="0; url=ELSEWHERE
 <svg onload="document.write('RAN')"><image href="ELSEWHERE/svg"/></svg>
 <iframe src="ELSEWHERE/frame"></iframe><video poster="ELSEWHERE/poster"></video>
 <object data="ELSEWHERE/object"></object><a href="ELSEWHERE/link" ping="ELSEWHERE/ping">Away</a>"""
-
-
-def png(width, height):
-    def chunk(kind, data):
-        return (
-            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        )
-
-    header = struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)
-    rows = zlib.compress((b"\0" + b"\xcc" * width) * height)
-    return (
-        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", rows) + chunk(b"IEND", b"")
-    )
 
 
 def cached_copy(site, link, content, media_type):

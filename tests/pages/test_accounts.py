@@ -7,7 +7,7 @@ from axes.models import AccessAttempt
 from django.db.models import F
 
 from principals.models import Principal
-from tests.protocol.test_signing_in import ME, basic, sign_in
+from tests.support.accounts import ME, admin_action, basic, can_sign_in, sign_in
 from tests.support.client import PASSWORD
 from tests.support.documents import annotation_xml
 from tests.support.pages import Visitor, browse
@@ -29,19 +29,9 @@ def register(login="nora", email="nora@example.org", visitor=None, **more):
     return (visitor or Visitor()).open("/register").press("Register", **fields)
 
 
-def admin_action(administrator, action, login):
-    keys = list(Principal.objects.filter(username=login).values_list("pk", flat=True))
-    listing = browse(administrator, "/admin/principals/principal/")
-    return listing.press("Go", action=action, _selected_action=keys)
-
-
 def found_by(caller, address):
     reply = caller.get(f"principals/info?email={address}")
     return reply.value("displayName") if reply.status == 200 else None
-
-
-def can_sign_in(login, password=PASSWORD):
-    return "Sign out" in Visitor().sign_in(login, password)
 
 
 def test_by_default_an_administrator_approves_the_account_and_so_its_address(administrator):

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from annotations.models import Annotation, Grant, Revision, Target
 from cache_store.models import Blob
 from principals.models import Principal
-from tests.pages.test_accounts import admin_action, can_sign_in
+from tests.support.accounts import admin_action, can_sign_in
 from tests.support.client import Caller, group_of
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml
 from tests.support.pages import browse

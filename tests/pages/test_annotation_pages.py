@@ -2,15 +2,18 @@ import pytest
 
 from annotations.models import Annotation, Revision, Target
 from tests.support.client import group_of
-from tests.support.documents import LINK, annotation_xml, body_xml, target_xml, text_body, xml_body
+from tests.support.documents import (
+    COLTIME,
+    LINK,
+    SPAN,
+    annotation_xml,
+    body_xml,
+    target_xml,
+    text_body,
+    xml_body,
+)
 from tests.support.pages import browse
 
-SPAN = '<h:span xmlns:h="http://www.w3.org/1999/xhtml" title="at dusk" style="{}">Really?</h:span>'
-COLTIME = (
-    '<ColTime xmlns="http://mpi.nl/tools/coltime"><Metadata><Initials>AB</Initials>'
-    "<ModificationDate>2020-01-01T00:00:00.000Z</ModificationDate></Metadata>"
-    "<AnnotationFile>urn:x#t=0.5/1.5;tier=Gloss%20A</AnnotationFile><Message>Tone</Message></ColTime>"
-)
 ATTACK = "<script>alert(1)</script><img src=x onerror=alert(1)>"
 
 

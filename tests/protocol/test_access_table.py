@@ -47,6 +47,15 @@ ROUTES = [
     ("GET", "cached/{cid}/stream", READ),
     ("GET", "cached/{cid}/content", READ),
     ("POST", "remap", SIGNED_IN, '{"link": "urn:x", "text": ""}', "application/json"),
+    ("POST", "annotator/page", SIGNED_IN, '{"link": "urn:x"}', "application/json"),
+    (
+        "POST",
+        "annotator/notes",
+        SIGNED_IN,
+        '{"key": "1", "targets": [{"source": "urn:x"}]}',
+        "application/json",
+    ),
+    ("PUT", "annotator/notes/{aid}", WRITE, "{}", "application/json"),
     ("GET", "notebooks", SIGNED_IN),
     ("GET", "notebooks/owned", SIGNED_IN),
     ("POST", "notebooks", SIGNED_IN),
@@ -129,6 +138,11 @@ def test_the_table_holds_every_route_of_the_protocol(ids):
         for method in getattr(pattern.callback, "actions", {})
         if method != "head" and pattern.pattern.describe().startswith("'^api/")
     }
-    tabled = [*ROUTES, ("GET", "authentication/login"), ("POST", "targets/{tid}/capture")]
+    tabled = [
+        *ROUTES,
+        ("GET", "authentication/login"),
+        ("POST", "targets/{tid}/capture"),
+        ("DELETE", "annotator/token"),
+    ]
     paths = ((method, path.format(**ids).partition("?")[0]) for method, path, *_ in tabled)
     assert served == {(method, resolve(f"/api/{path}").func) for method, path in paths}

@@ -1,25 +1,10 @@
-from base64 import b64encode
-from urllib.parse import urlencode
-
 import pytest
 from django.contrib.auth.hashers import MD5PasswordHasher
 
 from principals.models import Principal, Token
 from principals.tokens import create_token
-from tests.support.client import PASSWORD
+from tests.support.accounts import FORM, ME, basic, sign_in
 from tests.support.documents import annotation_xml
-
-FORM = "application/x-www-form-urlencoded"
-ME = "authentication/principal"
-
-
-def basic(login="owner", password=PASSWORD, encoding="utf-8"):
-    return {"Authorization": f"Basic {b64encode(f'{login}:{password}'.encode(encoding)).decode()}"}
-
-
-def sign_in(caller, path="/j_spring_security_check", password=PASSWORD, charset="utf-8", **headers):
-    fields = urlencode({"username": "owner", "password": password}, encoding=charset)
-    return caller.post(path, fields, f"{FORM}; charset={charset}", **headers)
 
 
 @pytest.mark.parametrize("charset", ["utf-8", "iso-8859-1"])

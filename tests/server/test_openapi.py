@@ -52,6 +52,8 @@ def test_generated_requests_get_the_answers_that_are_described(tmp_path):
                         f"{server.url}/api/openapi.json",
                         f"--header=Authorization: {ada['Authorization']}",
                     ),
+                    "--exclude-path=/api/annotator/token",  # It would end the run's own sign-in.
+                    "--exclude-path-regex=capture$",  # Nothing is to be fetched.
                     *("--seed=1", "--max-examples=8", "--phases=examples,fuzzing"),
                     *("--generation-database=none", "--suppress-health-check=all"),
                     "--checks=not_a_server_error,status_code_conformance,content_type_conformance",

@@ -13,6 +13,4 @@ def check_page(tab):
     """It passes axe, and fits the screen. What a frame shows is not ours to judge."""
     results = Axe().run(tab, options={"preload": False, "iframes": False})
     assert results.violations_count == 0, f"{tab.url}\n{results.generate_report()}"
-    assert tab.evaluate("document.documentElement.scrollWidth") <= tab.viewport_size["width"], (
-        tab.url
-    )
+    assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth"), tab.url

@@ -1,5 +1,7 @@
 """Requests, written as text so that they owe nothing to the code under test."""
 
+import struct
+import zlib
 from xml.sax.saxutils import escape as _escape
 from xml.sax.saxutils import quoteattr
 
@@ -95,3 +97,24 @@ def upload_body(content, media_type="text/html", newline=b"\r\n", metadata=None)
 
 def id_of(href):
     return href.rpartition("/")[2]
+
+
+def png(width, height):
+    def chunk(kind, data):
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    header = struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)
+    rows = zlib.compress((b"\0" + b"\xcc" * width) * height)
+    return (
+        b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", rows) + chunk(b"IEND", b"")
+    )
+
+
+SPAN = '<h:span xmlns:h="http://www.w3.org/1999/xhtml" title="at dusk" style="{}">Really?</h:span>'
+COLTIME = (
+    '<ColTime xmlns="http://mpi.nl/tools/coltime"><Metadata><Initials>AB</Initials>'
+    "<ModificationDate>2020-01-01T00:00:00.000Z</ModificationDate></Metadata>"
+    "<AnnotationFile>urn:x#t=0.5/1.5;tier=Gloss%20A</AnnotationFile><Message>Tone</Message></ColTime>"
+)

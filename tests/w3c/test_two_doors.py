@@ -9,8 +9,16 @@ from hypothesis import strategies as st
 from rdflib import Graph, Namespace, URIRef
 from rdflib.compare import isomorphic
 
-from tests.pages.test_annotation_pages import COLTIME, SPAN
-from tests.support.documents import LINK, annotation_xml, body_xml, target_xml, text_body, xml_body
+from tests.support.documents import (
+    COLTIME,
+    LINK,
+    SPAN,
+    annotation_xml,
+    body_xml,
+    target_xml,
+    text_body,
+    xml_body,
+)
 from tests.support.pages import browse
 from tests.support.shared_data import SHARED, needs_shared_data
 from tests.support.w3c import (
@@ -306,3 +314,30 @@ def test_the_standards_examples_survive_both_doors(owner, number):
     owner.put(href, owner.get(href).content)
     sent.pop("modified", None)
     assert as_sent(w3c_view(owner, href), sent)
+
+
+@pytest.mark.parametrize("selector", [{"type": "SvgSelector", "value": "<svg/>"}, QUOTE])
+def test_a_link_that_is_corrected_in_xml_keeps_its_selectors(owner, selector):
+    target = {"source": LINK, "selector": selector, "styleClass": "red"}
+    href = dwan_href(post(owner, web_annotation(target=target)))
+    owner.put(href, owner.get(href).text.replace(LINK, f"{LINK}/moved"))
+    assert w3c_view(owner, href)["target"] == target | {"source": f"{LINK}/moved"}
+
+
+def test_a_new_copy_changes_the_etag_but_makes_no_edit_stale(owner):
+    document = post(owner, web_annotation())
+    etag = owner.get(document["id"]).headers["ETag"]
+    assert owner.get(document["id"], **{"If-None-Match": etag}).status == 304
+    owner.upload(owner.target_of(dwan_href(document)))
+    assert owner.get(document["id"], **{"If-None-Match": etag}).status == 200
+    assert put(owner, document, **{"If-Match": etag}).status == 200
+
+
+def test_one_odd_annotation_does_not_keep_a_collection_from_rdf(owner):
+    odd, _ = (
+        post(owner, web_annotation(**{"@reverse": 4})),
+        post(owner, web_annotation(bodyValue="Fine")),
+    )
+    assert owner.get(odd["id"], Accept="text/turtle").status == 406
+    turtle = owner.get(CONTAINER, Accept="text/turtle").text
+    assert (odd["id"] in turtle, "Fine" in turtle) == (True, True)

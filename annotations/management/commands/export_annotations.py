@@ -1,3 +1,4 @@
+import signal
 import sys
 from argparse import ArgumentParser
 from pathlib import Path
@@ -42,6 +43,7 @@ class Command(BaseCommand):
         found = search(reader, filters).order_by("created", "pk")
         chunks = map(str.encode, exporting.export(found, name, origin))
         if file == "-":
+            signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly when piped into `head`.
             sys.stdout.buffer.writelines(chunks)
             return
         # Renamed into place, so that a failure leaves an earlier export whole.

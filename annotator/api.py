@@ -1,0 +1,95 @@
+"""The routes that the sidebar uses, beside `remap` and those of the protocol."""
+
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.models import Annotation
+from annotations.w3c.values import Json
+from annotator import services
+from annotator.notes import PageNotes
+from cache_store.models import CachedRepresentation
+from cache_store.services import join_copy
+from dwan_wire.errors import BadInput
+from dwan_wire.hrefs import parse_id
+from dwan_wire.json_parsing import read_json
+from dwan_wire.transactions import one_transaction
+from principals.api import JsonViewSet
+from principals.tokens import digest_of
+
+
+def _text(**options: Any) -> serializers.CharField:
+    return serializers.CharField(allow_blank=True, default="", **options)
+
+
+class PageSerializer(serializers.Serializer):
+    link = serializers.CharField()
+    images = serializers.ListField(child=serializers.CharField(), max_length=500, default=list)
+    state = _text()
+
+
+class NoteSerializer(serializers.Serializer):
+    headline = _text()
+    text = _text(trim_whitespace=False)
+    tags = serializers.ListField(child=serializers.CharField(), default=list)
+    relation = _text()
+    colour = serializers.RegexField(r"\A#[0-9a-fA-F]{6}\Z", allow_blank=True, default="")
+    replyTo = _text(source="parent")
+
+
+class NewNoteSerializer(NoteSerializer):
+    key = serializers.CharField(max_length=100)
+    audience = serializers.RegexField(r"\A(me|everyone|(notebook|group):.+)\Z", default="me")
+    targets = serializers.ListField(child=serializers.DictField(), default=list)
+    copies = serializers.ListField(child=_text(), default=list)
+
+
+class SidebarViewSet(JsonViewSet):
+    def page(self, request: Request) -> Response:
+        asked = self._read(PageSerializer)
+        notes = PageNotes(self.caller, asked["link"], asked["images"])
+        return Response(
+            {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
+        )
+
+    def create(self, request: Request) -> Response:
+        return _saved(self._save(self._read(NewNoteSerializer)))
+
+    def update(self, request: Request, aid: str) -> Response:
+        note = self._read(NoteSerializer)
+        return _saved(services.edit_note(self.caller, parse_id(aid), note, self.if_match))
+
+    def revoke_token(self, request: Request) -> Response:
+        secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")[2].strip()
+        self.caller.tokens.filter(digest=digest_of(secret)).delete()
+        return Response(status=204)
+
+    @one_transaction
+    def _save(self, note: Json) -> Annotation:
+        annotation = services.save_new_note(self.caller, note)
+        # A target that was chosen in a cached copy keeps that very copy.
+        for use, cid in zip(annotation.current_uses(), note["copies"], strict=False):
+            if cid:
+                join_copy(
+                    self.caller,
+                    use.target,
+                    CachedRepresentation.objects.fetch(self.caller, parse_id(cid)),
+                )
+        return annotation
+
+    def _read(self, serializer_class: type[serializers.Serializer]) -> Json:
+        serializer = serializer_class(data=read_json(self.request._request))
+        if not serializer.is_valid():
+            field, problems = next(iter(serializer.errors.items()))
+            raise BadInput(
+                f"{field}: {problems[0] if isinstance(problems, list) else 'An entry is invalid.'}"
+            )
+        return dict(serializer.validated_data)
+
+
+def _saved(annotation: Annotation) -> Response:
+    targets = [{"id": str(use.target.uuid)} for use in annotation.current_uses()]
+    details = {"id": str(annotation.uuid), "targets": targets}
+    return Response(details, headers={"Location": annotation.href})

@@ -1,0 +1,220 @@
+// Our side of the annotated page. It knows places and colours, and never a note or a token.
+import { Highlights } from "./highlights.js";
+import { Images, linkOf } from "./images.js";
+import { HELLO } from "./messages.js";
+import { Overlay } from "./overlay.js";
+import { Panel } from "./panel.js";
+import { imageData, snapshot } from "./snapshot.js";
+import { PageText } from "./text.js";
+
+/** @import {ChosenTarget, ToPage, ToSidebar} from "./messages.js" */
+
+/**
+ * @typedef {object} Options
+ * @property {string} sidebarUrl
+ * @property {string} [pass] Shows the extension's sidebar that the user has turned it on.
+ * @property {boolean} [startsClosed]
+ * @property {Document} [page]
+ * @property {HTMLIFrameElement} [sidebar] A frame to use, instead of one over the page.
+ * @property {{link: string, id: string}} [copy] The cached copy that the page is.
+ */
+
+const WATCH_MILLISECONDS = 700;
+
+export class Agent {
+  /** @type {MessagePort | undefined} */
+  #port;
+  #stopped = new AbortController();
+  #revision = 0;
+  #isStale = true;
+  #reported = "";
+  /** @type {(ToPage & {type: "marks"}) | undefined} */
+  #marks;
+
+  /** @param {Options} options */
+  constructor(options) {
+    this.options = options;
+    this.page = options.page ?? document;
+    this.text = new PageText(this.page);
+    this.overlay = new Overlay(this.page);
+    this.highlights = new Highlights(this.page);
+    this.images = new Images(this.overlay);
+    this.panel = options.sidebar ? null : new Panel(this.overlay);
+    this.panel?.setOpen(!options.startsClosed);
+    this.frame = options.sidebar ?? /** @type {Panel} */ (this.panel).frame;
+    this.button = this.overlay.addButton("Annotate", () => this.#takeSelection());
+    this.button.hidden = true;
+    this.frame.addEventListener("load", () => this.#greet());
+    this.frame.src = options.sidebarUrl;
+    this.#listen();
+  }
+
+  stop() {
+    this.#stopped.abort();
+    this.highlights.clear();
+    this.overlay.host.remove();
+  }
+
+  get #link() {
+    return this.options.copy?.link ?? this.page.location.href.replace(/#(?![/!]).*|:~:.*/, "");
+  }
+
+  #greet() {
+    const channel = new MessageChannel();
+    this.#port = channel.port1;
+    this.#port.onmessage = (event) => this.#receive(event.data);
+    const { protocol, host } = new URL(this.options.sidebarUrl);
+    const hello = { type: HELLO, pass: this.options.pass };
+    this.frame.contentWindow?.postMessage(hello, `${protocol}//${host}`, [channel.port2]);
+    this.#reported = "";
+    this.#refresh();
+  }
+
+  #listen() {
+    const { page } = this;
+    const options = { signal: this.#stopped.signal, capture: true };
+    page.addEventListener("selectionchange", () => this.#placeButton(), options);
+    page.addEventListener("keydown", (event) => this.#onKey(event), options);
+    page.addEventListener("click", (event) => this.#onClick(event), options);
+    page.addEventListener("load", () => (this.#isStale = true), options);
+    page.addEventListener("scroll", () => this.#follow(), options);
+    page.defaultView?.addEventListener("resize", () => this.#follow(), options);
+    const observer = new MutationObserver(() => (this.#isStale = true));
+    observer.observe(page, {
+      subtree: true,
+      childList: true,
+      characterData: true,
+      attributeFilter: ["src"],
+    });
+    // Polled, since an extension cannot hear a page's pushState. It also spaces out the work.
+    const timer = setInterval(() => this.#watch(), WATCH_MILLISECONDS);
+    this.#stopped.signal.addEventListener("abort", () => {
+      observer.disconnect();
+      clearInterval(timer);
+    });
+  }
+
+  #watch() {
+    if (this.page.hidden) return;
+    if (!this.overlay.host.isConnected) this.page.documentElement.append(this.overlay.host);
+    if (this.#isStale || !this.#reported.startsWith(`${this.#link}\n`)) this.#refresh();
+    this.images.follow();
+  }
+
+  #refresh() {
+    this.#isStale = false;
+    this.text = new PageText(this.page);
+    const images = [...new Set(this.images.all().map(linkOf))];
+    const state = [this.#link, images.join(" "), this.text.text].join("\n");
+    if (state === this.#reported) return this.#paint(); // The same words may be in new nodes.
+    if (!this.#reported.startsWith(`${this.#link}\n`)) this.highlights.clear();
+    this.#reported = state;
+    this.#send({
+      type: "page",
+      page: { link: this.#link, text: this.text.text, images, revision: ++this.#revision },
+    });
+  }
+
+  #paint() {
+    if (this.#marks?.revision !== this.#revision) return;
+    this.highlights.show(this.#marks.passages, this.text);
+    this.images.show(this.#marks.regions);
+  }
+
+  #follow() {
+    this.images.follow();
+    if (!this.button.hidden) this.#placeButton();
+  }
+
+  /** @param {ToSidebar} message */
+  #send(message) {
+    this.#port?.postMessage(message);
+  }
+
+  /** @param {ToPage} message */
+  #receive(message) {
+    if (message.type === "marks") {
+      this.#marks = message;
+      this.#paint();
+    } else if (message.type === "reveal") {
+      this.highlights.reveal(message.id);
+      this.images.reveal(message.id);
+    } else if (message.type === "take-selection") {
+      this.#takeSelection();
+    } else if (message.type === "take-page") {
+      this.#offer({ w3c: { source: this.#link }, label: "The whole page" });
+    } else if (!this.images.pick((image, fragment) => this.#takeImage(image, fragment))) {
+      this.#send({ type: "no-image" });
+    }
+  }
+
+  /** @param {KeyboardEvent} event */
+  #onKey(event) {
+    if (event.key === "Escape") this.images.stopPicking();
+    if (event.altKey && event.code === "KeyA" && !event.ctrlKey && this.#selection()) {
+      event.preventDefault();
+      this.#takeSelection();
+    }
+  }
+
+  /** @param {MouseEvent} event */
+  #onClick(event) {
+    if (event.target === this.overlay.host || this.#selection()) return;
+    const ids = [...this.highlights.idsUnder(event), ...this.images.idsUnder(event)];
+    if (!ids.length) return;
+    this.panel?.setOpen(true);
+    this.#send({ type: "clicked", ids });
+  }
+
+  #selection() {
+    const selection = this.page.getSelection();
+    return selection?.rangeCount && !selection.getRangeAt(0).collapsed
+      ? selection.getRangeAt(0)
+      : null;
+  }
+
+  #placeButton() {
+    const last = [...(this.#selection()?.getClientRects() ?? [])].at(-1);
+    this.button.hidden = !last;
+    if (!last) return;
+    this.button.style.left = `${Math.max(last.right - 90, 4)}px`;
+    this.button.style.top = `${last.bottom + 8}px`;
+  }
+
+  #takeSelection() {
+    const range = this.#selection();
+    const found = range && new PageText(this.page).selectorsFor(range);
+    if (!found) return this.#send({ type: "no-selection" });
+    this.page.getSelection()?.removeAllRanges();
+    this.#offer({
+      w3c: { source: this.#link, selector: found.selector },
+      label: `“${found.exact}”`,
+    });
+  }
+
+  /**
+   * @param {HTMLImageElement} image
+   * @param {string} value
+   */
+  async #takeImage(image, value) {
+    const conformsTo = "http://www.w3.org/TR/media-frags/";
+    const selector = value ? { type: "FragmentSelector", conformsTo, value } : undefined;
+    const isTheCopy = linkOf(image) === this.options.copy?.link;
+    this.#offer({
+      w3c: { source: linkOf(image), scope: isTheCopy ? undefined : this.#link, selector },
+      label: `${value ? "A region of the" : "The"} image ${image.alt}`,
+      image: isTheCopy ? undefined : ((await imageData(image)) ?? undefined),
+    });
+  }
+
+  /** @param {Omit<ChosenTarget, "page">} target */
+  async #offer(target) {
+    const page = this.#link;
+    this.panel?.setOpen(true);
+    this.frame.focus();
+    const { copy } = this.options;
+    // A note without a copy is better than none.
+    const html = copy ? undefined : await snapshot(this.page).catch(() => undefined);
+    this.#send({ type: "target", target: { ...target, page, html, copyId: copy?.id } });
+  }
+}

@@ -1,0 +1,202 @@
+// The list of notes.
+import { make, shortened } from "./dom.js";
+
+/** @import {Note, Placement, Target} from "./server.js" */
+
+/**
+ * @typedef {object} Actions
+ * @property {string} serverUrl
+ * @property {(id: string) => void} reveal
+ * @property {(note: Note) => void} reply
+ * @property {(note: Note) => void} edit
+ * @property {(note: Note) => void} remove
+ */
+
+export const DEFAULT_COLOUR = "#f3cb52";
+
+const dates = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+/**
+ * Names one target of one note, in marks and placements.
+ * @param {string} annotation Its id or href.
+ * @param {string} target
+ */
+export function placeId(annotation, target) {
+  return `${annotation.slice(-36)} ${target.slice(-36)}`;
+}
+
+export class Cards {
+  /** @type {Map<string, {signature: string, card: HTMLElement}>} */
+  #cards = new Map();
+
+  /**
+   * @param {HTMLElement} list
+   * @param {Actions} actions
+   */
+  constructor(list, actions) {
+    this.list = list;
+    this.actions = actions;
+  }
+
+  /**
+   * Cards that have not changed stay in place, and keep the focus.
+   * @param {Note[]} notes
+   * @param {Map<string, Placement>} placements
+   * @param {string} order
+   */
+  show(notes, placements, order) {
+    /** @param {Note} note */
+    const placesOf = (note) =>
+      (note.targets ?? []).map((target) => placements.get(placeId(note.id, target.href)));
+    /** @param {Note} note */
+    const position = (note) =>
+      Math.min(Number.MAX_SAFE_INTEGER, ...placesOf(note).map((place) => place?.start ?? Infinity));
+    /** @type {Record<string, (a: Note, b: Note) => number>} */
+    const orders = {
+      position: (a, b) => position(a) - position(b),
+      date: (a, b) => b.created.localeCompare(a.created),
+      headline: (a, b) => (a.headline || a.text).localeCompare(b.headline || b.text),
+    };
+    const earlier = this.#cards;
+    this.#cards = new Map();
+    for (const note of notes.toSorted(orders[order])) {
+      const signature = JSON.stringify([
+        note,
+        placesOf(note).map((place) => [place?.status, place?.exact]),
+      ]);
+      const known = earlier.get(note.id);
+      this.#cards.set(
+        note.id,
+        known?.signature === signature
+          ? known
+          : { signature, card: this.#card(note, placesOf(note)) },
+      );
+    }
+    for (const [id, { card }] of earlier) if (this.#cards.get(id)?.card !== card) card.remove();
+    let next = this.list.firstChild;
+    for (const { card } of this.#cards.values()) {
+      if (card === next) next = card.nextSibling;
+      else this.list.insertBefore(card, next);
+    }
+  }
+
+  /** @param {string[]} placeIds */
+  choose(placeIds) {
+    for (const [id, { card }] of this.#cards)
+      card.classList.toggle(
+        "chosen",
+        placeIds.some((place) => place.startsWith(id)),
+      );
+    this.list.querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
+  }
+
+  /**
+   * @param {Note} note
+   * @param {(Placement | undefined)[]} places
+   */
+  #card(note, places) {
+    const targets = (note.targets ?? []).map((target, index) =>
+      this.#target(note, target, places[index]),
+    );
+    const badges = [note.relation, ...note.tags.map((tag) => `#${tag}`)].filter(Boolean);
+    const card = make(
+      "article",
+      { className: "card note" },
+      note.headline && make("h3", {}, shortened(note.headline, 200)),
+      make("ul", { className: "targets" }, ...targets),
+      ...this.#said(
+        note,
+        make("p", {}, ...badges.map((text) => make("span", { className: "badge" }, text))),
+      ),
+      ...(note.replies ?? []).map((reply) => {
+        const element = make("div", { className: "reply" }, ...this.#said(reply, null));
+        element.style.setProperty("--depth", String(Math.min(reply.depth ?? 0, 4)));
+        return element;
+      }),
+    );
+    card.style.setProperty("--mark", note.colour || DEFAULT_COLOUR);
+    return card;
+  }
+
+  /**
+   * @param {Note} note
+   * @param {HTMLElement | null} badges
+   */
+  #said(note, badges) {
+    const { actions } = this;
+    // The server has cleaned this HTML, and the sidebar's policy runs no inline script.
+    const body = new DOMParser().parseFromString(note.html, "text/html").body;
+    const remove = button("Delete", () => {
+      if (remove.textContent === "Delete") remove.textContent = "Really delete";
+      else actions.remove(note);
+    });
+    return [
+      make("div", { dir: "auto" }, ...body.childNodes),
+      badges,
+      make("p", { className: "quiet" }, `${note.author} · ${dates.format(new Date(note.created))}`),
+      make(
+        "div",
+        { className: "row" },
+        button("Reply", () => actions.reply(note)),
+        note.mayEdit && button("Edit", () => actions.edit(note)),
+        note.mayDelete && remove,
+        make(
+          "a",
+          { href: `${actions.serverUrl}annotations/${note.id}/permissions` },
+          "Permissions",
+        ),
+      ),
+    ];
+  }
+
+  /**
+   * @param {Note} note
+   * @param {Target} target
+   * @param {Placement | undefined} place
+   */
+  #target(note, target, place) {
+    const quote = place?.original || target.quote;
+    const kind = target.image
+      ? target.fragment
+        ? "A region of an image"
+        : "An image"
+      : "The whole page";
+    const label = quote ? `“${shortened(quote, 140)}”` : place ? "A passage" : kind;
+    const copy =
+      target.copy &&
+      make("a", { href: `${this.actions.serverUrl}cached/${target.copy}` }, "Cached copy");
+    if (!target.isHere) {
+      const address = shortened(target.address, 50);
+      return make(
+        "li",
+        {},
+        quote && `${label} `,
+        "on ",
+        target.url ? make("a", { href: target.url, rel: "noreferrer" }, address) : address,
+      );
+    }
+    const isMarked = target.image || (place && place.status !== "orphaned");
+    const shown = isMarked
+      ? button(label, () => this.actions.reveal(placeId(note.id, target.href)), "link quote")
+      : label;
+    if (!place || place.status === "intact") return make("li", {}, shown);
+    const now = place.exact && `Now “${shortened(place.exact, 140)}” `;
+    return make(
+      "li",
+      {},
+      shown,
+      " ",
+      make("span", { className: `badge ${place.status}` }, place.status),
+      now,
+      copy,
+    );
+  }
+}
+
+/**
+ * @param {string} label
+ * @param {() => void} onclick
+ */
+function button(label, onclick, className = "link") {
+  return make("button", { type: "button", className, onclick }, label);
+}

@@ -1,0 +1,196 @@
+// The form for one draft.
+import { byId, make, shortened } from "./dom.js";
+
+/** @import {Draft, Drafts} from "./drafts.js" */
+/** @import {Audience, Note, Refusal} from "./server.js" */
+
+/**
+ * @typedef {object} Surroundings
+ * @property {Drafts} drafts
+ * @property {() => Promise<void>} changed Fetches the notes again, and updates the editors.
+ * @property {(id: string) => Note | undefined} noteById
+ */
+
+const COLOURS = {
+  Yellow: "#f3cb52",
+  Green: "#74c983",
+  Blue: "#6cb4ee",
+  Pink: "#f08fb8",
+  Purple: "#b296ee",
+  Orange: "#f59a55",
+};
+const TEXT_FIELDS = /** @type {const} */ (["headline", "text", "tags", "relation"]);
+
+export class Editor {
+  /**
+   * @param {Draft} draft
+   * @param {Surroundings} surroundings
+   */
+  constructor(draft, surroundings) {
+    this.draft = draft;
+    this.surroundings = surroundings;
+    const template = /** @type {HTMLTemplateElement} */ (byId("editor"));
+    this.form = /** @type {HTMLFormElement} */ (
+      template.content.firstElementChild?.cloneNode(true)
+    );
+    for (const [name, value] of Object.entries(COLOURS)) {
+      const swatch = make("input", {
+        type: "radio",
+        name: "colour",
+        value,
+        ariaLabel: name,
+        title: name,
+      });
+      swatch.style.setProperty("--mark", value);
+      this.#part("fieldset").append(swatch);
+    }
+    this.form.addEventListener("input", () => this.#keep());
+    this.form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.#save();
+    });
+    this.form.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) this.form.requestSubmit();
+    });
+    this.#field("discard").addEventListener("click", () => this.#discard());
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {Audience[]} audiences
+   */
+  show(draft, audiences) {
+    this.draft = draft;
+    this.#part("h2").textContent = draft.title;
+    const applies = {
+      new: draft.kind === "new",
+      note: draft.kind !== "reply" && !draft.isReply,
+      several: draft.targets.length > 1 || draft.relation !== "",
+    };
+    for (const [name, isShown] of Object.entries(applies)) {
+      for (const part of this.form.querySelectorAll(`[data-for=${name}]`))
+        part.toggleAttribute("hidden", !isShown);
+    }
+    for (const name of TEXT_FIELDS) {
+      if (this.#field(name).value !== draft[name]) this.#field(name).value = draft[name];
+    }
+    this.#field("text").required = draft.kind === "reply";
+    this.#field("colour").value = draft.colour;
+    this.#field("keepsCopy").checked = draft.keepsCopy;
+    this.#showTargets();
+    this.#showAudiences(audiences);
+  }
+
+  focus() {
+    this.#field(this.draft.kind === "new" ? "headline" : "text").focus();
+  }
+
+  /** @param {Audience[]} audiences */
+  #showAudiences(audiences) {
+    const select = this.#field("audience");
+    // Until the server has listed them, the remembered choice is all that we can offer.
+    const offered = audiences.length
+      ? audiences
+      : [
+          {
+            value: this.draft.audience,
+            label: this.draft.audience === "me" ? "Only me" : "As you chose last time",
+          },
+        ];
+    select.replaceChildren(...offered.map(({ value, label }) => new Option(label, value)));
+    select.value = this.draft.audience;
+    select.value = this.draft.audience = select.value || "me";
+    select.disabled = Boolean(this.draft.wasSent);
+  }
+
+  #showTargets() {
+    const { targets, wasSent } = this.draft;
+    const rows = targets.map((target) => {
+      const remove = make(
+        "button",
+        { type: "button", className: "link", ariaLabel: `Remove ${shortened(target.label, 40)}` },
+        "Remove",
+      );
+      remove.addEventListener("click", () => {
+        targets.splice(targets.indexOf(target), 1);
+        this.#keep();
+        this.#showTargets();
+      });
+      const place = make(
+        "span",
+        { className: "quiet" },
+        ` on ${shortened(target.page.replace(/^https?:\/\//, ""), 40)} `,
+      );
+      return make(
+        "li",
+        {},
+        shortened(target.label, 120),
+        place,
+        targets.length > 1 && !wasSent && remove,
+      );
+    });
+    this.#part(".targets").replaceChildren(...rows);
+  }
+
+  #keep() {
+    for (const name of TEXT_FIELDS) this.draft[name] = this.#field(name).value;
+    this.draft.colour = this.#field("colour").value;
+    this.draft.audience = this.#field("audience").value;
+    this.draft.keepsCopy = this.#field("keepsCopy").checked;
+    this.surroundings.drafts
+      .keep(this.draft)
+      .catch(() => this.#say("This browser cannot store the draft. Save it soon."));
+  }
+
+  async #save() {
+    const { drafts, changed, noteById } = this.surroundings;
+    const button = /** @type {HTMLButtonElement} */ (this.#part(".primary"));
+    if (button.disabled) return;
+    button.disabled = true;
+    let refusal;
+    try {
+      await drafts.send(this.draft);
+    } catch (error) {
+      refusal = /** @type {Refusal} */ (error);
+    }
+    await changed();
+    button.disabled = false;
+    const newer = refusal?.status === 412 && noteById(this.draft.noteId ?? "");
+    if (newer) {
+      await drafts.keep(Object.assign(this.draft, { etag: newer.etag }));
+      this.#say(
+        "Someone has changed this note; their version is in the list. Saving again replaces it, and keeps it in the history.",
+      );
+    } else if (refusal) {
+      const outcome = this.draft.wasSent
+        ? "The note is saved, but not its copy."
+        : "Your draft is kept.";
+      this.#say(`${refusal.message} ${outcome} Press Save to try again.`);
+    }
+  }
+
+  async #discard() {
+    const button = this.#field("discard");
+    if (this.draft.text.trim() && button.textContent === "Discard") {
+      button.textContent = "Really discard";
+      return;
+    }
+    await this.surroundings.drafts.discard(this.draft);
+    await this.surroundings.changed();
+  }
+
+  /** @param {string} problem */
+  #say(problem) {
+    this.#part(".problem").textContent = problem;
+  }
+
+  /** @param {string} name */
+  #field(name) {
+    return /** @type {HTMLInputElement} */ (this.form.elements.namedItem(name));
+  }
+
+  /** @param {string} selector */
+  #part(selector) {
+    return /** @type {HTMLElement} */ (this.form.querySelector(selector));
+  }
+}

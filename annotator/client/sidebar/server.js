@@ -1,0 +1,141 @@
+// Talking to the DWAN server.
+import { randomHex } from "./dom.js";
+import { store } from "./store.js";
+
+/**
+ * @typedef {object} Target
+ * @property {string} href
+ * @property {boolean} isHere
+ * @property {string | null} image
+ * @property {string} fragment
+ * @property {string} url
+ * @property {string} address
+ * @property {string} quote
+ * @property {string | null} copy
+ *
+ * @typedef {object} Note
+ * @property {string} id
+ * @property {string} etag
+ * @property {string} author
+ * @property {string} created
+ * @property {string} headline
+ * @property {string} html
+ * @property {string} text
+ * @property {string[]} tags
+ * @property {string} colour
+ * @property {string} relation
+ * @property {boolean} mayEdit
+ * @property {boolean} mayDelete
+ * @property {number} [depth] Of a reply.
+ * @property {Target[]} [targets]
+ * @property {Note[]} [replies]
+ *
+ * @typedef {{value: string, label: string}} Audience
+ * @typedef {{state: string, me: string, audiences: Audience[], notes: Note[]}} Listing
+ * @typedef {{annotation: string, target: string, status: string, start: number, end: number,
+ *   original: string, exact: string | null}} Placement
+ */
+
+const SECONDS_TO_ANSWER = 90;
+
+export class Refusal extends Error {
+  /**
+   * @param {number} status 0 if the server could not be reached.
+   * @param {string} message
+   */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export class Server {
+  /**
+   * @param {string} url
+   * @param {boolean} usesCookie Only on the server's own pages.
+   */
+  constructor(url, usesCookie) {
+    this.url = url;
+    this.usesCookie = usesCookie;
+    // By address, so that a token never goes to another server.
+    this.tokenKey = `token ${url}`;
+  }
+
+  /** It is worth nothing until the user has agreed to it on the server's page. */
+  newToken() {
+    const token = `dwan_${randomHex()}`;
+    store.set(this.tokenKey, token);
+    return token;
+  }
+
+  /** Where the extension's user signs in and agrees. */
+  async connectionUrl() {
+    const state = randomHex();
+    await store.set(`state ${this.url}`, state);
+    return `${this.url}annotator/extension?${new URLSearchParams({ origin: location.origin, state })}`;
+  }
+
+  /**
+   * Only an answer that we asked for counts, or a page could slip us its own account's token.
+   * @param {URLSearchParams} answer
+   */
+  async acceptToken(answer) {
+    if (answer.get("state") !== (await store.get(`state ${this.url}`))) return false;
+    await store.remove(`state ${this.url}`);
+    await store.set(this.tokenKey, answer.get("token"));
+    return true;
+  }
+
+  async disconnect() {
+    await this.call("DELETE", "annotator/token").catch(() => {});
+    await store.remove(this.tokenKey);
+  }
+
+  /**
+   * @param {string} method
+   * @param {string} route
+   * @param {object} [body]
+   * @param {Record<string, string>} [headers]
+   */
+  async call(method, route, body, headers = {}) {
+    if (!this.usesCookie) {
+      const token = await store.get(this.tokenKey);
+      if (!token) throw new Refusal(401, "You are not connected.");
+      headers.Authorization = `Bearer ${token}`;
+    }
+    const isJson = body && !(body instanceof FormData);
+    let response;
+    try {
+      response = await fetch(`${this.url}api/${route}`, {
+        method,
+        headers: isJson ? { ...headers, "Content-Type": "application/json" } : headers,
+        body: isJson ? JSON.stringify(body) : body,
+        credentials: this.usesCookie ? "same-origin" : "omit",
+        signal: AbortSignal.timeout(SECONDS_TO_ANSWER * 1000),
+      });
+    } catch {
+      throw new Refusal(0, "The server cannot be reached.");
+    }
+    const type = response.headers.get("Content-Type") ?? "";
+    if (response.ok) return type.includes("json") ? response.json() : null;
+    const reason = type.startsWith("text/plain")
+      ? (await response.text()).trim()
+      : `The server answered ${response.status}.`;
+    throw new Refusal(response.status, response.status === 401 ? "You are signed out." : reason);
+  }
+
+  /**
+   * @param {string} targetId
+   * @param {Blob} file
+   */
+  async uploadCopy(targetId, file) {
+    const mediaType = file.type.replace(/[^\w/+.-].*/, "");
+    const form = new FormData();
+    form.set(
+      "metadata",
+      `<cachedRepresentationInfo><mimeType>${mediaType}</mimeType><tool>DWAN annotator</tool></cachedRepresentationInfo>`,
+    );
+    form.set("file", file);
+    await this.call("POST", `targets/${targetId}/fragment/top/cached?complete=true`, form);
+  }
+}

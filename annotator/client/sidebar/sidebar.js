@@ -1,0 +1,239 @@
+// Keeps the page's marks, the list and the editors in step with the server.
+import { Cards, DEFAULT_COLOUR, placeId } from "./cards.js";
+import { byId, shortened } from "./dom.js";
+import { Drafts } from "./drafts.js";
+import { Editor } from "./editor.js";
+
+/** @import {PageState, ToPage, ToSidebar} from "../page/messages.js" */
+/** @import {Draft} from "./drafts.js" */
+/** @import {Listing, Note, Placement, Refusal, Server} from "./server.js" */
+
+const POLL_MILLISECONDS = 4000;
+/** @type {Listing} */
+const NOTHING = { state: "", me: "", audiences: [], notes: [] };
+
+export class Sidebar {
+  /** @type {PageState | undefined} */
+  #page;
+  #listing = NOTHING;
+  /** @type {Map<string, Placement>} */
+  #placements = new Map();
+  #placedFor = "";
+  /** @type {Map<string, Editor>} */
+  #editors = new Map();
+  #syncing = Promise.resolve();
+  #waiting = 0;
+  #order = /** @type {HTMLSelectElement} */ (byId("order"));
+
+  /**
+   * @param {Server} server
+   * @param {MessagePort} port
+   * @param {(link: string) => boolean} isOwnLink A page may speak for its own origin only.
+   */
+  constructor(server, port, isOwnLink) {
+    this.server = server;
+    this.port = port;
+    this.isOwnLink = isOwnLink;
+    this.drafts = new Drafts(server);
+    this.cards = new Cards(byId("notes"), {
+      serverUrl: server.url,
+      reveal: (id) => this.#send({ type: "reveal", id }),
+      reply: (note) => this.#begin(note, { kind: "reply", title: `Reply to ${note.author}` }),
+      edit: (note) => this.#edit(note),
+      remove: (note) =>
+        server.call("DELETE", `annotations/${note.id}`).then(
+          () => this.sync(),
+          (error) => say(error.message),
+        ),
+    });
+    port.onmessage = (event) => this.#receive(event.data);
+    for (const type of /** @type {const} */ (["take-selection", "take-page", "pick-image"])) {
+      byId(type).addEventListener("click", () => {
+        say(
+          type === "pick-image" ? "Click an image, or drag a rectangle on it. Escape cancels." : "",
+        );
+        this.#send({ type });
+      });
+    }
+    this.#order.addEventListener("change", () => this.#showNotes());
+    setInterval(() => document.hidden || this.#waiting || this.sync(), POLL_MILLISECONDS);
+    document.addEventListener("visibilitychange", () => document.hidden || this.#changed());
+    this.#showEditors();
+  }
+
+  /** One at a time, so that a slow answer cannot overwrite a newer one. */
+  sync() {
+    if (this.#waiting < 2) {
+      this.#waiting++;
+      this.#syncing = this.#syncing.then(() => this.#fetch()).finally(() => this.#waiting--);
+    }
+    return this.#syncing;
+  }
+
+  async #fetch() {
+    if (!this.#page) return;
+    const { link, images, text, revision } = this.#page;
+    try {
+      const answer = await this.server.call("POST", "annotator/page", {
+        link,
+        images,
+        state: this.#listing.state,
+      });
+      this.#showConnection(null);
+      if (answer.notes) this.#listing = answer;
+      const wanted = `${revision} ${this.#listing.state}`;
+      if (wanted === this.#placedFor) return;
+      const { results } = this.#listing.notes.length
+        ? await this.server.call("POST", "remap", { link, text })
+        : { results: [] };
+      this.#placements = new Map(
+        results.map((/** @type {Placement} */ place) => [
+          placeId(place.annotation, place.target),
+          place,
+        ]),
+      );
+      this.#placedFor = wanted;
+    } catch (error) {
+      const refusal = /** @type {Refusal} */ (error);
+      this.#showConnection(refusal);
+      if (refusal.status === 401) [this.#listing, this.#placedFor] = [NOTHING, ""];
+      else return this.#showNotes();
+    }
+    this.#showNotes();
+    this.#sendMarks(revision);
+    await this.#showEditors();
+  }
+
+  /** @param {Refusal | null} refusal */
+  #showConnection(refusal) {
+    const isSignedOut = refusal?.status === 401;
+    byId(this.server.usesCookie ? "sign-in" : "connect").hidden = !isSignedOut;
+    byId("disconnect").hidden = isSignedOut || this.server.usesCookie;
+    if (refusal && !isSignedOut) say(refusal.message, "connection");
+    else if (byId("status").dataset.about === "connection") say("");
+  }
+
+  #showNotes() {
+    const { notes, me } = this.#listing;
+    byId("me").textContent = shortened(me, 24);
+    byId("count").textContent = notes.length === 1 ? "1 note" : `${notes.length || "No"} notes`;
+    this.cards.show(notes, this.#placements, this.#order.value);
+  }
+
+  /** @param {number} revision */
+  #sendMarks(revision) {
+    /** @type {ToPage} */
+    const marks = { type: "marks", revision, passages: [], regions: [] };
+    for (const note of this.#listing.notes) {
+      const colour = note.colour || DEFAULT_COLOUR;
+      for (const { href, image, fragment } of note.targets ?? []) {
+        const id = placeId(note.id, href);
+        const { status = "orphaned", start = 0, end = 0 } = this.#placements.get(id) ?? {};
+        if (image) marks.regions.push({ id, colour, image, fragment });
+        else if (status !== "orphaned")
+          marks.passages.push({ id, colour, start, end, changed: status === "changed" });
+      }
+    }
+    this.#send(marks);
+  }
+
+  /** @param {string} [keyToFocus] */
+  async #showEditors(keyToFocus) {
+    const drafts = await this.drafts.all();
+    for (const [key, editor] of this.#editors) {
+      if (drafts.some((draft) => draft.key === key)) continue;
+      editor.form.remove();
+      this.#editors.delete(key);
+    }
+    for (const draft of drafts) {
+      const editor = this.#editors.get(draft.key) ?? this.#addEditor(draft);
+      // What is being typed is newer than what was read a moment ago.
+      const isTyping =
+        document.hasFocus() &&
+        editor.form.contains(document.activeElement) &&
+        draft.key !== keyToFocus;
+      editor.show(isTyping ? editor.draft : draft, this.#listing.audiences);
+      if (draft.key === keyToFocus) editor.focus();
+    }
+  }
+
+  /** @param {Draft} draft */
+  #addEditor(draft) {
+    const editor = new Editor(draft, {
+      drafts: this.drafts,
+      changed: () => this.#changed(),
+      noteById: (id) =>
+        this.#listing.notes
+          .flatMap((note) => [note, ...(note.replies ?? [])])
+          .find((note) => note.id === id),
+    });
+    this.#editors.set(draft.key, editor);
+    byId("editors").append(editor.form);
+    return editor;
+  }
+
+  async #changed() {
+    await this.#showEditors();
+    await this.sync();
+  }
+
+  /** @param {Note} note */
+  #edit(note) {
+    const { headline, text, relation, etag } = note;
+    const colour = /^#[0-9a-f]{6}$/i.test(note.colour) ? note.colour : "";
+    const isReply = note.depth !== undefined;
+    this.#begin(note, {
+      kind: "edit",
+      title: "Edit",
+      headline,
+      text,
+      relation,
+      etag,
+      colour,
+      isReply,
+      tags: note.tags.join(", "),
+    });
+  }
+
+  /**
+   * @param {Note} note
+   * @param {Partial<Draft> & Pick<Draft, "kind" | "title">} given
+   */
+  async #begin(note, given) {
+    const open = (await this.drafts.all()).find(
+      (draft) => draft.noteId === note.id && draft.kind === given.kind,
+    );
+    const draft = open ?? (await this.drafts.begin({ ...given, noteId: note.id }));
+    await this.#showEditors(draft.key);
+  }
+
+  /** @param {ToPage} message */
+  #send(message) {
+    this.port.postMessage(message);
+  }
+
+  /** @param {ToSidebar} message */
+  async #receive(message) {
+    if (message.type === "page" && this.isOwnLink(message.page.link)) {
+      this.#page = message.page;
+      this.sync();
+    } else if (message.type === "target" && this.isOwnLink(message.target.page)) {
+      say("");
+      // Only our own viewer may name a stored copy.
+      const copyId = this.server.usesCookie ? message.target.copyId : undefined;
+      await this.#showEditors((await this.drafts.addTarget({ ...message.target, copyId })).key);
+    } else if (message.type === "clicked") {
+      this.cards.choose(message.ids);
+    } else if (message.type === "no-selection") {
+      say("Select some text in the page first.");
+    } else if (message.type === "no-image") {
+      say("This page has no image.");
+    }
+  }
+}
+
+/** @param {string} message */
+function say(message, about = "") {
+  byId("status").textContent = message;
+  byId("status").dataset.about = about;
+}

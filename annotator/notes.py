@@ -1,0 +1,122 @@
+"""Annotations as the sidebar shows them."""
+
+import hashlib
+
+from django.db.models import Q
+
+from annotations.display.bodies import show_body
+from annotations.display.targets import ShownTarget
+from annotations.display.threads import threads_of
+from annotations.links import page_hash
+from annotations.models import Annotation, Target
+from annotations.search.filters import has_target
+from annotations.w3c.bodies import relation_of
+from annotations.w3c.values import Json
+from annotations.w3c.writing import Stored, with_targets
+from cache_store.models import Copy
+from dwan_wire.timestamps import format_time
+from notebooks.models import Notebook
+from principals.levels import Level
+from principals.models import Principal
+
+_MAX_NOTES = 2000
+
+
+class PageNotes:
+    """Those on a page or on one of its images, with their replies."""
+
+    def __init__(self, caller: Principal, link: str, images: list[str]) -> None:
+        self.caller, self.page = caller, page_hash(link)
+        self.images = {page_hash(image): image for image in images}
+        here = has_target(Q(page_hash__in=[self.page, *self.images]))
+        found = Annotation.objects.accessible(caller).filter(here).select_related("owner")
+        self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:_MAX_NOTES])
+        self.threads = threads_of(self.roots, caller)
+        self.annotations = [
+            *self.roots,
+            *(r.annotation for t in self.threads.values() for r in t.replies),
+        ]
+        rows = Annotation.objects.filter(pk__in=[annotation.pk for annotation in self.annotations])
+        self.levels = rows.levels_of(caller)
+        self.copies = Copy.objects.filter(use__annotation__in=self.roots).count()
+        self.audiences = audiences_of(caller)
+
+    @property
+    def state(self) -> str:
+        """Changes whenever the answer would, so that most polls render nothing."""
+        times = [annotation.modified for annotation in self.annotations]
+        facts = (
+            self.caller.pk,
+            self.page,
+            self.images,
+            times,
+            self.levels,
+            self.copies,
+            self.audiences,
+        )
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+
+    def as_json(self) -> Json:
+        notes = [
+            self._note(stored.annotation)
+            | {
+                "targets": [self._target(stored, target) for target in stored.targets],
+                "replies": [
+                    self._note(reply.annotation) | {"depth": reply.depth}
+                    for reply in self.threads[stored.annotation.uuid].replies
+                ],
+            }
+            for stored in with_targets(self.roots)
+        ]
+        return {
+            "state": self.state,
+            "me": self.caller.name,
+            "audiences": self.audiences,
+            "notes": notes,
+        }
+
+    def _note(self, annotation: Annotation) -> Json:
+        body, level = (
+            show_body(annotation),
+            Level.READ if annotation.frozen else self.levels.get(annotation.pk, Level.READ),
+        )
+        return {
+            "id": str(annotation.uuid),
+            "etag": annotation.etag,
+            "author": annotation.owner.name,
+            "created": format_time(annotation.created),
+            "headline": annotation.headline,
+            "html": body.html,
+            "text": body.note.text,
+            "tags": body.tags,
+            "colour": body.note.colour,
+            "relation": relation_of(annotation.w3c or {}),
+            "mayEdit": level >= Level.WRITE,
+            "mayDelete": level == Level.ALL,
+        }
+
+    def _target(self, stored: Stored, target: Target) -> Json:
+        shown, copies = ShownTarget(target), stored.copies[target.pk]
+        return {
+            "href": target.href,
+            "isHere": target.page_hash == self.page or target.page_hash in self.images,
+            "image": self.images.get(target.page_hash),
+            "fragment": target.fragment if target.page_hash in self.images else "",
+            "url": shown.url,
+            "address": shown.page,
+            "quote": shown.quote,
+            "copy": str(copies[0][0]) if copies else None,
+        }
+
+
+def audiences_of(caller: Principal) -> list[dict[str, str]]:
+    notebooks = (
+        Notebook.objects.accessible(caller, Level.WRITE).only("uuid", "title").order_by("pk")
+    )
+    groups = Principal.objects.filter(members__member=caller).order_by("name_key")
+    return [
+        {"value": "me", "label": "Only me"},
+        *({"value": f"notebook:{row.uuid}", "label": f"Notebook: {row}"} for row in notebooks),
+        *({"value": f"group:{row.uuid}", "label": f"Group: {row.name}"} for row in groups),
+        {"value": "everyone", "label": "Everyone who is signed in"},
+    ]

@@ -1,0 +1,82 @@
+"""A researcher at a page that has the annotator on it."""
+
+from playwright.sync_api import expect
+
+from tests.support.browsing import press
+from tests.support.server import PASSWORD
+
+SELECT = """(words) => {
+  const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  while (!walker.nextNode().data.includes(words));
+  const node = walker.currentNode, start = node.data.indexOf(words);
+  getSelection().setBaseAndExtent(node, start, node, start + words.length);
+}"""
+# Each highlighted passage, with the rule that paints it.
+HIGHLIGHTS = """() => {
+  const rules = [...document.adoptedStyleSheets].flatMap((sheet) => [...sheet.cssRules]);
+  return Object.fromEntries([...CSS.highlights].filter(([name]) => name !== "dwan-focus").flatMap(
+    ([name, ranges]) => [...ranges].map((range) =>
+      [String(range), rules.find((rule) => rule.selectorText.includes(`(${name})`)).cssText])));
+}"""
+
+
+class Researcher:
+    def __init__(self, tab, page=None):
+        self.tab, self.page = tab, page or tab
+        tab.set_default_timeout(30_000)
+        expect.set_options(timeout=30_000)
+
+    def until(self, condition):
+        for _ in range(300):
+            if result := condition():
+                return result
+            self.tab.wait_for_timeout(100)
+        raise AssertionError("It never happened.")
+
+    @property
+    def sidebar(self):
+        return self.until(
+            lambda: next((f for f in self.tab.frames if f.url.endswith("sidebar.html")), None)
+        )
+
+    def open_sidebar(self):
+        expect(self.sidebar.locator("#count")).not_to_have_text("Notes")
+        if not self.sidebar.frame_element().is_visible():
+            self.tab.mouse.click(self.tab.viewport_size["width"] - 20, 85)
+
+    def connect(self, login=None):
+        with self.tab.context.expect_page() as opened:
+            press(self.sidebar, "Connect")
+        server_page = opened.value
+        if login:
+            server_page.get_by_label("Login").fill(login)
+            server_page.get_by_label("Password").fill(PASSWORD)
+            press(server_page, "Sign in")
+        press(server_page, "Connect it")
+        expect(server_page.get_by_role("heading")).to_have_text("Connected")
+        server_page.close()
+        expect(self.sidebar.locator("#connect")).to_be_hidden()
+
+    def select(self, words):
+        self.page.evaluate(SELECT, words)
+
+    def choose(self, words):
+        self.select(words)
+        press(self.sidebar, "Selection")
+        expect(self.sidebar.locator(".editor .targets")).to_contain_text(words)
+
+    def save(self, text, audience="Everyone who is signed in", colour=None):
+        self.sidebar.get_by_label("Note", exact=True).fill(text)
+        if audience:
+            self.sidebar.get_by_label("Who sees it").select_option(label=audience)
+        if colour:
+            self.sidebar.get_by_label(colour).check()
+        press(self.sidebar, "Save")
+        expect(self.sidebar.locator(".editor")).to_have_count(0)
+
+    def card(self, text):
+        return self.sidebar.locator("article", has_text=text)
+
+    def highlights(self, *expected):
+        self.until(lambda: set(self.page.evaluate(HIGHLIGHTS)) == set(expected))
+        return self.page.evaluate(HIGHLIGHTS)
