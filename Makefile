@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint check bench-remap requirements
+.PHONY: run test lint check bench bench-remap requirements
 
 run: $(VENV)/runtime-installed
 	$(BIN)/dwan serve $(ARGS)
@@ -22,6 +22,10 @@ check: node_modules lint test
 	npm run --silent lint
 	.ci/with-postgresql $(MAKE) test
 	$(BIN)/pytest tests/packaging/wheel_check.py
+
+bench: $(VENV)/dev-installed
+	$(BIN)/python -m bench.speed $(ARGS)
+	POSTGRES_OPTIONS= .ci/with-postgresql $(BIN)/python -m bench.speed $(ARGS)
 
 bench-remap: $(VENV)/dev-installed
 	$(BIN)/python -m bench.remapping $(ARGS)

@@ -50,6 +50,9 @@ class Annotation(Shared, Content):
 
     objects = AnnotationQuerySet.as_manager()
 
+    may_have_grants = True
+    """False where it is known to have none, which saves a query."""
+
     class Meta:
         indexes = [
             models.Index(fields=["created", "id"], name="annotation_by_creation"),

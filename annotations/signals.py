@@ -29,7 +29,9 @@ def delete_unused_target(instance: TargetUse, **_: Any) -> None:
 
 
 @receiver(post_delete, sender=Revision)
-def forget_former_targets(instance: Revision, **_: Any) -> None:
+def forget_former_targets(instance: Revision, origin: Any = None, **_: Any) -> None:
+    if getattr(origin, "model", type(origin)) is Annotation:
+        return  # Its uses go with it.
     former = TargetUse.objects.filter(annotation=instance.annotation_id, position=None)
     if uses := list(former.select_related("target")):
         revisions = Revision.objects.filter(annotation=instance.annotation_id)

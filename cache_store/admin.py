@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.template.defaultfilters import filesizeformat
 from django.utils.html import format_html
 
-from cache_store.models import Blob, CachedRepresentation, Copy, Fetch
+from cache_store.models import Blob, CachedRepresentation, Copy, Fetch, FileHold
 from principals.admin import base
 
 
@@ -87,3 +87,8 @@ class FetchAdmin(base.Unchangeable, base.BaseAdmin):
     list_display = ["started", "principal"]
     list_select_related = ["principal"]
     search_fields = ["principal__username"]
+
+
+@admin.register(FileHold)
+class FileHoldAdmin(base.Unchangeable, base.BaseAdmin):
+    list_display = ["expires"]

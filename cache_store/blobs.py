@@ -10,13 +10,15 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import IO, Any, TypeVar, cast
 
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from cache_store.models import Blob
+from cache_store.models import Blob, FileHold
+from dwan_wire import timestamps
 from dwan_wire.errors import Unavailable
 from dwan_wire.limits import check_limit
 from dwan_wire.text import marked_encoding
@@ -27,6 +29,13 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _SAMPLE_BYTES = 64 * 1024
+_LONGEST_HOLD = timedelta(days=2)
+_STORAGE_ERRORS: tuple[type[Exception], ...] = (OSError,)
+if "s3" in settings.STORAGES["default"]["BACKEND"]:
+    from boto3.exceptions import Boto3Error
+    from botocore.exceptions import BotoCoreError, ClientError
+
+    _STORAGE_ERRORS += (Boto3Error, BotoCoreError, ClientError)
 
 
 @dataclass(frozen=True)
@@ -42,7 +51,7 @@ def spool(chunks: Iterable[bytes]) -> Iterator[Spooled]:
     """Write to a nameless temporary file, which leaves nothing behind even after a crash."""
     digest, size, is_utf8 = hashlib.sha256(), 0, True
     decoder = codecs.getincrementaldecoder("utf-8")()
-    with _storage_errors(), tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as file:
+    with storage_errors(), tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as file:
         for chunk in chunks:
             size += len(chunk)
             check_limit("DWAN_MAX_FILE_BYTES", size, "The file")
@@ -78,18 +87,19 @@ def with_blob(spooled: Spooled, write: Callable[[Blob], T]) -> T:
         pass
     name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
     try:
-        with _storage_errors(), _as_stored(spooled) as content:
+        with storage_errors(), _as_stored(spooled) as content:
             name = default_storage.save(name, File(content))
         return attempt(name, is_compressed=content is not spooled.file)
     finally:
         if not Blob.objects.filter(sha256=spooled.sha256, file=name).exists():
-            with suppress(OSError):
+            with suppress(*_STORAGE_ERRORS):
                 default_storage.delete(name)
 
 
 def open_blob(blob: Blob) -> IO[bytes]:
-    with _storage_errors():
+    with storage_errors():
         file = default_storage.open(str(blob.file))
+        file.seek(0)  # S3 fetches only now, and a failure must come before any answer has begun.
     if not blob.is_compressed:
         return file
     unpacked = gzip.GzipFile(fileobj=file, mode="rb")
@@ -123,9 +133,20 @@ def _continues_utf8(decoder: codecs.IncrementalDecoder, chunk: bytes) -> bool:
 
 
 @contextmanager
-def _storage_errors() -> Iterator[None]:
+def storage_errors() -> Iterator[None]:
     try:
         yield
-    except OSError as error:
-        logger.error("The file storage failed", exc_info=error)
-        raise Unavailable(f"The file storage failed: {error.strerror}.") from None
+    except _STORAGE_ERRORS as error:
+        logger.error("The file storage failed: %r", error)
+        reason = getattr(error, "strerror", None) or type(error).__name__
+        raise Unavailable(f"The file storage failed: {reason}.") from None
+
+
+@contextmanager
+def holding_files() -> Iterator[None]:
+    """Meanwhile no file is removed, so every blob that a backup has seen can still be read."""
+    hold = FileHold.objects.create(expires=timestamps.now() + _LONGEST_HOLD)
+    try:
+        yield
+    finally:
+        hold.delete()

@@ -91,3 +91,12 @@ class Fetch(models.Model):
 
     def __str__(self) -> str:
         return f"Fetch of {timestamps.format_time(self.started)}"
+
+
+class FileHold(models.Model):
+    """A backup is running. It expires, in case that backup was killed."""
+
+    expires = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Until {timestamps.format_time(self.expires)}"

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
@@ -10,6 +9,7 @@ from django.dispatch import receiver
 from annotations.models import TargetUse
 from annotations.signals import targets_reused
 from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.tasks import remove_stored_file
 from principals.models import Principal
 
 
@@ -46,4 +46,4 @@ def delete_unused_blob(instance: CachedRepresentation, **_: Any) -> None:
 
 @receiver(post_delete, sender=Blob)
 def remove_file(instance: Blob, **_: Any) -> None:
-    transaction.on_commit(lambda: default_storage.delete(str(instance.file)), robust=True)
+    transaction.on_commit(lambda: remove_stored_file.call(str(instance.file)), robust=True)

@@ -1,17 +1,21 @@
 """Background work. `dwan serve` and `dwan worker` run it."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
+from django.core.files.storage import default_storage
 from django.dispatch import receiver
 from django_tasks import task
 
 from annotations.models import Target
 from annotations.signals import targets_created
 from cache_store import services
+from cache_store.blobs import storage_errors
 from cache_store.capture.pages import capture
+from cache_store.models import Blob, FileHold
 from dwan_wire import timestamps
 from dwan_wire.errors import Refusal, TooMany, Unavailable
 from principals.models import Principal
@@ -46,3 +50,15 @@ def capture_target(author_key: int, target_key: int, attempt: int = 0) -> None:
             capture_target.using(run_after=later).enqueue(author_key, target_key, attempt + 1)
         else:
             logger.warning("Target %s was not captured: %s", target.uuid, refusal)
+
+
+@task()
+def remove_stored_file(name: str) -> None:
+    """At once if possible, and later if a backup is running or the storage is down."""
+    if not FileHold.objects.filter(expires__gt=timestamps.now()).exists():
+        with suppress(Unavailable), storage_errors():
+            # A restore may have brought its blob back meanwhile.
+            if not Blob.objects.filter(sha256=name.partition("/")[2][:64], file=name).exists():
+                default_storage.delete(name)
+            return
+    remove_stored_file.using(run_after=timestamps.now() + timedelta(minutes=1)).enqueue(name)

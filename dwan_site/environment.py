@@ -138,4 +138,27 @@ def database(folder: Path) -> dict[str, Any]:
             "timeout": _SQLITE_WAIT_SECONDS,
             "init_command": "PRAGMA synchronous=FULL",
         }
+    else:
+        config["OPTIONS"] = {"connect_timeout": 5} | config.get("OPTIONS", {})
     return {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True} | config
+
+
+def file_storage(folder: Path) -> dict[str, Any]:
+    if not (bucket := text("DWAN_S3_BUCKET")):
+        backend = "cache_store.storage.DurableFileSystemStorage"
+        return {"BACKEND": backend, "OPTIONS": {"location": folder / "files"}}
+    try:
+        from boto3.s3.transfer import TransferConfig
+        from botocore.config import Config
+    except ImportError:
+        raise ImproperlyConfigured("DWAN_S3_BUCKET needs `pip install boto3`.") from None
+    options = {
+        "bucket_name": bucket,
+        "endpoint_url": text("DWAN_S3_ENDPOINT_URL") or None,
+        "location": text("DWAN_S3_PREFIX"),
+        # By default, a download is kept whole in memory, and an upload ten parts at a time.
+        "max_memory_size": 2**20,
+        "transfer_config": TransferConfig(use_threads=False),
+        "client_config": Config(connect_timeout=5, read_timeout=30, retries={"max_attempts": 1}),
+    }
+    return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}

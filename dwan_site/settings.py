@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from dwan_site import environment
+from dwan_site.request_ids import add_request_id
 
 DWAN_DATA_DIR = environment.data_dir()
 DWAN_ORIGIN, DWAN_BASE_PATH = environment.base_url()
@@ -52,6 +53,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "dwan_site.observing.observe",
     "dwan_site.middleware.assume_https",
     "django.middleware.security.SecurityMiddleware",
     "corsheaders.middleware.CorsMiddleware",
@@ -87,13 +89,12 @@ TEMPLATES = [
 ]
 
 DATABASES = {"default": environment.database(DWAN_DATA_DIR)}
+DWAN_PREPARE_STATEMENTS = not environment.flag("DWAN_TRANSACTION_POOLING")
+DATABASES["default"]["DISABLE_SERVER_SIDE_CURSORS"] = not DWAN_PREPARE_STATEMENTS
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES = {
-    "default": {
-        "BACKEND": "cache_store.storage.DurableFileSystemStorage",
-        "OPTIONS": {"location": DWAN_DATA_DIR / "files"},
-    },
+    "default": environment.file_storage(DWAN_DATA_DIR),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_TEMP_DIR = DWAN_DATA_DIR / "tmp"
@@ -169,12 +170,14 @@ DWAN_SHIBBOLETH_HEADERS = {
 if DWAN_SHIBBOLETH:
     environment.require("DWAN_TRUSTED_PROXIES", because="DWAN_SHIBBOLETH")
 
+SESSION_ENGINE = "principals.sessions"
 # ELAN drops a cookie that has an `expires` attribute.
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 CSRF_COOKIE_AGE = None
 SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = DWAN_BASE_PATH or "/"
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = DWAN_ORIGIN.startswith("https:")
 CSRF_TRUSTED_ORIGINS = [DWAN_ORIGIN] if DWAN_ORIGIN else []
+SECURE_REDIRECT_EXEMPT = [r"(^|/)(healthz|readyz)\Z"]
 CSRF_FAILURE_VIEW = "dwan_site.views.csrf_failure"
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
 
@@ -216,15 +219,31 @@ TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 
+DWAN_ACCESS_LOG = environment.flag("DWAN_ACCESS_LOG")
+DWAN_METRICS_TOKEN = environment.text("DWAN_METRICS_TOKEN")
+
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s [%(request_id)s] %(name)s: %(message)s"}
+    },
+    "filters": {
+        "request_id": {"()": "django.utils.log.CallbackFilter", "callback": add_request_id}
+    },
+    "handlers": {
+        "stderr": {
+            "class": "logging.StreamHandler",
+            "formatter": "plain",
+            "filters": ["request_id"],
+        }
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     # A refused request is the client's business, and it was told why.
     "loggers": {
         "django": {"handlers": []},
+        "dwan.access": {"level": "INFO"},
+        "axes": {"level": "ERROR"},
         "django.request": {"level": "ERROR"},
         "django.security": {"level": "CRITICAL"},
     },

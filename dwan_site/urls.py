@@ -3,11 +3,14 @@ from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
-from dwan_site import views
+from dwan_site import health, observing, views
 from dwan_site.api import ProjectInfoViewSet
 from dwan_wire.routes import route
 
 site_patterns: list[URLPattern | URLResolver] = [
+    path("healthz", health.healthz),
+    path("readyz", health.readyz),
+    path("metrics", observing.metrics),
     path("admin", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/login/", views.admin_sign_in),
     path("admin/password_change/", RedirectView.as_view(pattern_name="password")),

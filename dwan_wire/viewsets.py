@@ -98,5 +98,5 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
 
 
 def database_failed(error: Exception) -> HttpResponse:
-    logger.error("The database failed", exc_info=error)
+    logger.error("The database failed: %s", str(error).strip())
     return text_response("The database is not available. Try again shortly.\n", 503)

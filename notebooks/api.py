@@ -4,6 +4,7 @@ from rest_framework.response import Response
 
 from annotations.dwan.reading import read_annotation
 from annotations.dwan.writing import actions_after
+from annotations.lookups import targets_of
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import href, parse_id, referenced_id
 from dwan_wire.query import Query
@@ -88,7 +89,8 @@ class NotebookViewSet(SignedInViewSet):
         uuid = self._fetch(nid, Level.WRITE).uuid
         draft = read_annotation(self.xml_body())
         notebook, written = services.create_annotation_in(self.caller, uuid, draft, self.if_match)
-        return self._envelope(notebook, actions_after(written), Location=written.annotation.href)
+        actions = actions_after(written, targets_of(written.annotation))
+        return self._envelope(notebook, actions, Location=written.annotation.href)
 
     def file_annotation(self, request: Request, nid: str, aid: str) -> Response:
         notebook = services.file_annotation(

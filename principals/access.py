@@ -6,7 +6,8 @@ from uuid import UUID
 from django.db import connection, models
 from django.db.models import Case, Exists, F, OuterRef, Q, When
 
-from dwan_wire.errors import Forbidden, NotFound
+from dwan_wire.errors import Forbidden, NotFound, Refusal
+from dwan_wire.statements import key_slot
 from principals.levels import Level
 from principals.models import Membership, Principal, Shared
 
@@ -19,6 +20,11 @@ NOTHING = Q(pk__in=[])
 def related_model(model: type[models.Model], name: str) -> Any:
     """A higher app's model, reached by a relation's name so that imports point one way."""
     return model._meta.get_field(name).related_model
+
+
+def stand_in(is_admin: bool) -> Principal:
+    """Any caller, for compiling the rule. Their key goes into the slot `caller`."""
+    return Principal(pk=key_slot("caller"), is_admin=is_admin)
 
 
 def holds(level: Level, who: int | str, model: type[Shared], path: str = "") -> Q:
@@ -36,7 +42,7 @@ def holds(level: Level, who: int | str, model: type[Shared], path: str = "") -> 
 
 def is_granted(level: Level, who: int | str, model: type[Shared], path: str = "") -> Q:
     def outer(reference: Any) -> Any:
-        return reference if isinstance(reference, int) else OuterRef(reference)
+        return OuterRef(reference) if isinstance(reference, str | OuterRef) else reference
 
     groups = Membership.objects.filter(member=outer(outer(who))).values("group")
     grants = related_model(model, "grants").objects.filter(
@@ -70,15 +76,21 @@ class SharedQuerySet(models.QuerySet[SharedT]):
     def level_of(self, principal: Principal | None, shared: SharedT) -> Level:
         return self.filter(pk=shared.pk).levels_of(principal).get(shared.pk, Level.NONE)
 
+    def allows(self, principal: Principal | None, level: Level) -> Case:
+        return Case(When(self.rule(principal, level), then=True), default=False)
+
+    def refusal(self, uuid: UUID, level: Level, *, exists: bool) -> Refusal:
+        kind = self.model._meta.verbose_name
+        if exists:
+            return Forbidden(f"This needs the level '{level.label}' on {kind} {uuid}.")
+        return NotFound(f"There is no {kind} {uuid}.")
+
     def fetch(self, principal: Principal | None, uuid: UUID, level: Level = Level.READ) -> SharedT:
         """Fetch and authorise in one step."""
-        allowed = Case(When(self.rule(principal, level), then=True), default=False)
-        found = self.select_related("owner").annotate(allowed=allowed).filter(uuid=uuid).first()
-        kind = self.model._meta.verbose_name
-        if found is None:
-            raise NotFound(f"There is no {kind} {uuid}.")
-        if not found.allowed:
-            raise Forbidden(f"This needs the level '{level.label}' on {kind} {uuid}.")
+        rows = self.select_related("owner").annotate(allowed=self.allows(principal, level))
+        found = rows.filter(uuid=uuid).first()
+        if found is None or not found.allowed:
+            raise self.refusal(uuid, level, exists=found is not None)
         return cast(SharedT, found)
 
     def lock(self, principal: Principal, uuid: UUID, level: Level) -> SharedT:

@@ -8,6 +8,7 @@ from django.contrib.auth.backends import ModelBackend
 from django.http import HttpRequest
 
 from dwan_wire.text import clean_text
+from principals import lookups
 from principals.models import Principal
 
 _MAX_REMEMBERED = 10_000
@@ -40,13 +41,21 @@ class PasswordBackend(ModelBackend):
             # Takes as long as a real check, so that timing does not tell which logins exist.
             Principal().set_password(password)
             return None
-        if _fingerprint(principal, password) not in _verified:
+        if not is_remembered(principal, password):
             if not principal.check_password(password):
                 return None
             if len(_verified) >= _MAX_REMEMBERED:
                 _verified.clear()
             _verified.add(_fingerprint(principal, password))
         return principal if self.user_can_authenticate(principal) else None
+
+    def get_user(self, user_id: int) -> Principal | None:
+        principal = lookups.by_key(user_id)
+        return principal if principal and principal.is_active else None
+
+
+def is_remembered(principal: Principal, password: str) -> bool:
+    return _fingerprint(principal, password) in _verified
 
 
 def _fingerprint(principal: Principal, password: str) -> bytes:

@@ -8,6 +8,8 @@ from django.http import HttpRequest
 
 from dwan_wire.errors import TooMany
 from dwan_wire.text import clean_text
+from principals import lookups
+from principals.backends import is_remembered
 from principals.models import Principal
 from principals.proxies import client_address
 
@@ -15,6 +17,13 @@ WRONG_PASSWORD = "The login or password is wrong, or the account is not active."
 
 
 def check_password(request: HttpRequest, username: str, password: str) -> Principal | None:
+    # With no failures on record and a password that was right before, there is nothing to count.
+    known, has_failures = lookups.by_login(lockout_name(request, {"username": username})) or (
+        None,
+        True,
+    )
+    if known and known.is_active and not has_failures and is_remembered(known, password):
+        return known
     # django-axes keeps the query and the form of a failed request, which may hold private notes.
     bare = HttpRequest()
     bare.META = {"REMOTE_ADDR": client_address(request)}

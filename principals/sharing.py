@@ -42,6 +42,8 @@ def permissions_of(shared: Shared) -> Permissions:
 
 
 def resolve(rows: dict[str, Level]) -> ResolvedRows:
+    if not rows:
+        return ResolvedRows({}, [])
     ids = {reference: referenced_id("principals", reference) for reference in rows}
     known = Principal.objects.only("uuid").in_bulk(set(ids.values()) - {None}, field_name="uuid")
     return ResolvedRows(
@@ -55,6 +57,8 @@ def resolve(rows: dict[str, Level]) -> ResolvedRows:
 
 
 def add_grants(shared: Shared, levels: dict[int, Level]) -> None:
+    if not levels:
+        return
     model, subject = shared.grants.model, shared.grants.field.name
     model.objects.bulk_create(
         model(principal_id=principal, level=level, **{subject: shared})

@@ -3,6 +3,7 @@ import secrets
 from datetime import timedelta
 
 from dwan_wire import timestamps
+from principals import lookups
 from principals.models import Principal, Token
 
 # Recording every use would turn each read into a write.
@@ -17,15 +18,13 @@ def create_token(principal: Principal, name: str) -> str:
 
 
 def principal_for_token(secret: str) -> Principal | None:
-    tokens = Token.objects.select_related("principal")
-    try:
-        token = tokens.get(digest=digest_of(secret), principal__is_active=True)
-    except Token.DoesNotExist:
+    principal, last_used = lookups.by_token(digest := digest_of(secret)) or (None, None)
+    if principal is None or not principal.is_active:
         return None
     now = timestamps.now()
-    if token.last_used is None or now - token.last_used > _LAST_USED_PRECISION:
-        Token.objects.filter(pk=token.pk).update(last_used=now)
-    return token.principal
+    if last_used is None or now - last_used > _LAST_USED_PRECISION:
+        Token.objects.filter(digest=digest).update(last_used=now)
+    return principal
 
 
 def digest_of(secret: str) -> str:

@@ -5,7 +5,7 @@ from django.http import HttpResponse, HttpResponseBase
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations import services
+from annotations import lookups, services
 from annotations.dwan import writing
 from annotations.dwan.elan import for_elan, is_elan_comment
 from annotations.dwan.listing import list_annotations
@@ -19,7 +19,6 @@ from dwan_wire.etags import variant_of
 from dwan_wire.hrefs import absolute_url, href, parse_id
 from dwan_wire.negotiation import preferred_type
 from dwan_wire.renderers import list_response, text_response
-from dwan_wire.xml_parsing import Element
 from dwan_wire.xml_reading import expect_root
 from dwan_wire.xml_writing import LongList, envelope, reference_list
 from principals.api import SignedInViewSet, fetch_principal
@@ -30,7 +29,7 @@ from principals.documents import (
     unknown_principal_actions,
 )
 from principals.levels import Level
-from principals.sharing import Permissions, SharingChange, permissions_of
+from principals.sharing import Permissions, SharingChange
 
 
 class AnnotationViewSet(SignedInViewSet):
@@ -55,7 +54,9 @@ class AnnotationViewSet(SignedInViewSet):
         annotation = self._fetch(aid)
         media_type = preferred_type(request, ("application/xml", "text/xml", *MEDIA_TYPES))
         if media_type not in MEDIA_TYPES:
-            return Response(self._element(annotation), headers={"ETag": annotation.etag})
+            targets, permissions = lookups.targets_of(annotation), self._permissions(annotation)
+            stored = writing.annotation_element(annotation, targets, permissions)
+            return Response(stored, headers={"ETag": annotation.etag})
         document = document_of(with_targets([annotation])[0], absolute_url(request, ""))
         response = linked_data_response(document, media_type)
         response["ETag"] = variant_of(annotation.etag, response.content)
@@ -91,7 +92,7 @@ class AnnotationViewSet(SignedInViewSet):
 
     def targets(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid)
-        hrefs = [use.target.href for use in annotation.current_uses()]
+        hrefs = [target.href for target in lookups.targets_of(annotation)]
         return Response(reference_list("targetList", hrefs), headers={"ETag": annotation.etag})
 
     def history(self, request: Request, aid: str) -> HttpResponseBase:
@@ -130,20 +131,18 @@ class AnnotationViewSet(SignedInViewSet):
         return text_response(f"{removed} permission row(s) removed")
 
     def _fetch(self, aid: str, level: Level = Level.READ) -> Annotation:
-        return Annotation.objects.defer("search_text").fetch(self.caller, parse_id(aid), level)
+        return lookups.fetch(self.caller, parse_id(aid), level)
 
     def _permissions(self, annotation: Annotation) -> Permissions:
-        permissions = permissions_of(annotation)
+        permissions = lookups.permissions_of(annotation)
         if is_elan_comment(self.request._request, annotation):
             return for_elan(permissions, annotation, self.caller)
         return permissions
 
-    def _element(self, annotation: Annotation) -> Element:
-        targets = [use.target for use in annotation.current_uses()]
-        return writing.annotation_element(annotation, targets, self._permissions(annotation))
-
     def _envelope(self, written: Written) -> Response:
-        document = envelope(self._element(written.annotation), writing.actions_after(written))
+        annotation, targets = written.annotation, lookups.targets_of(written.annotation)
+        stored = writing.annotation_element(annotation, targets, self._permissions(annotation))
+        document = envelope(stored, writing.actions_after(written, targets))
         return Response(document, headers={"ETag": written.annotation.etag})
 
 

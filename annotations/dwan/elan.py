@@ -3,6 +3,7 @@
 from django.http import HttpRequest
 
 from annotations.links import ELAN_URN
+from annotations.lookups import targets_of
 from annotations.models import Annotation
 from principals.levels import Level
 from principals.models import Principal
@@ -11,7 +12,7 @@ from principals.sharing import Permissions
 
 def is_elan_comment(request: HttpRequest, annotation: Annotation) -> bool:
     return request.META.get("HTTP_USER_AGENT", "").startswith("Apache-HttpClient") and any(
-        use.target.link.strip().startswith(ELAN_URN) for use in annotation.current_uses()
+        target.link.strip().startswith(ELAN_URN) for target in targets_of(annotation)
     )
 
 

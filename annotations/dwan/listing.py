@@ -12,6 +12,7 @@ from django.http import HttpRequest
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, PassageStatus
+from annotations.search.compiled import quick_keys
 from annotations.search.filters import ACCESS_MODES, MATCH_MODES, Filters, search
 from annotations.search.xpath import XPathFilter, matching_keys
 from dwan_wire.errors import BadInput, quoted
@@ -40,10 +41,8 @@ class ListRequest:
 
 def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
     unescaped_link = _unescaped_link(request)
-    if unescaped_link:
-        on_page = search(caller, Filters(link=unescaped_link, match_mode="exact"))
-        if keys := _keys(on_page.order_by("created", "pk")):
-            return Listing(keys)
+    if unescaped_link and (keys := _all_keys(caller, Filters(unescaped_link, "exact"))):
+        return Listing(keys)
     query = Query(request)
     try:
         wanted = _read(query)
@@ -52,6 +51,8 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
             # The parameter that we cannot read is the page's own, and nobody has annotated it.
             return Listing([])
         raise
+    if not (wanted.xpath or wanted.limit or wanted.after_cursor):
+        return Listing(_all_keys(caller, wanted.filters))
     found = search(caller, wanted.filters).filter(wanted.after_cursor).order_by("created", "pk")
     if wanted.xpath:
         keys = matching_keys(found, wanted.xpath)
@@ -61,6 +62,11 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
         return Listing(keys)
     keys = keys[: wanted.limit]
     return Listing(keys, urlencode(query.values | {"cursor": [_cursor_after(keys)]}, doseq=True))
+
+
+def _all_keys(caller: Principal, filters: Filters) -> Sequence[int]:
+    keys = quick_keys(caller, filters)
+    return _keys(search(caller, filters).order_by("created", "pk")) if keys is None else keys
 
 
 def _keys(annotations: AnnotationQuerySet) -> Sequence[int]:

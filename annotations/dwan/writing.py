@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
-from django.db.models import FilteredRelation, Q
-
+from annotations import lookups
 from annotations.bodies import Body
-from annotations.models import Annotation, Target, TargetUse
+from annotations.lookups import TargetRow
+from annotations.models import Annotation, Target
 from annotations.services import Written
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
@@ -20,7 +20,7 @@ ROWS_PER_QUERY = 500
 
 
 def annotation_element(
-    annotation: Annotation, targets: list[Target], permissions: Permissions
+    annotation: Annotation, targets: list[TargetRow], permissions: Permissions
 ) -> Element:
     return resource(
         "annotation",
@@ -39,12 +39,7 @@ def annotation_infos(keys: Sequence[int]) -> Iterator[Element]:
     """Entries of a list, in the order of `keys`, fetched a batch at a time."""
     for start in range(0, len(keys), ROWS_PER_QUERY):
         batch = keys[start : start + ROWS_PER_QUERY]
-        rows = (
-            Annotation.objects.filter(pk__in=list(batch))
-            .annotate(use=FilteredRelation("uses", condition=Q(uses__position__isnull=False)))
-            .order_by("pk", "use__position")
-            .values_list("pk", "uuid", "owner__uuid", "headline", "modified", "use__target__uuid")
-        )
+        rows = lookups.summaries(batch)
         by_key = {key: list(group) for key, group in groupby(rows, itemgetter(0))}
         for group in filter(None, map(by_key.get, batch)):
             _, uuid, owner, headline, modified, _ = group[0]
@@ -83,11 +78,9 @@ def target_element(target: Target, siblings: list[str], copies: list[tuple[str, 
     )
 
 
-def actions_after(written: Written) -> list[Element]:
-    uses = TargetUse.objects.filter(annotation=written.annotation).current()
-    uncached = uses.filter(copies=None).order_by("position").values_list("target__uuid", flat=True)
+def actions_after(written: Written, targets: list[TargetRow]) -> list[Element]:
     return [
-        *(action("CREATE_CACHED_REPRESENTATION", href("targets", uuid)) for uuid in uncached),
+        *(action("CREATE_CACHED_REPRESENTATION", t.href) for t in targets if not t.has_copy),
         *unknown_principal_actions(written.unknown_principals),
     ]
 
@@ -99,6 +92,6 @@ def _body_element(name: str, body: Body) -> Element:
     return element(name, element("textBody", media_type, leaf("body", body.content)))
 
 
-def _target_info(target: Target) -> Element:
+def _target_info(target: TargetRow) -> Element:
     link, version = leaf("link", target.link), leaf("version", target.version)
     return element("targetInfo", link, version, href=target.href)

@@ -42,7 +42,7 @@ class Filters:
 def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
     found = _accessible(principal, filters.access)
     if filters.link:
-        found = found.filter(has_target(_matches_link(filters.link, filters.match_mode)))
+        found = found.filter(has_target(_matches_link(filters.link, match_mode_of(filters))))
     if term := fold(filters.text):
         found = found.filter(has_substring(Annotation, term))
     if filters.status:
@@ -87,9 +87,13 @@ def _accessible(principal: Principal | None, access: str) -> AnnotationQuerySet:
     return Annotation.objects.filter(owner=principal)
 
 
-def _matches_link(link: str, mode: str) -> Q:
+def match_mode_of(filters: Filters) -> str:
     # The published default is `contains`, but Wired-Marker sends no mode and needs `exact`.
-    mode = mode or ("exact" if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", link) else "contains")
+    has_scheme = re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", filters.link)
+    return filters.match_mode or ("exact" if has_scheme else "contains")
+
+
+def _matches_link(link: str, mode: str) -> Q:
     return on_page(link) if mode == "exact" else has_substring(Target, link, _POSITIONS[mode])
 
 

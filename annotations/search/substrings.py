@@ -8,10 +8,12 @@ import sqlite3
 from typing import Any, Literal
 
 from django.db import connection, connections, transaction
-from django.db.models import F, Func, IntegerField, Model, Q, Value
+from django.db.models import Expression, F, Func, IntegerField, Model, Q, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Left, Right
 from django.db.models.lookups import Exact, GreaterThan
+
+from dwan_wire.statements import Slot
 
 Position = Literal["contains", "startswith", "endswith"]
 
@@ -23,21 +25,36 @@ _MAX_INDEXED_TERM = 100
 
 def has_substring(model: type[Model], term: str, position: Position = "contains") -> Q:
     """Rows of `model` whose indexed column holds exactly these characters."""
-    table = model._meta.db_table
-    column = _INDEXED_COLUMNS[table]
+    column = _INDEXED_COLUMNS[model._meta.db_table]
     if connection.vendor != "sqlite":
         return Q(**{f"{column}__{position}": term})
+    narrowed = _candidates(model, index_phrase(term)) if len(term) >= 3 else Q()
     if position == "contains":
-        offset = Func(F(column), Value(term), function="instr", output_field=IntegerField())
-        matches = Q(GreaterThan(offset, 0))
-    else:
-        end = Left if position == "startswith" else Right
-        matches = Q(Exact(end(column, len(term)), Value(term)))
-    if len(term) < 3 or not _SQLITE_HAS_TRIGRAMS:
-        return matches
-    phrase = '"' + term[-_MAX_INDEXED_TERM:].replace('"', '""') + '"'
-    candidates = RawSQL(f"SELECT rowid FROM {table}_fts WHERE {table}_fts MATCH %s", [phrase])
-    return Q(pk__in=candidates) & matches
+        return narrowed & _holds(column, Value(term))
+    end = Left if position == "startswith" else Right
+    return narrowed & Q(Exact(end(column, len(term)), Value(term)))
+
+
+def has_term(model: type[Model], term: Slot, phrase: Slot) -> Q:
+    """`has_substring` for a compiled statement, with a term of three characters or more."""
+    column = _INDEXED_COLUMNS[model._meta.db_table]
+    if connection.vendor != "sqlite":
+        return Q(**{f"{column}__contains": term})
+    return _candidates(model, phrase) & _holds(column, term)
+
+
+def index_phrase(term: str) -> str:
+    return '"' + term[-_MAX_INDEXED_TERM:].replace('"', '""') + '"'
+
+
+def _holds(column: str, term: Expression) -> Q:
+    return Q(GreaterThan(Func(F(column), term, function="instr", output_field=IntegerField()), 0))
+
+
+def _candidates(model: type[Model], phrase: Any) -> Q:
+    index = f"{model._meta.db_table}_fts"
+    rows = RawSQL(f"SELECT rowid FROM {index} WHERE {index} MATCH %s", [phrase])
+    return Q(pk__in=rows) if _SQLITE_HAS_TRIGRAMS else Q()
 
 
 def install_sqlite_indexes(using: str, **_: Any) -> None:

@@ -37,6 +37,7 @@ def create_annotation(
     attach_targets(actor, annotation, targets.in_order, is_new=True)
     rows = sharing.resolve(permissions.rows)
     sharing.add_grants(annotation, rows.levels)
+    annotation.may_have_grants = bool(rows.levels)
     record(actor, annotation, targets.in_order)
     return Written(annotation, rows.unknown)
 

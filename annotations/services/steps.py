@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from uuid import UUID
 
+from annotations.lookups import grants_of
 from annotations.models import Annotation, Revision, Target
 from dwan_wire.errors import Forbidden
 from dwan_wire.etags import check_if_match
@@ -33,8 +34,7 @@ def save_sharing(actor: Principal, annotation: Annotation) -> None:
 
 def record(actor: Principal, annotation: Annotation, targets: list[Target] | None) -> None:
     """Leave a revision. Without `targets`, it is of the sharing alone."""
-    grants = annotation.grants.order_by("pk").values_list("principal__uuid", "level")
-    revision_of(actor, annotation, targets, dict(grants)).save()
+    revision_of(actor, annotation, targets, grants_of(annotation)).save()
 
 
 def revision_of(

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from annotations.models import Annotation, Grant, Revision, Target
-from cache_store.models import Blob
+from cache_store.models import Blob, FileHold
 from principals.models import Principal
 from tests.support.accounts import admin_action, can_sign_in
 from tests.support.client import Caller, group_of
@@ -49,6 +49,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)
         other.principal.fetches.create()
+        FileHold.objects.create(expires=other.principal.created)
         other.delete(other.create(annotation_xml()))
 
     def counts():

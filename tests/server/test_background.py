@@ -1,17 +1,9 @@
 import threading
-import time
 
 from tests.support.documents import annotation_xml
+from tests.support.load import eventually
 from tests.support.server import running_server
 from tests.support.static_site import serving_site
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 90
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "It never happened."
-        time.sleep(0.2)
-    return result
 
 
 def test_a_new_target_is_captured_despite_a_failure_and_a_killed_server(tmp_path):

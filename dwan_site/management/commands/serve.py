@@ -1,4 +1,5 @@
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -43,6 +44,8 @@ class Command(BaseCommand):
         address = _free_address(host, port)
         call_command("migrate", verbosity=0, interactive=False)
         self._announce(host, port)
+        if settings.DWAN_METRICS_TOKEN:
+            _share_metrics(port)
         # The workers are forked, and must not share this process's connection.
         connections.close_all()
         server = Granian(
@@ -84,6 +87,14 @@ def _background_worker() -> Iterator[None]:
         # A task that is cut off is started again by the next worker.
         worker.kill()
         worker.wait()
+
+
+def _share_metrics(port: int) -> None:
+    """prometheus_client adds up several processes through files, which must start out empty."""
+    folder = settings.DWAN_DATA_DIR / "tmp" / f"metrics-{port}"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(folder)
 
 
 def _free_address(host: str, port: int) -> str:

@@ -1,0 +1,95 @@
+"""The queries behind the routes that clients call most, compiled from the ordinary querysets."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.db import DEFAULT_DB_ALIAS
+from django.db.models import Exists, FilteredRelation, OuterRef, Q
+
+from annotations.models import Annotation, Grant, TargetUse
+from dwan_wire.hrefs import href
+from dwan_wire.statements import Statement, columns_of, key_slot, uuid_slot
+from principals.access import related_model, stand_in
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+
+_COLUMNS = columns_of(Annotation, without=("search_text", "sort_key", "w3c"))
+_BATCH_SIZES = (1, 4, 16, 64, 512)
+
+
+class TargetRow(NamedTuple):
+    href: str
+    link: str
+    version: str
+    has_copy: bool
+
+
+def fetch(caller: Principal, uuid: UUID, level: Level) -> Annotation:
+    """As `Annotation.objects.fetch`."""
+    row = _annotation(caller.is_admin, level).first(uuid=uuid, caller=caller.pk)
+    if row is None or not row[-1]:
+        raise Annotation.objects.all().refusal(uuid, level, exists=row is not None)
+    annotation = Annotation.from_db(DEFAULT_DB_ALIAS, _COLUMNS, row[:-3])
+    annotation.owner = Principal.from_db(
+        DEFAULT_DB_ALIAS, ["id", "uuid"], [annotation.owner_id, row[-3]]
+    )
+    annotation.may_have_grants = row[-2]
+    return annotation
+
+
+def targets_of(annotation: Annotation) -> list[TargetRow]:
+    rows = _targets().rows(annotation=annotation.pk)
+    return [TargetRow(href("targets", uuid), *rest) for uuid, *rest in rows]
+
+
+def grants_of(annotation: Annotation) -> dict[UUID, int]:
+    rows = _grants().rows(annotation=annotation.pk) if annotation.may_have_grants else []
+    return {row[0]: row[1] for row in rows}
+
+
+def permissions_of(annotation: Annotation) -> Permissions:
+    rows = {href("principals", uuid): Level(level) for uuid, level in grants_of(annotation).items()}
+    return Permissions(Level(annotation.public_level), rows)
+
+
+def summaries(keys: Sequence[int]) -> list[Sequence[Any]]:
+    """Key, id, owner, headline, time and target, for each target of up to 512 annotations."""
+    size = next(size for size in _BATCH_SIZES if size >= len(keys))
+    padded = [*keys, *[0] * (size - len(keys))]
+    return _summaries(size).rows(**{f"key{index}": key for index, key in enumerate(padded)})
+
+
+@cache
+def _annotation(is_admin: bool, level: Level) -> Statement:
+    found = Annotation.objects.filter(uuid=uuid_slot("uuid"))
+    has_grants = Exists(Grant.objects.filter(annotation=OuterRef("pk")))
+    allowed = found.allows(stand_in(is_admin), level)
+    return Statement(found.values_list(*_COLUMNS, "owner__uuid", has_grants, allowed))
+
+
+@cache
+def _targets() -> Statement:
+    uses = (
+        TargetUse.objects.current().filter(annotation=key_slot("annotation")).order_by("position")
+    )
+    has_copy = Exists(related_model(TargetUse, "copies").objects.filter(use=OuterRef("pk")))
+    return Statement(uses.values_list("target__uuid", "target__link", "target__version", has_copy))
+
+
+@cache
+def _grants() -> Statement:
+    grants = Grant.objects.filter(annotation=key_slot("annotation")).order_by("pk")
+    return Statement(grants.values_list("principal__uuid", "level"))
+
+
+@cache
+def _summaries(size: int) -> Statement:
+    return Statement(
+        Annotation.objects.filter(pk__in=[key_slot(f"key{index}") for index in range(size)])
+        .annotate(use=FilteredRelation("uses", condition=Q(uses__position__isnull=False)))
+        .order_by("pk", "use__position")
+        .values_list("pk", "uuid", "owner__uuid", "headline", "modified", "use__target__uuid")
+    )

@@ -1,0 +1,166 @@
+"""A seeded corpus, written straight into the tables so that a million rows take minutes."""
+
+import json
+import random
+from collections import defaultdict
+from datetime import UTC, datetime, timedelta
+from itertools import accumulate
+from typing import Any
+from uuid import UUID
+
+from django.core.management.color import no_style
+from django.db import connection, transaction
+
+from annotations import links
+from annotations.models import Annotation, Grant, Revision, Target, TargetUse
+from notebooks.models import Filing, Notebook, NotebookGrant
+from principals.models import Membership, Principal
+
+USERS, GROUPS, NOTEBOOKS, PER_PAGE = 1000, 50, 200, 10
+_BATCH = 20_000
+_START = datetime(2020, 1, 1, tzinfo=UTC)
+
+
+def page_link(page: int) -> str:
+    return f"https://site{page % 500}.example/articles/{page}"
+
+
+def annotation_id(number: int) -> UUID:
+    return UUID(f"a{random.Random(number).getrandbits(124):031x}", version=4)
+
+
+def is_public(number: int) -> bool:
+    return number % 5 != 0
+
+
+def rare_word(number: int) -> str:
+    """Annotation `number` has it, and most likely no other."""
+    return "".join(random.Random(-number).choices("abcdefghijklmnopqrstuvwxyz", k=9))
+
+
+def grow_to(size: int) -> None:
+    if not Principal.objects.exists():
+        _people()
+    for start in range(Annotation.objects.count(), size, _BATCH):
+        with transaction.atomic():
+            _annotations(range(start + 1, min(start + _BATCH, size) + 1))
+    models = [Principal, Notebook, Annotation, Target]
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)
+        if connection.vendor == "postgresql":  # As autovacuum would have by now.
+            cursor.execute("VACUUM ANALYZE")
+
+
+@transaction.atomic
+def remove_added(size: int) -> None:
+    """What a run has created, so that the corpus can grow on from its own last key."""
+    columns = {
+        Revision: "annotation_id",
+        TargetUse: "annotation_id",
+        Annotation: "id",
+        Target: "id",
+    }
+    with connection.cursor() as cursor:
+        for model, column in columns.items():
+            cursor.execute(f"DELETE FROM {model._meta.db_table} WHERE {column} > %s", [size])
+
+
+@transaction.atomic
+def _people() -> None:
+    chance = random.Random(0)
+    for key in range(1, USERS + GROUPS + 1):
+        Principal(pk=key, username=f"user{key}", is_group=key > USERS, password="!").save()
+    Membership.objects.bulk_create(
+        Membership(member_id=key, group_id=USERS + 1 + key % GROUPS) for key in range(1, USERS + 1)
+    )
+    Notebook.objects.bulk_create(
+        Notebook(pk=key, owner_id=key, title=f"Notebook {key}") for key in range(1, NOTEBOOKS + 1)
+    )
+    NotebookGrant.objects.bulk_create(
+        NotebookGrant(notebook_id=key, principal_id=principal, level=2)
+        for key in range(1, NOTEBOOKS + 1)
+        for principal in chance.sample(range(1, USERS + GROUPS + 1), 5)
+    )
+
+
+def _annotations(numbers: range) -> None:
+    spelling, chance = random.Random(0), random.Random(numbers.start)
+    words = [
+        "".join(spelling.choices("etaoinshrdlucmfwypvb", k=spelling.randint(2, 9)))
+        for _ in range(20_000)
+    ]
+    weights = list(accumulate(1 / rank for rank in range(1, len(words) + 1)))
+    rows: dict[Any, list[dict[str, Any]]] = defaultdict(list)
+    for key in numbers:
+        text = " ".join([*chance.choices(words, cum_weights=weights, k=30), rare_word(key)])
+        owner, link = chance.randint(1, USERS), page_link((key - 1) // PER_PAGE)
+        made = connection.ops.adapt_datetimefield_value(_START + timedelta(seconds=key))
+        content = {
+            "headline": text[:30],
+            "body_is_xml": False,
+            "body_type": "text/plain",
+            "body_content": text,
+            "created": made,
+        }
+        target = UUID(f"b{chance.getrandbits(124):031x}", version=4)
+        rows[Annotation].append(
+            content
+            | {"id": key, "uuid": annotation_id(key).hex, "owner_id": owner, "modified": made}
+            | {"public_level": int(is_public(key)), "published": False, "frozen": False}
+            | {"sort_key": text[:30].encode(), "search_text": f"{text[:30]}\n{text}"}
+        )
+        rows[Target].append(
+            {"id": key, "uuid": target.hex, "created": made, "version": ""}
+            | {
+                "link": f"{link}#:~:text={text[:8]}",
+                "page_hash": links.page_hash(link),
+                "site": links.site_of(link),
+            }
+        )
+        rows[TargetUse].append(
+            {"annotation_id": key, "target_id": key, "position": 0, "status": ""}
+        )
+        sharing = json.dumps(
+            {"owner": str(UUID(int=0)), "public": 0, "published": False, "grants": {}}
+        )
+        rows[Revision].append(
+            content
+            | {
+                "annotation_id": key,
+                "kind": "content",
+                "author_id": owner,
+                "targets": f'["{target}"]',
+                "sharing": sharing,
+            }
+        )
+        if not is_public(key) and key % 3 == 0:
+            rows[Filing].append(
+                {
+                    "annotation_id": key,
+                    "notebook_id": chance.randint(1, NOTEBOOKS),
+                    "filed_by_id": owner,
+                    "created": made,
+                }
+            )
+        elif not is_public(key):
+            principal = (
+                chance.randint(1, USERS) if key % 3 == 1 else USERS + chance.randint(1, GROUPS)
+            )
+            rows[Grant].append({"annotation_id": key, "principal_id": principal, "level": 1})
+    for model, values in rows.items():
+        _insert(model._meta.db_table, values)
+
+
+def _insert(table: str, rows: list[dict[str, Any]]) -> None:
+    columns, marks = (
+        ", ".join(map(connection.ops.quote_name, rows[0])),
+        f"({', '.join(['%s'] * len(rows[0]))})",
+    )
+    with connection.cursor() as cursor:
+        for start in range(0, len(rows), 1000):
+            batch = rows[start : start + 1000]
+            values = [value for row in batch for value in row.values()]
+            cursor.execute(
+                f"INSERT INTO {table} ({columns}) VALUES {', '.join([marks] * len(batch))}", values
+            )

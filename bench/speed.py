@@ -1,0 +1,210 @@
+"""Drives the real server with wrk, beside a baseline. Run it with `make bench`."""
+
+import argparse
+import os
+import random
+import re
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import django
+import requests
+from django.core.management import call_command
+from django.db import connection
+
+ROOT = Path(__file__).resolve().parent.parent
+PASSWORD = "only for the benchmark"
+NEW_ANNOTATION = (
+    '<annotation xmlns="http://www.dasish.eu/ns/addit"><headline>New</headline><body><textBody>'
+    f"<mimeType>text/plain</mimeType><body>{'The marsh was quiet that spring. ' * 6}</body>"
+    "</textBody></body>"
+    "<targets><targetInfo><link>https://new.example/</link></targetInfo></targets></annotation>"
+)
+PAGES = [
+    "/",
+    *(
+        f"/admin/annotations/{model}/"
+        for model in ("annotation", "target", "targetuse", "revision", "grant")
+    ),
+    "/admin/notebooks/filing/",
+]
+
+
+@dataclass(frozen=True)
+class Load:
+    paths: list[str]
+    header: str
+    body: str | None = None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="DATABASE_URL must be unset, or name an empty database."
+    )
+    parser.add_argument("--sizes", type=int, nargs="+", default=[100_000])
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--seconds", type=int, default=3)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ |= {
+            "DWAN_DATA_DIR": folder,
+            "DJANGO_SETTINGS_MODULE": "bench.settings",
+            "PYTHONPATH": str(ROOT),
+        }
+        django.setup()
+        call_command("migrate", verbosity=0)
+        from bench import corpus
+
+        if corpus.Principal.objects.exists():
+            sys.exit("The database is not empty.")
+        for size in sorted(options.sizes):
+            corpus.grow_to(size)
+            print(f"\n{size:,} annotations on {connection.vendor}\n", flush=True)
+            with _server() as (url, process):
+                _compare(
+                    url, _loads(url, size), options.rounds, options.seconds, Path(folder, "paths")
+                )
+                _time_pages(url)
+                _stream_everything(url, process)
+            corpus.remove_added(size)
+
+
+def _signed_in(url: str, login: str, *, admin: bool = False) -> requests.Session:
+    from principals.models import Principal
+
+    principal = Principal.objects.get(username=login)
+    principal.set_password(PASSWORD)
+    principal.is_admin = admin
+    principal.save()
+    session = requests.Session()
+    session.post(
+        f"{url}/j_spring_security_check", {"username": login, "password": PASSWORD}
+    ).raise_for_status()
+    return session
+
+
+def _loads(url: str, size: int) -> dict[str, Load]:
+    from bench import corpus
+    from principals.tokens import create_token
+
+    cookie = f"Cookie: sessionid={_signed_in(url, 'user1').cookies['sessionid']}"
+    basic = f"Authorization: Basic {b64encode(f'user1:{PASSWORD}'.encode()).decode()}"
+    token = f"Authorization: Bearer {create_token(corpus.Principal.objects.get(pk=1), 'bench')}"
+    numbers = list(
+        filter(corpus.is_public, random.Random(size).choices(range(1, size - 10), k=20_000))
+    )
+    one = [f"/api/annotations/{corpus.annotation_id(number)}" for number in numbers]
+    on_page = [
+        f"/api/annotations?link={quote(corpus.page_link(n // corpus.PER_PAGE), safe='')}"
+        for n in numbers
+    ]
+    return {
+        "baseline": Load([f"/baseline/{number}" for number in numbers], token),
+        "one annotation": Load(one, token),
+        "the annotations of a page": Load(on_page, token),
+        "search for a rare word": Load(
+            [f"/api/annotations?text={corpus.rare_word(n)}" for n in numbers], token
+        ),
+        "one annotation, by cookie": Load(one, cookie),
+        "one annotation, by Basic": Load(one, basic),
+        "create": Load(["/api/annotations"], token, NEW_ANNOTATION),
+    }
+
+
+def _compare(url: str, loads: dict[str, Load], rounds: int, seconds: int, paths: Path) -> None:
+    """Each round runs every load once, so that a noisy minute hits the baseline as well."""
+    for load in loads.values():
+        reply = requests.request(
+            "POST" if load.body else "GET",
+            url + load.paths[0],
+            data=load.body,
+            headers=dict([load.header.split(": ")]),
+        )
+        if not re.search("<headline>.", reply.text):
+            sys.exit(f"{load.paths[0]} gave no annotation: {reply.text[:200]}")
+        _rate(url, load, 1, paths)
+    rates = [
+        {name: _rate(url, load, seconds, paths) for name, load in loads.items()}
+        for _ in range(rounds)
+    ]
+    print("| Request | A second | Times the baseline | Lowest to highest |\n|---|---|---|---|")
+    for name in loads:
+        ratios = sorted(rate[name] / rate["baseline"] for rate in rates)
+        each = statistics.median(rate[name] for rate in rates)
+        spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
+        print(f"| {name} | {each:.0f} | {statistics.median(ratios):.2f} | {spread} |")
+
+
+def _rate(url: str, load: Load, seconds: int, paths: Path) -> float:
+    paths.write_text("\n".join(random.sample(load.paths, len(load.paths))))
+    script = [
+        "-s",
+        str(ROOT / "bench" / "requests.lua"),
+        url,
+        "--",
+        str(paths),
+        load.header,
+        *filter(None, [load.body]),
+    ]
+    output = subprocess.check_output(
+        ["wrk", "-t1", "-c16", f"-d{seconds}s", "--timeout=30s", *script], text=True
+    )
+    if "Non-2xx" in output or "Socket errors" in output:
+        sys.exit(f"Some requests failed:\n{output}")
+    return float(output.partition("Requests/sec:")[2].split()[0])
+
+
+def _time_pages(url: str) -> None:
+    user, admin = _signed_in(url, "user1"), _signed_in(url, "user2", admin=True)
+    print()
+    for path in PAGES:
+        replies = [(admin if "admin" in path else user).get(url + path) for _ in range(5)]
+        replies[-1].raise_for_status()
+        seconds = statistics.median(reply.elapsed.total_seconds() for reply in replies)
+        print(f"{path}: {seconds * 1000:.0f} ms")
+
+
+def _stream_everything(url: str, server: subprocess.Popen[bytes]) -> None:
+    reply = _signed_in(url, "user1").get(f"{url}/api/annotations", stream=True)
+    length = sum(map(len, reply.iter_content(2**20)))
+    workers = Path(f"/proc/{server.pid}/task/{server.pid}/children").read_text().split()
+    statuses = (Path(f"/proc/{worker}/status").read_text() for worker in workers)
+    peak = max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses)
+    print(
+        f"Full list: {length / 2**20:.0f} MB. Largest worker: {peak / 1024:.0f} MB.",
+        flush=True,
+    )
+
+
+@contextmanager
+def _server() -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+    url, command = (
+        f"http://127.0.0.1:{port}",
+        [sys.executable, str(ROOT / "manage.py"), "serve", f"--port={port}", "--workers=2"],
+    )
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        try:
+            while process.poll() is None:
+                with suppress(requests.ConnectionError):
+                    requests.get(f"{url}/healthz")
+                    break
+                time.sleep(0.2)
+            yield url, process
+        finally:
+            process.terminate()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+import json
+import shutil
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+from django.apps import apps
+from django.core.files.storage import default_storage
+from django.db import connection, transaction
+from django.db.migrations.loader import MigrationLoader
+
+from cache_store.blobs import holding_files, storage_errors
+from cache_store.models import Blob
+from dwan_site.archive import layout
+from dwan_wire import timestamps
+from dwan_wire.statements import columns_of
+
+Progress = Callable[[int, int], object]
+"""Called with how many rows and files are done, and how many there are."""
+
+
+def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
+    """Returns the stored files that were already missing, and so are not in the archive."""
+    models, done, missing = layout.kept_models(apps), 0, []
+    with (
+        holding_files(),
+        _one_moment(),
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        counts = {layout.table_entry(model): model._base_manager.count() for model in models}
+        total = sum(counts.values()) + Blob.objects.count()
+        for model in models:
+            with archive.open(layout.table_entry(model), "w", force_zip64=True) as entry:
+                columns = columns_of(model)
+                entry.write(_line(columns))
+                for row in (
+                    model._base_manager.order_by("pk").values_list(*columns).iterator(chunk_size=50)
+                ):
+                    entry.write(_line(row))
+                    progress(done := done + 1, total)
+        for name in Blob.objects.values_list("file", flat=True).iterator():
+            if not _add_file(archive, name):
+                missing.append(name)
+            progress(done := done + 1, total)
+        latest = MigrationLoader(connection).graph.leaf_nodes()
+        manifest = {
+            "format": layout.FORMAT,
+            "created": timestamps.format_time(timestamps.now()),
+            "migrations": [node for node in latest if layout.is_kept(node[0])],
+            "rows": counts,
+            "missing": missing,
+        }
+        archive.writestr(layout.MANIFEST, json.dumps(manifest, indent=1))
+    return missing
+
+
+def _line(values: Any) -> bytes:
+    return json.dumps(values, default=layout.as_json).encode() + b"\n"
+
+
+def _add_file(archive: zipfile.ZipFile, name: str) -> bool:
+    with storage_errors():
+        if not default_storage.exists(name):
+            return False
+        source = default_storage.open(name)
+    # Stored as it is: text has been compressed already.
+    with source, archive.open(zipfile.ZipInfo(f"files/{name}"), "w", force_zip64=True) as entry:
+        shutil.copyfileobj(source, entry)
+    return True
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """A transaction that sees the database as it is now, and makes no writer wait."""
+    connection.ensure_connection()
+    usual = getattr(connection, "transaction_mode", None)
+    setattr(connection, "transaction_mode", "DEFERRED")  # noqa: B010  (only SQLite has it)
+    try:
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                connection.cursor().execute(
+                    "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
+                )
+            yield
+    finally:
+        setattr(connection, "transaction_mode", usual)  # noqa: B010

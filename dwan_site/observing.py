@@ -1,0 +1,77 @@
+"""Request ids, the access log and metrics. They name the route, since a URL can hold a secret."""
+
+import logging
+import re
+import secrets
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.crypto import constant_time_compare
+
+from dwan_site.request_ids import request_id
+from dwan_wire.renderers import text_response
+
+access_log = logging.getLogger("dwan.access")
+
+_USABLE_ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")
+_METHODS = {"DELETE", "GET", "HEAD", "OPTIONS", "POST", "PUT"}
+
+
+def observe(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        given = request.META.get("HTTP_X_REQUEST_ID", "")
+        request_id.set(given if _USABLE_ID.fullmatch(given) else secrets.token_hex(8))
+        started = time.perf_counter()
+        response = get_response(request)
+        response["X-Request-ID"] = request_id.get()
+        if settings.DWAN_ACCESS_LOG or settings.DWAN_METRICS_TOKEN:
+            _record(request, response.status_code, time.perf_counter() - started)
+        return response
+
+    return middleware
+
+
+def _record(request: HttpRequest, status: int, seconds: float) -> None:
+    route = _readable(request.resolver_match.route) if request.resolver_match else "unknown"
+    method = request.method if request.method in _METHODS else "OTHER"
+    if settings.DWAN_ACCESS_LOG:
+        access_log.info("%s %s %d %.1f ms", method, route, status, seconds * 1000)
+    if settings.DWAN_METRICS_TOKEN:
+        _durations().labels(method, route, status).observe(seconds)
+
+
+@cache
+def _readable(route: str) -> str:
+    return "/" + re.sub(
+        r"\(\?P(<\w+>)[^)]*\)|(?:/\?)?\\Z|[\\^]", lambda match: match[1] or "", route
+    )
+
+
+@cache
+def _durations() -> Any:
+    from prometheus_client import Histogram
+
+    return Histogram("dwan_request_seconds", "Time to answer", ["method", "route", "status"])
+
+
+def metrics(request: HttpRequest) -> HttpResponse:
+    if not settings.DWAN_METRICS_TOKEN:
+        raise Http404
+    expected = f"Bearer {settings.DWAN_METRICS_TOKEN}"
+    if not constant_time_compare(request.META.get("HTTP_AUTHORIZATION", ""), expected):
+        return text_response("Send DWAN_METRICS_TOKEN as a Bearer token.\n", 401)
+    from prometheus_client import (
+        CONTENT_TYPE_LATEST,
+        CollectorRegistry,
+        generate_latest,
+        multiprocess,
+    )
+
+    # Adds up the files that the server's processes write.
+    registry = CollectorRegistry()
+    multiprocess.MultiProcessCollector(registry)
+    return HttpResponse(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)

@@ -1,0 +1,102 @@
+"""Querysets that are compiled once.
+
+Django takes several times longer to turn the access rule into SQL than the database takes to run
+it. A statement keeps the SQL, and never a result, so nothing here can serve stale data.
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from django.conf import settings
+from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db.models import Expression, Field, QuerySet
+
+_numbers = itertools.count()
+
+
+class Slot(Expression):
+    """Stands in a queryset for a value that is given when the statement runs."""
+
+    def __init__(self, name: str, field: Field) -> None:
+        super().__init__(output_field=field)
+        self.name = name
+
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
+        return "%s", [self]
+
+
+def key_slot(name: str) -> Any:
+    return Slot(name, models.BigIntegerField())
+
+
+def text_slot(name: str) -> Any:
+    return Slot(name, models.TextField())
+
+
+def uuid_slot(name: str) -> Any:
+    return Slot(name, models.UUIDField())
+
+
+class Statement:
+    def __init__(self, rows: QuerySet, *, is_planned_once: bool = True) -> None:
+        """`rows` is a `values_list` that names its columns."""
+        self._compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
+        self._sql, self._parameters = self._compiler.as_sql()
+        self._converters = self._compiler.get_converters(
+            [column[0] for column in self._compiler.select]
+        )
+        self._slots = {slot.name: slot for slot in self._parameters if isinstance(slot, Slot)}
+        self._name = f"dwan_{next(_numbers)}"
+        self._is_prepared = is_planned_once and settings.DWAN_PREPARE_STATEMENTS
+
+    def rows(self, **values: Any) -> list[Sequence[Any]]:
+        connection = connections[DEFAULT_DB_ALIAS]
+        given = {
+            name: slot.output_field.get_db_prep_value(values[name], connection)
+            for name, slot in self._slots.items()
+        }
+        with connection.cursor() as cursor:
+            if self._is_prepared and connection.vendor == "postgresql":
+                self._prepare(connection)
+                cursor.execute(
+                    f"EXECUTE {self._name}({', '.join(['%s'] * len(given))})", [*given.values()]
+                )
+            else:
+                cursor.execute(
+                    self._sql,
+                    [given[p.name] if isinstance(p, Slot) else p for p in self._parameters],
+                )
+            rows = cursor.fetchall()
+        return (
+            list(self._compiler.apply_converters(rows, self._converters))
+            if self._converters
+            else rows
+        )
+
+    def first(self, **values: Any) -> Sequence[Any] | None:
+        return next(iter(self.rows(**values)), None)
+
+    def _prepare(self, connection: Any) -> None:
+        """PostgreSQL, in its turn, takes longer to plan the rule than to run it."""
+        known, names = vars(connection).get("dwan_prepared", (None, None))
+        if known is not connection.connection:
+            connection.dwan_prepared = (connection.connection, names := set())
+        if self._name not in names:
+            from psycopg2.extensions import AsIs
+
+            numbers = {name: number for number, name in enumerate(self._slots, start=1)}
+            parameters = [
+                AsIs(f"${numbers[p.name]}") if isinstance(p, Slot) else p for p in self._parameters
+            ]
+            with connection.wrap_database_errors, connection.connection.cursor() as cursor:
+                cursor.execute(f"PREPARE {self._name} AS {self._sql}", parameters)
+            names.add(self._name)
+
+
+def columns_of(
+    model: type[models.Model], prefix: str = "", without: Sequence[str] = ()
+) -> list[str]:
+    """In the order that `Model.from_db` expects."""
+    fields = model._meta.concrete_fields
+    return [prefix + field.attname for field in fields if field.name not in without]

@@ -1,0 +1,114 @@
+"""Each route's number of queries is fixed, whatever the data."""
+
+import json
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from tests.protocol.test_access_table import ROUTES
+from tests.support.accounts import basic, sign_in
+from tests.support.documents import LINK, annotation_xml, id_of, target_xml
+from tests.support.w3c import web_annotation
+
+W3C = json.dumps(web_annotation()), "application/ld+json"
+MORE_ROUTES = [
+    ("GET", f"annotations?link={LINK}", None),
+    ("GET", "annotations?text=dusk", None),
+    ("GET", "/w3c/annotations/", None),
+    ("GET", "/w3c/annotations/{aid}", None),
+    ("POST", "/w3c/annotations/", None, *W3C),
+    ("PUT", "/w3c/annotations/{aid}", None, *W3C),
+    ("DELETE", "/w3c/annotations/{aid}", None),
+    ("GET", "/w3c/notebooks/{nid}/", None),
+    ("POST", "/w3c/notebooks/{nid}/", None, *W3C),
+]
+
+# With the token's own query and without those that begin and end a transaction.
+COUNTS = {
+    "GET /w3c/annotations/": 6,
+    "POST /w3c/annotations/": 7,
+    "DELETE /w3c/annotations/{aid}": 27,
+    "GET /w3c/annotations/{aid}": 4,
+    "PUT /w3c/annotations/{aid}": 14,
+    "GET /w3c/notebooks/{nid}/": 7,
+    "POST /w3c/notebooks/{nid}/": 11,
+    "GET annotations": 3,
+    "POST annotations": 6,
+    "DELETE annotations/{aid}": 26,
+    "GET annotations/{aid}": 4,
+    "PUT annotations/{aid}": 14,
+    "PUT annotations/{aid}/body": 9,
+    "PUT annotations/{aid}/headline": 9,
+    "GET annotations/{aid}/history": 3,
+    "GET annotations/{aid}/permissions": 3,
+    "PUT annotations/{aid}/permissions": 8,
+    "PUT annotations/{aid}/permissions/{prid}": 9,
+    "DELETE annotations/{aid}/principal/{prid}/delete": 9,
+    "GET annotations/{aid}/targets": 3,
+    "GET annotations?link=https://example.org/owls": 3,
+    "GET annotations?text=dusk": 3,
+    "POST annotator/notes": 8,
+    "PUT annotator/notes/{aid}": 12,
+    "POST annotator/page": 4,
+    "GET authentication/logout": 2,
+    "GET authentication/principal": 1,
+    "GET cached/{cid}/content": 2,
+    "GET cached/{cid}/metadata": 2,
+    "GET cached/{cid}/stream": 2,
+    "GET notebooks": 2,
+    "POST notebooks": 4,
+    "GET notebooks/owned": 2,
+    "DELETE notebooks/{nid}": 5,
+    "GET notebooks/{nid}": 3,
+    "POST notebooks/{nid}": 12,
+    "PUT notebooks/{nid}": 6,
+    "GET notebooks/{nid}/metadata": 4,
+    "GET notebooks/{nid}/readers": 3,
+    "GET notebooks/{nid}/writers": 3,
+    "DELETE notebooks/{nid}/{aid}": 6,
+    "PUT notebooks/{nid}/{aid}": 6,
+    "PUT notebooks/{nid}?annotation={aid}": 6,
+    "GET principals/admin": 2,
+    "GET principals/info?email=owner@example.org": 2,
+    "GET principals/{prid}": 2,
+    "GET principals/{prid}/current": 2,
+    "GET projectinfo/version": 1,
+    "POST remap": 3,
+    "GET targets/{tid}": 4,
+    "DELETE targets/{tid}/cached/{cid}": 15,
+    "POST targets/{tid}/fragment/top/cached": 10,
+    "GET targets/{tid}/versions": 3,
+}
+
+
+def count_queries(send):
+    with CaptureQueriesContext(connection) as queries:
+        assert send().status < 300
+    statements = [query["sql"] for query in queries]
+    # PostgreSQL takes a row's lock in a query of its own.
+    return sum("SAVEPOINT" not in sql and "FOR NO KEY UPDATE" not in sql for sql in statements)
+
+
+@pytest.mark.parametrize("others", [1, 5])
+@pytest.mark.parametrize("route", ROUTES + MORE_ROUTES, ids=lambda route: " ".join(route[:2]))
+def test_a_routes_query_count(owner, reader, rows, note, route, others):
+    target, notebook = owner.target_of(note), owner.create_notebook(rows=rows)
+    owner.file(notebook, note)
+    for _ in range(others):
+        owner.create(annotation_xml(targets=[target_xml()] * 2, public="none", rows=rows), notebook)
+        owner.create_notebook(rows=rows)
+        owner.put(f"{note}/headline", "Again", "text/plain")
+    cached = owner.upload(target, b"GIF89a", "image/gif")
+    hrefs = {"aid": note, "tid": target, "cid": cached, "nid": notebook, "prid": reader.href}
+    method, path, _, *body = route
+    url = path.format(**{name: id_of(href) for name, href in hrefs.items()})
+    assert count_queries(lambda: owner.send(method, url, *body)) == COUNTS[f"{method} {path}"]
+
+
+def test_cookie_and_basic_callers_cost_little_more_than_a_token(owner, anonymous, note):
+    anonymous.get(note, **basic())
+    by_token = count_queries(lambda: owner.get(note))
+    assert count_queries(lambda: anonymous.get(note, **basic())) == by_token
+    sign_in(anonymous)
+    assert count_queries(lambda: anonymous.get(note)) == by_token + 1

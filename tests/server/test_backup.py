@@ -1,0 +1,118 @@
+import json
+import zipfile
+from contextlib import contextmanager
+
+import pytest
+
+from tests.support.load import under_load
+from tests.support.server import Server, fresh_database, running_server
+from tests.support.w3c import JSON_LD, web_annotation
+
+
+@contextmanager
+def empty_store(folder, on_sqlite=False):
+    folder.mkdir()
+    with fresh_database() as database:
+        yield Server(folder, **({"DATABASE_URL": ""} if on_sqlite else database))
+
+
+def tables(archive):
+    with zipfile.ZipFile(archive) as opened:
+        names = (name for name in opened.namelist() if name.startswith("tables/"))
+        return {name: list(map(json.loads, opened.read(name).splitlines())) for name in names}
+
+
+@pytest.fixture(scope="module")
+def backed_up(tmp_path_factory):
+    """Taken while annotations and their files were being made and deleted."""
+    folder = tmp_path_factory.mktemp("source")
+    with running_server(folder, "ada") as server:
+        ada = server.bearer("ada")
+        server.command("demo")
+        sent = web_annotation(bodyValue="Nightjar 🦉\r\n", unknown={"a": [1.5, None]})
+        server.send("POST", "w3c/annotations/", json.dumps(sent), ada | {"Content-Type": JSON_LD})
+        with under_load(server, ada, deletes=True):
+            done = server.command("backup", "all.zip")
+        assert (done.returncode, b"100%" in done.stderr) == (0, True), done.stderr
+    return folder / "all.zip", ada
+
+
+def test_a_backup_restores_whole_and_goes_from_one_database_to_the_other(tmp_path, backed_up):
+    archive, ada = backed_up
+    with (
+        empty_store(tmp_path / "first", on_sqlite=True) as first,
+        empty_store(tmp_path / "second") as second,
+    ):
+        for store, source in ((first, archive), (second, tmp_path / "first" / "again.zip")):
+            assert store.command("restore", source).returncode == 0
+            assert (
+                store.command("verify").returncode
+                == store.command("backup", "again.zip").returncode
+                == 0
+            )
+            assert tables(store.folder / "again.zip") == tables(archive)
+        refused = second.command("restore", archive)
+        assert (refused.returncode, b"not empty" in refused.stderr) == (1, True)
+        second.start(workers=1)
+        try:
+            assert (
+                len(
+                    second.send("GET", "api/annotations?text=nightjar", headers=ada).all(
+                        "annotationInfo"
+                    )
+                )
+                == 1
+            )
+            with under_load(second, ada) as load:
+                assert set(load.statuses) == {200}
+        finally:
+            second.stop()
+
+
+def test_a_damaged_backup_restores_nothing(tmp_path, backed_up):
+    whole = backed_up[0].read_bytes()
+    with zipfile.ZipFile(backed_up[0]) as archive:
+        middle = archive.getinfo("tables/annotations.revision.jsonl").header_offset + 200
+    with empty_store(tmp_path / "store") as store:
+        for damaged in (b"", whole[:-200], whole[:middle] + bytes(20) + whole[middle + 20 :]):
+            (tmp_path / "bad.zip").write_bytes(damaged)
+            done = store.command("restore", tmp_path / "bad.zip")
+            assert (done.returncode, b"no whole DWAN backup" in done.stderr) == (1, True), (
+                done.stderr
+            )
+        assert store.command("verify").stdout == b"0 checked, 0 missing or damaged, 0 stray.\n"
+        assert store.command("restore", backed_up[0]).returncode == 0
+
+
+def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
+    with (
+        zipfile.ZipFile(backed_up[0]) as archive,
+        zipfile.ZipFile(tmp_path / "old.zip", "w") as older,
+    ):
+        for name in archive.namelist():
+            older.writestr(
+                name, archive.read(name).replace(b"0003_file_hold", b"0002_capture_and_status")
+            )
+    with empty_store(tmp_path / "store") as store:
+        assert store.command("restore", tmp_path / "old.zip").returncode == 0
+        assert (
+            store.command("migrate", "--check").returncode
+            == store.command("verify").returncode
+            == 0
+        )
+
+
+def test_verify_names_missing_damaged_and_stray_files(tmp_path):
+    with empty_store(tmp_path / "store") as store:
+        store.command("demo")
+        missing, damaged = (
+            path for path in (store.folder / "data" / "files").rglob("*") if path.is_file()
+        )
+        missing.rename(missing.with_name("stray"))
+        damaged.write_bytes(b"other")
+        done = store.command("verify")
+        assert (done.returncode, sorted(done.stdout.split()[::2])) == (
+            1,
+            [b"damaged:", b"missing:", b"stray:"],
+        )
+        assert b"lacks 1 lost file" in store.command("backup", "all.zip").stderr
