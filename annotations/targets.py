@@ -9,6 +9,7 @@ from annotations.w3c.selectors import relinked
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.limits import check_limit
+from dwan_wire.statements import insert
 from principals.models import Principal
 
 
@@ -52,7 +53,8 @@ def attach_targets(
 ) -> None:
     """Make these the annotation's targets. Any others that it had stay, as former ones."""
     existing = {target.pk for target in targets if target.pk}
-    if created := Target.objects.bulk_create([target for target in targets if not target.pk]):
+    if created := [target for target in targets if not target.pk]:
+        insert(*created)
         targets_created.send(Target, author=actor, targets=created)
     positions = {target.pk: position for position, target in enumerate(targets)}
     moved = []
@@ -62,10 +64,11 @@ def attach_targets(
             moved.append(use)
     if moved:
         TargetUse.objects.bulk_update(moved, ["position"], batch_size=200)
-    added = TargetUse.objects.bulk_create(
-        TargetUse(annotation=annotation, target_id=target, position=position)
-        for target, position in positions.items()
-    )
+    added = [
+        TargetUse(annotation=annotation, target_id=key, position=at)
+        for key, at in positions.items()
+    ]
+    insert(*added)
     if reused := [use for use in added if use.target_id in existing]:
         targets_reused.send(TargetUse, author=actor, uses=reused)
 

@@ -13,7 +13,7 @@ from selectolax.lexbor import LexborHTMLParser
 from cache_store.blobs import open_blob
 from cache_store.capture.fetching import Resource
 from cache_store.capture.inlining import make_self_contained
-from cache_store.markup import decode_page, parse_html
+from cache_store.markup import decode_page, parse_page
 from cache_store.models import CachedRepresentation
 from cache_store.remapping.page_text import HtmlText, PageText
 from dwan_wire.errors import BadInput
@@ -59,7 +59,7 @@ def text_of(cached: CachedRepresentation) -> PageText | None:
 def text_in(data: bytes, media_type: str, charset: str) -> PageText | None:
     match kind_of(media_type):
         case "html":
-            return HtmlText(parse_html(decode_page(data, charset)))
+            return HtmlText(parse_page(data, media_type, charset))
         case "zip":
             return HtmlText(_zipped_page(data))
         case "text":

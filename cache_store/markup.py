@@ -11,8 +11,23 @@ _COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
 _META = re.compile(rb"""<meta\s[^<>]*?charset\s*=\s*["']?\s*([\w.:-]+)""", re.IGNORECASE)
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 _TAG = re.compile(r"<(/?)([A-Za-z][\w:-]*)")
+_SELF_CLOSED = re.compile(r"<([A-Za-z][\w:-]*)(?:\s[^<>]*)?/>")
+_VOID = {
+    "area",
+    "base",
+    "br",
+    "col",
+    "embed",
+    "hr",
+    "img",
+    "input",
+    "link",
+    "meta",
+    "source",
+    "wbr",
+}
 _NEVER_NESTED = {
-    *("area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr"),
+    *_VOID,
     *("a", "dd", "dt", "li", "option", "p", "param", "td", "th", "tr", "track"),
     *("circle", "line", "path", "polygon", "polyline", "rect", "stop", "use"),
 }
@@ -28,6 +43,16 @@ def decode_page(data: bytes, charset: str = "", *, is_html: bool = True) -> str:
     labels = (charset, *(label for label in declared if "16" not in label[3:6]))
     encoding = next(filter(None, map(webencodings.lookup, labels)), None)
     return webencodings.decode(data, encoding or ("utf-8" if _is_utf8(data) else "windows-1252"))[0]
+
+
+def parse_page(data: bytes, media_type: str, charset: str) -> LexborHTMLParser:
+    html = decode_page(data, charset)
+    if "xhtml" in media_type:
+        # Read as HTML, <script/> would swallow the rest of the page.
+        html = _SELF_CLOSED.sub(
+            lambda tag: tag[0] if tag[1] in _VOID else f"{tag[0][:-2]}></{tag[1]}>", html
+        )
+    return parse_html(html)
 
 
 def parse_html(html: str) -> LexborHTMLParser:

@@ -1,7 +1,10 @@
-from collections.abc import Callable
+import fcntl
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
+from django.conf import settings
 from django.db import DatabaseError, connection, transaction
 
 P = ParamSpec("P")
@@ -20,6 +23,9 @@ def one_transaction(write: Callable[P, T]) -> Callable[P, T]:
         if connection.in_atomic_block:
             with transaction.atomic():
                 return write(*args, **kwargs)
+        if connection.vendor == "sqlite":
+            with _turn_to_write(), transaction.atomic():
+                return write(*args, **kwargs)
         for _ in range(_ATTEMPTS - 1):
             try:
                 with transaction.atomic():
@@ -31,3 +37,11 @@ def one_transaction(write: Callable[P, T]) -> Callable[P, T]:
             return write(*args, **kwargs)
 
     return run
+
+
+@contextmanager
+def _turn_to_write() -> Iterator[None]:
+    """SQLite's own waiting is sleeping and trying again, which leaves the database idle."""
+    with (settings.DWAN_DATA_DIR / "write.lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield

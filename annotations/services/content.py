@@ -8,6 +8,7 @@ from annotations.signals import replied
 from annotations.targets import attach_targets, choose_targets
 from dwan_wire import timestamps
 from dwan_wire.hrefs import new_id, referenced_id
+from dwan_wire.statements import insert
 from dwan_wire.transactions import one_transaction
 from principals import sharing
 from principals.levels import Level
@@ -33,7 +34,7 @@ def create_annotation(
     targets = choose_targets(actor, draft.targets)
     own_href = {draft.placeholder: annotation.href} if _is_placeholder(draft) else {}
     annotation.set_content(draft.headline, draft.body.with_hrefs(own_href | targets.hrefs))
-    annotation.save()
+    insert(annotation)
     attach_targets(actor, annotation, targets.in_order, is_new=True)
     rows = sharing.resolve(permissions.rows)
     sharing.add_grants(annotation, rows.levels)

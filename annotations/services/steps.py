@@ -7,6 +7,7 @@ from annotations.lookups import grants_of
 from annotations.models import Annotation, Revision, Target
 from dwan_wire.errors import Forbidden
 from dwan_wire.etags import check_if_match
+from dwan_wire.statements import insert
 from principals.levels import Level
 from principals.models import Principal
 
@@ -34,7 +35,7 @@ def save_sharing(actor: Principal, annotation: Annotation) -> None:
 
 def record(actor: Principal, annotation: Annotation, targets: list[Target] | None) -> None:
     """Leave a revision. Without `targets`, it is of the sharing alone."""
-    revision_of(actor, annotation, targets, grants_of(annotation)).save()
+    insert(revision_of(actor, annotation, targets, grants_of(annotation)))
 
 
 def revision_of(

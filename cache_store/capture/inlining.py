@@ -12,7 +12,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from tinycss2 import ast
 
 from cache_store.capture.fetching import Resource
-from cache_store.markup import decode_page, parse_html
+from cache_store.markup import decode_page, parse_page
 
 Loader = Callable[[str], Resource | None]
 
@@ -24,7 +24,7 @@ _NOTHING = "data:,"
 
 
 def make_self_contained(page: Resource, load: Loader) -> LexborHTMLParser:
-    tree = parse_html(decode_page(page.content, page.charset))
+    tree = parse_page(page.content, page.media_type, page.charset)
     base_element = tree.css_first("base[href]")
     base = _resolved(page.url, base_element.attributes["href"] or "") if base_element else page.url
     inliner = _Inliner(load)

@@ -80,8 +80,9 @@ class Alignment:
         )
         around = Surroundings(passage, sentence, paragraph, window, is_repeated)
         nearby = self._runs_near(paragraph)
+        is_telling = not is_repeated and len(sentence) >= _OWNING_RUN
         for run in nearby:
-            if run.length >= _SURE_RUN and _overlap(run, around.sentence) == len(around.sentence):
+            if (is_telling or run.length >= _SURE_RUN) and _overlap(run, sentence) == len(sentence):
                 return range(passage.start + run.shift, passage.stop + run.shift)
         pairings = [self._pair(around, shift) for shift in self._shifts(around, nearby)]
         recognised = [pairs for pairs in pairings if self._is_recognised(around, pairs)]
@@ -123,11 +124,14 @@ class Alignment:
         window = around.window
         start = max(window.start + shift - _REACH, 0)
         region = list(self.new.code[start : max(window.stop + shift + _REACH, 0)])
+        settled = {}
         first = bisect_right(self._owning_runs, start, key=lambda run: run.new + run.length)
         for run in self._owning_runs[first : first + len(region) // _OWNING_RUN + 2]:
             for index in range(max(run.new, start), min(run.new + run.length, start + len(region))):
-                if index - run.shift not in window:
+                if (owner := index - run.shift) not in window:
                     region[index - start] = "\0"
+                elif owner not in around.sentence:
+                    settled[index] = owner
         matcher = SequenceMatcher(
             None, self.old.code[window.start : window.stop], region, autojunk=False
         )
@@ -135,11 +139,17 @@ class Alignment:
         if around.is_boilerplate:
             # It would match any of its twins, so only the place that its neighbours show counts.
             blocks = [b for b in blocks if abs(start + b.b - window.start - b.a - shift) <= _MARGIN]
-        return {
+        pairs = {
             window.start + block.a + step: start + block.b + step
             for number, block in enumerate(blocks)
-            if block.size >= 3 or _is_flanked(blocks, number)
+            if block.size >= min(3, len(window)) or _is_flanked(blocks, number)
             for step in range(block.size)
+        }
+        # A word that a neighbouring sentence has kept is not this one's.
+        return {
+            old: new
+            for old, new in pairs.items()
+            if old not in around.sentence or new not in settled
         }
 
     def _similarity(self, words: range, pairs: dict[int, int]) -> float:

@@ -1,6 +1,8 @@
 """What became of one passage."""
 
+import re
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from rapidfuzz.distance import Indel
 
@@ -14,7 +16,8 @@ from cache_store.remapping.words import Vocabulary, Words
 # Without a copy there is little to go on, so a reworded quote must stay close, context and all.
 _CLOSE_ENOUGH = 0.8
 _ENOUGH_TO_GO_ON = 30
-_WORDS_SEEDED_IN_FULL = 100_000
+_WORDS_SEEDED_IN_FULL = 60_000
+_WORD_PART = re.compile(r"\A[^\W\u0e00-\U0010ffff]*")
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,18 @@ class Placer:
         if anchor.last_words:
             found = through_last_words(self.page, found, anchor) if found else None
             return self._placement(found, self.page[found] if found else quote.exact)
-        return self._placement(found or self._reworded(quote), quote.exact)
+        return self._placement(
+            self._whole_words(found, quote) if found else self._reworded(quote), quote.exact
+        )
+
+    def _whole_words(self, span: Span, quote: Quote) -> Span:
+        """If "safe" was a whole word, then finding it in "unsafe" is a change."""
+        start, end, text = *span, self.page.text
+        if quote.prefix[-1:].isspace():
+            start -= len(_WORD_PART.findall(text[max(start - 40, 0) : start + 1][::-1])[0][1:])
+        if quote.suffix and not quote.suffix[0].isalnum():
+            end += len(_WORD_PART.findall(text[end - 1 : end + 40])[0][1:])
+        return Span(start, end)
 
     def _reworded(self, quote: Quote) -> Span | None:
         before, after = quote.prefix[-200:], quote.suffix[:200]
@@ -75,6 +89,6 @@ class Placer:
     def _placement(self, span: Span | None, original: str) -> Placement:
         if span is None:
             return Placement(PassageStatus.ORPHANED, original=original)
-        is_same = squeeze(self.page[span]) == squeeze(original)
+        is_same = normalize("NFC", squeeze(self.page[span])) == normalize("NFC", squeeze(original))
         status = PassageStatus.INTACT if is_same else PassageStatus.CHANGED
         return Placement(status, span, self.page[span], original)

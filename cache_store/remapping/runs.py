@@ -10,6 +10,7 @@ from cache_store.remapping.words import SEED_LENGTH, Words
 
 # A repeated stretch is paired by its order alone, so it must be long to count.
 _MIN_REPEATED_RUN = 30
+_LONGEST_SENTENCE = 40
 
 
 class Run(NamedTuple):
@@ -25,9 +26,12 @@ class Run(NamedTuple):
 def shared_runs(old: Words, new: Words) -> list[Run]:
     """In the old text's order. No word is in two runs, and the longer run wins it."""
     taken = bytearray(len(old)), bytearray(len(new))
-    unique = sorted(_claim(_from_unique_seeds(old, new), *taken))
+    # Whole sentences go first. Else a run would spill from a deleted line into its look-alike.
+    splits = [_split_at_sentences(old, run) for run in _from_unique_seeds(old, new)]
+    unique = _claim([whole for whole, _ in splits], *taken)
+    unique = _joined(unique + _claim([end for _, ends in splits for end in ends], *taken))
     repeated = [run for run in _from_repeated_seeds(old, new, *taken) if _is_in_order(run, unique)]
-    return sorted(unique + _claim(repeated, *taken))
+    return _joined(unique + _claim(repeated, *taken))
 
 
 def _from_unique_seeds(old: Words, new: Words) -> list[Run]:
@@ -37,6 +41,30 @@ def _from_unique_seeds(old: Words, new: Words) -> list[Run]:
             runs.append(run := _grown(old.code, new.code, index, new.seed_places[seed]))
             reached = run.old + run.length - SEED_LENGTH + 1
     return runs
+
+
+def _split_at_sentences(old: Words, run: Run) -> tuple[Run, list[Run]]:
+    """Its whole sentences, and what it has before and after them."""
+    start = stop = end = run.old + run.length
+    if run.length >= 2 * SEED_LENGTH:
+        start = min(old.sentence_around(range(run.old, run.old), _LONGEST_SENTENCE).stop, end)
+        stop = max(old.sentence_around(range(end, end), _LONGEST_SENTENCE).start, start)
+    if start == stop:
+        return run._replace(length=0), [run]
+    head, whole, tail = (
+        Run(a, a + run.shift, b - a) for a, b in ((run.old, start), (start, stop), (stop, end))
+    )
+    return whole, [head, tail]
+
+
+def _joined(runs: list[Run]) -> list[Run]:
+    joined: list[Run] = []
+    for run in sorted(runs):
+        if joined and (last := joined[-1]).shift == run.shift and last.old + last.length == run.old:
+            joined[-1] = last._replace(length=last.length + run.length)
+        else:
+            joined.append(run)
+    return [run for run in joined if run.length >= SEED_LENGTH]
 
 
 def _from_repeated_seeds(
@@ -99,7 +127,7 @@ def _claim(runs: list[Run], old_taken: bytearray, new_taken: bytearray) -> list[
                 break
             blocked = taken.find(1, free, base + stop)
             start, stop = free - base, stop if blocked < 0 else blocked - base
-        if (length := stop - start) >= SEED_LENGTH:
+        if length := stop - start:
             kept.append(run := Run(run.old + start, run.new + start, length))
             old_taken[run.old : run.old + length] = new_taken[run.new : run.new + length] = (
                 b"\1" * length

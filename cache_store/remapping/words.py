@@ -1,6 +1,7 @@
 """A text as a string with one character for each word, which Python and rapidfuzz compare fast."""
 
 import re
+import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from functools import cached_property
@@ -12,21 +13,22 @@ SEED_LENGTH = 4
 
 # Scripts without spaces count each character as a word, and so does punctuation.
 _UNSPACED = "\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
-_WORD = re.compile(rf"([^\W{_UNSPACED}]+|\S)")
+_WORD = re.compile(rf"([^\W{_UNSPACED}]+(?:[\u0300-\u036f]+[^\W{_UNSPACED}]*)*|\S[\u3099\u309a]?)")
 _IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
-_SENTENCE_ENDS = frozenset(".!?。！？؟।")
+_LINE_END = re.compile(r"\n")
+_SENTENCE_END = re.compile(r"[\n。！？؟।]|[.!?](?=\s)")
 _CODES = 0x10FFFF - 1
 
 
 class Vocabulary(dict[str, str]):
-    """Shared by the texts that are compared. Letter case makes no difference to a word's code."""
+    """Shared by the texts that are compared. Letter case and Unicode form do not matter."""
 
     seed_rate = 1
     """On a very long page, only one in this many seeds is used."""
 
     def __missing__(self, word: str) -> str:
-        folded = word.casefold()
-        self[word] = self[folded] if folded != word else chr(1 + len(self) % _CODES)
+        folded = unicodedata.normalize("NFC", word.casefold())
+        self[word] = self.setdefault(folded, chr(1 + len(self) % _CODES))
         return self[word]
 
 
@@ -35,7 +37,7 @@ class Words:
         self.page, self.vocabulary = page, vocabulary
         parts = _WORD.split(page.text)
         offsets = list(accumulate(map(len, parts)))
-        self.words, self.gaps = parts[1::2], parts[::2]
+        self.words = parts[1::2]
         self.starts, self.ends = offsets[:-1:2], offsets[1::2]
         self.code = "".join(map(vocabulary.__getitem__, self.words))
 
@@ -46,10 +48,9 @@ class Words:
     def seeds(self) -> dict[int, str]:
         """By position. A seed is kept or not by its first word, so both texts keep the same."""
         code, rate = self.code, self.vocabulary.seed_rate
-        firsts = enumerate(map(ord, code[: 1 - SEED_LENGTH]))
-        return {
-            start: code[start : start + SEED_LENGTH] for start, first in firsts if not first % rate
-        }
+        kept = "".join(first for first in set(code) if not ord(first) % rate)
+        firsts = re.finditer(f"[{re.escape(kept)}]", code[: 1 - SEED_LENGTH]) if kept else ()
+        return {start: code[start : start + SEED_LENGTH] for start in map(re.Match.start, firsts)}
 
     @cached_property
     def seed_counts(self) -> Counter[str]:
@@ -76,20 +77,25 @@ class Words:
         return sum(map(self.weight, words))
 
     def line_around(self, words: range, reach: int) -> range:
-        return self._grown(words, reach, sentences=False)
+        return _grown(words, reach, self._line_starts)
 
     def sentence_around(self, words: range, reach: int) -> range:
-        return self._grown(words, reach, sentences=True)
+        return _grown(words, reach, self._sentence_starts)
 
-    def _grown(self, words: range, reach: int, *, sentences: bool) -> range:
-        def is_boundary(index: int) -> bool:
-            gap, previous = self.gaps[index], self.words[index - 1]
-            ends_sentence = previous in _SENTENCE_ENDS and bool(gap or not previous.isascii())
-            return "\n" in gap or (sentences and ends_sentence)
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return self._words_after(_LINE_END)
 
-        start, stop = words.start, words.stop
-        while start > max(words.start - reach, 0) and not is_boundary(start):
-            start -= 1
-        while stop < min(words.stop + reach, len(self)) and not is_boundary(stop):
-            stop += 1
-        return range(start, stop)
+    @cached_property
+    def _sentence_starts(self) -> list[int]:
+        return self._words_after(_SENTENCE_END)
+
+    def _words_after(self, ending: re.Pattern[str]) -> list[int]:
+        offsets = map(re.Match.end, ending.finditer(self.page.text))
+        return [0, *(bisect_left(self.starts, offset) for offset in offsets), len(self)]
+
+
+def _grown(words: range, reach: int, boundaries: list[int]) -> range:
+    start = boundaries[bisect_right(boundaries, words.start) - 1]
+    stop = boundaries[bisect_left(boundaries, words.stop)]
+    return range(max(start, words.start - reach), min(stop, words.stop + reach))

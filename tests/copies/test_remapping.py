@@ -187,3 +187,60 @@ def test_the_bar_is_met_on_real_pages_and_our_text_is_theirs():
     for path in (SHARED / "pages").glob("*/old.html"):
         ours = HtmlText(parse_html(decode_page(path.read_bytes()))).squeezed
         assert ours == "".join(path.with_suffix(".txt").read_text().split())
+
+
+@pytest.mark.parametrize("gap", ["\n", " "])
+@pytest.mark.parametrize("deleted", range(8))
+def test_a_deleted_line_is_not_found_in_its_look_alike(owner, gap, deleted):
+    lines = [f"Room {number}: booked by the history department until noon." for number in range(8)]
+    old = gap.join(lines)
+    for number in range(8):
+        start = old.index(lines[number]) + 8
+        position = {"type": "TextPositionSelector", "start": start, "end": start + 32}
+        with_copy(owner, annotate(owner, position), old, "text/plain")
+    new = gap.join(lines[:deleted] + lines[deleted + 1 :])
+    expected = [new.find(line) + 8 if line in new else None for line in lines]
+    assert [result["start"] for result in remap(owner, text=new)] == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "quote", "new", "media_type", "outcome"),
+    [
+        ("Hello world", "world", "Hello world!", "text/plain", ("intact", "world")),
+        (
+            "Le café a fermé hier.",
+            "café",
+            "Le cafe\u0301 a ferme\u0301 hier.",
+            "text/plain",
+            ("intact", "cafe\u0301"),
+        ),
+        (
+            "The fine is 100 euros a day.",
+            "is 100",
+            "The fine is 1000 euros a day.",
+            None,
+            ("changed", "is 1000"),
+        ),
+        (
+            "The toy is safe for children.",
+            "safe for",
+            "The toy is unsafe for children.",
+            None,
+            ("changed", "unsafe for"),
+        ),
+        (
+            "<script/><p>Owls hunt</p>",
+            "Owls",
+            "Owls hunt",
+            "application/xhtml+xml",
+            ("intact", "Owls"),
+        ),
+    ],
+)
+def test_small_differences(owner, old, quote, new, media_type, outcome):
+    with_copy(owner, annotate(owner, quoting(quote, old)), old, media_type)
+    (result,) = remap(owner, text=new)
+    assert ((result["status"], result["exact"]), bool(result["cached"])) == (
+        outcome,
+        bool(media_type),
+    )

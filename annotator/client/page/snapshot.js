@@ -19,12 +19,30 @@ export async function snapshot(page) {
     freeze(copy, originals[index], files),
   );
   await Promise.all(work);
+  for (const css of await adoptedStyles(page, files)) {
+    root.append(Object.assign(inert.createElement("style"), { textContent: css }));
+  }
   for (const node of root.querySelectorAll(LEFT_OUT)) node.remove();
   const base = Object.assign(inert.createElement("base"), { href: page.baseURI });
   const charset = inert.createElement("meta");
   charset.setAttribute("charset", "utf-8");
   root.querySelector("head")?.prepend(charset, base);
   return (page.compatMode === "BackCompat" ? "" : "<!doctype html>") + root.outerHTML;
+}
+
+/**
+ * Sheets that a script has built, other than the one with our highlights.
+ * @param {Document} page
+ * @param {Files} files
+ */
+async function adoptedStyles(page, files) {
+  try {
+    const texts = await Promise.all([...page.adoptedStyleSheets].map((sheet) => files.css(sheet)));
+    const theirs = texts.filter((css) => css && !css.includes("::highlight(dwan-"));
+    return theirs.map((css) => css?.replaceAll("</", "<\\/") ?? "");
+  } catch {
+    return []; // Firefox hides them from extensions.
+  }
 }
 
 /** @param {HTMLImageElement} image */
