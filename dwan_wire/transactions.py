@@ -24,7 +24,7 @@ def one_transaction(write: Callable[P, T]) -> Callable[P, T]:
             with transaction.atomic():
                 return write(*args, **kwargs)
         if connection.vendor == "sqlite":
-            with _turn_to_write(), transaction.atomic():
+            with _turn_to_write():
                 return write(*args, **kwargs)
         for _ in range(_ATTEMPTS - 1):
             try:
@@ -44,4 +44,7 @@ def _turn_to_write() -> Iterator[None]:
     """SQLite's own waiting is sleeping and trying again, which leaves the database idle."""
     with (settings.DWAN_DATA_DIR / "write.lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+        with transaction.atomic():
+            # First in line, so that nobody waits for what follows the commit, such as mail.
+            transaction.on_commit(lock.close)
+            yield

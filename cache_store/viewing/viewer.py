@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Q
 from django.utils.safestring import SafeString
 
-from annotations.access import TargetUseQuerySet
 from annotations.display.bodies import excerpt
 from annotations.display.notes import colour_of
 from annotations.models import TargetUse
@@ -56,9 +54,9 @@ class Viewer:
             .exclude(target__link__startswith="#")
             .values("target__page_hash")
         )
-        self._uses: TargetUseQuerySet = readable.filter(
-            Q(pk__in=joined.values("pk")) | Q(target__page_hash__in=pages, position__isnull=False)
-        )
+        on_page = TargetUse.objects.current().filter(target__page_hash__in=pages)
+        # A union, since OR would make the database walk every annotation's targets.
+        self._uses = readable.filter(pk__in=on_page.values("pk").union(joined.values("pk")))
 
     @cached_property
     def _text(self) -> PageText | None:
