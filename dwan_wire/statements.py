@@ -1,7 +1,7 @@
 """Querysets that are compiled once.
 
-Django takes several times longer to turn the access rule into SQL than the database takes to run
-it. A statement keeps the SQL, and never a result, so nothing here can serve stale data.
+Turning the access rule into SQL is costly, and gives the same SQL for every request.
+A statement keeps the SQL, and never a result, so nothing here can serve stale data.
 """
 
 import itertools
@@ -40,7 +40,7 @@ def uuid_slot(name: str) -> Any:
 
 
 class Statement:
-    def __init__(self, rows: QuerySet, *, is_planned_once: bool = True) -> None:
+    def __init__(self, rows: QuerySet) -> None:
         """`rows` is a `values_list` that names its columns."""
         self._compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
         self._sql, self._parameters = self._compiler.as_sql()
@@ -49,7 +49,6 @@ class Statement:
         )
         self._slots = {slot.name: slot for slot in self._parameters if isinstance(slot, Slot)}
         self._name = f"dwan_{next(_numbers)}"
-        self._is_prepared = is_planned_once and settings.DWAN_PREPARE_STATEMENTS
 
     def rows(self, **values: Any) -> list[Sequence[Any]]:
         connection = connections[DEFAULT_DB_ALIAS]
@@ -58,7 +57,7 @@ class Statement:
             for name, slot in self._slots.items()
         }
         with connection.cursor() as cursor:
-            if self._is_prepared and connection.vendor == "postgresql":
+            if settings.DWAN_PREPARE_STATEMENTS and connection.vendor == "postgresql":
                 self._prepare(connection)
                 cursor.execute(
                     f"EXECUTE {self._name}({', '.join(['%s'] * len(given))})", [*given.values()]
@@ -79,7 +78,7 @@ class Statement:
         return next(iter(self.rows(**values)), None)
 
     def _prepare(self, connection: Any) -> None:
-        """PostgreSQL, in its turn, takes longer to plan the rule than to run it."""
+        """So that PostgreSQL plans it once for each connection, too."""
         known, names = vars(connection).get("dwan_prepared", (None, None))
         if known is not connection.connection:
             connection.dwan_prepared = (connection.connection, names := set())
