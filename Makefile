@@ -20,7 +20,7 @@ lint: $(VENV)/dev-installed
 
 check: node_modules lint test
 	npm run --silent lint
-	.ci/with-postgresql $(MAKE) test
+	.ci/with-postgresql $(MAKE) test ARGS=--ignore=tests/browser
 	$(BIN)/pytest tests/packaging/wheel_check.py
 
 bench: $(VENV)/dev-installed

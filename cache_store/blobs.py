@@ -7,6 +7,7 @@ import logging
 import secrets
 import shutil
 import tempfile
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -150,3 +151,17 @@ def holding_files() -> Iterator[None]:
         yield
     finally:
         hold.delete()
+
+
+def fault_of(blob: Blob) -> str | None:
+    with storage_errors():
+        if not default_storage.exists(str(blob.file)):
+            return "missing"
+    digest = hashlib.sha256()
+    try:
+        with open_blob(blob) as file:
+            while chunk := file.read(2**20):
+                digest.update(chunk)
+    except (gzip.BadGzipFile, zlib.error, EOFError):
+        return "damaged"
+    return None if digest.hexdigest() == blob.sha256 else "damaged"

@@ -1,12 +1,12 @@
 """For load balancers and monitoring."""
 
 import logging
-from contextlib import suppress
 
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 
+from cache_store.models import Blob
 from dwan_wire.renderers import text_response
 
 logger = logging.getLogger(__name__)
@@ -31,6 +31,8 @@ def readyz(request: HttpRequest) -> HttpResponse:
 
 
 def _check_storage() -> None:
-    # No file has this name. S3 also tells a missing bucket from a missing key only when listing.
-    with suppress(FileNotFoundError):
-        default_storage.listdir("readyz")
+    """Asks for a file that must be there, which also notices a folder that is not mounted."""
+    oldest = Blob.objects.order_by("pk").first()
+    is_there = default_storage.exists(str(oldest.file) if oldest else "readyz")
+    if oldest and not is_there and Blob.objects.filter(pk=oldest.pk).exists():
+        raise FileNotFoundError(str(oldest.file))

@@ -17,7 +17,7 @@ from dwan_wire.renderers import text_response
 
 access_log = logging.getLogger("dwan.access")
 
-_USABLE_ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")
+_USABLE_ID = re.compile(r"[A-Za-z0-9_.=-]{1,64}")
 _METHODS = {"DELETE", "GET", "HEAD", "OPTIONS", "POST", "PUT"}
 
 
@@ -36,7 +36,7 @@ def observe(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[...
 
 
 def _record(request: HttpRequest, status: int, seconds: float) -> None:
-    route = _readable(request.resolver_match.route) if request.resolver_match else "unknown"
+    route = _readable(request.resolver_match.route) if request.resolver_match else "(none)"
     method = request.method if request.method in _METHODS else "OTHER"
     if settings.DWAN_ACCESS_LOG:
         access_log.info("%s %s %d %.1f ms", method, route, status, seconds * 1000)
@@ -47,7 +47,7 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
 @cache
 def _readable(route: str) -> str:
     return "/" + re.sub(
-        r"\(\?P(<\w+>)[^)]*\)|(?:/\?)?\\Z|[\\^]", lambda match: match[1] or "", route
+        r"\(\?P(<\w+>)[^)]*\)|\(\?:[^)]*\)\?|(?:/\?)?\\Z|[\\^]", lambda match: match[1] or "", route
     )
 
 

@@ -10,7 +10,7 @@ from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
-from cache_store.blobs import holding_files, storage_errors
+from cache_store.blobs import fault_of, holding_files, storage_errors
 from cache_store.models import Blob
 from dwan_site.archive import layout
 from dwan_wire import timestamps
@@ -21,8 +21,8 @@ Progress = Callable[[int, int], object]
 
 
 def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
-    """Returns the stored files that were already missing, and so are not in the archive."""
-    models, done, missing = layout.kept_models(apps), 0, []
+    """Returns the stored files that were missing or damaged already."""
+    models, done, faulty = layout.kept_models(apps), 0, []
     with (
         holding_files(),
         _one_moment(),
@@ -39,9 +39,11 @@ def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
                 ):
                     entry.write(_line(row))
                     progress(done := done + 1, total)
-        for name in Blob.objects.values_list("file", flat=True).iterator():
-            if not _add_file(archive, name):
-                missing.append(name)
+        for blob in Blob.objects.iterator():
+            if fault := fault_of(blob):
+                faulty.append(str(blob.file))
+            if fault != "missing":
+                _add_file(archive, str(blob.file))
             progress(done := done + 1, total)
         latest = MigrationLoader(connection).graph.leaf_nodes()
         manifest = {
@@ -49,25 +51,22 @@ def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
             "created": timestamps.format_time(timestamps.now()),
             "migrations": [node for node in latest if layout.is_kept(node[0])],
             "rows": counts,
-            "missing": missing,
+            "faulty": faulty,
         }
         archive.writestr(layout.MANIFEST, json.dumps(manifest, indent=1))
-    return missing
+    return faulty
 
 
 def _line(values: Any) -> bytes:
     return json.dumps(values, default=layout.as_json).encode() + b"\n"
 
 
-def _add_file(archive: zipfile.ZipFile, name: str) -> bool:
+def _add_file(archive: zipfile.ZipFile, name: str) -> None:
     with storage_errors():
-        if not default_storage.exists(name):
-            return False
         source = default_storage.open(name)
     # Stored as it is: text has been compressed already.
     with source, archive.open(zipfile.ZipInfo(f"files/{name}"), "w", force_zip64=True) as entry:
         shutil.copyfileobj(source, entry)
-    return True
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
-from cache_store.blobs import storage_errors
+from cache_store.blobs import fault_of, storage_errors
 from dwan_site.archive import layout
 from dwan_site.archive.backup import Progress
 from dwan_wire.errors import BadInput, Conflict
@@ -24,7 +24,8 @@ from dwan_wire.errors import BadInput, Conflict
 _BATCH_BYTES = 2**20
 
 
-def restore_backup(file: IO[bytes], progress: Progress) -> None:
+def restore_backup(file: IO[bytes], progress: Progress) -> list[str]:
+    """Returns the files that were missing or damaged when the backup was made."""
     try:
         with zipfile.ZipFile(file) as archive:
             manifest = json.loads(archive.read(layout.MANIFEST))
@@ -49,7 +50,12 @@ def restore_backup(file: IO[bytes], progress: Progress) -> None:
                 )
             finally:
                 call_command("migrate", verbosity=0)
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
+            return manifest["faulty"]
+    except (KeyError, TypeError):
+        raise BadInput(
+            "This is no whole DWAN backup: its manifest or a table is missing."
+        ) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError) as error:
         raise BadInput(f"This is no whole DWAN backup: {error}.") from None
 
 
@@ -79,6 +85,7 @@ def _load(
             for model in models:
                 for count in _load_table(archive, model):
                     progress(done := done + count, total)
+            _check_files(models, excused=set(manifest["faulty"]))
             for statement in connection.ops.sequence_reset_sql(no_style(), models):
                 connection.cursor().execute(statement)
     except BaseException:
@@ -86,6 +93,13 @@ def _load(
             with suppress(Exception):
                 default_storage.delete(name)
         raise
+
+
+def _check_files(models: list[Any], excused: set[str]) -> None:
+    (blobs,) = (model for model in models if model._meta.label_lower == "cache_store.blob")
+    for blob in blobs._base_manager.iterator():
+        if str(blob.file) not in excused and (fault := fault_of(blob)):
+            raise BadInput(f"This is no whole DWAN backup: the file {blob.file} is {fault}.")
 
 
 def _spooled(source: IO[bytes]) -> IO[bytes]:

@@ -56,7 +56,7 @@ def test_registering_being_approved_and_granted_access_in_the_admin(visit):
 
     root.reload()
     follow(root, "waiting for your approval")
-    root.locator("#action-toggle").check_page()
+    root.locator("#action-toggle").check()
     root.get_by_label("Action:").select_option(label="Approve selected accounts")
     press(root, "Go")
     root.goto("admin/annotations/annotation/?q=local+name")

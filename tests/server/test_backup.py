@@ -115,4 +115,24 @@ def test_verify_names_missing_damaged_and_stray_files(tmp_path):
             1,
             [b"damaged:", b"missing:", b"stray:"],
         )
-        assert b"lacks 1 lost file" in store.command("backup", "all.zip").stderr
+        assert b"2 file(s) are missing or damaged" in store.command("backup", "all.zip").stderr
+    with empty_store(tmp_path / "other") as other:
+        assert b"is empty" in other.command("backup", "none.zip").stderr
+        assert b"Restored, but 2" in other.command("restore", store.folder / "all.zip").stderr
+
+
+@pytest.mark.parametrize(("entry", "cause"), [("files/", b"is damaged"), ("manifest", b"manifest")])
+def test_a_backup_that_was_tampered_with_is_refused(tmp_path, backed_up, entry, cause):
+    with (
+        zipfile.ZipFile(backed_up[0]) as archive,
+        zipfile.ZipFile(tmp_path / "bad.zip", "w") as bad,
+    ):
+        for name in archive.namelist():
+            bad.writestr(name, b"[]" if name.startswith(entry) else archive.read(name))
+    with empty_store(tmp_path / "store") as store:
+        done = store.command("restore", tmp_path / "bad.zip")
+        assert (done.returncode, cause in done.stderr, b"Nothing was" in done.stderr) == (
+            1,
+            True,
+            True,
+        )

@@ -1,7 +1,4 @@
-import gzip
-import hashlib
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -10,7 +7,7 @@ from django.core.files.storage import default_storage
 from django.core.management import BaseCommand, CommandError, call_command
 from tqdm import tqdm
 
-from cache_store.blobs import open_blob, storage_errors
+from cache_store.blobs import fault_of, storage_errors
 from cache_store.models import Blob
 from dwan_wire.errors import Refusal
 
@@ -30,7 +27,7 @@ class Command(BaseCommand):
             ):
                 strays.discard(str(blob.file))
                 checked += 1
-                if (fault := _fault_of(blob)) and Blob.objects.filter(pk=blob.pk).exists():
+                if (fault := fault_of(blob)) and Blob.objects.filter(pk=blob.pk).exists():
                     faults += 1
                     self.stdout.write(f"{fault}: {blob.file}")
             with storage_errors():
@@ -58,17 +55,3 @@ def _stored_names(folder: str) -> Iterator[str]:
         yield from (folder + name for name in files)
         for name in folders:
             yield from _stored_names(f"{folder}{name}/")
-
-
-def _fault_of(blob: Blob) -> str | None:
-    with storage_errors():
-        if not default_storage.exists(str(blob.file)):
-            return "missing"
-    digest = hashlib.sha256()
-    try:
-        with open_blob(blob) as file:
-            while chunk := file.read(2**20):
-                digest.update(chunk)
-    except (gzip.BadGzipFile, zlib.error, EOFError):
-        return "damaged"
-    return None if digest.hexdigest() == blob.sha256 else "damaged"

@@ -19,9 +19,13 @@ class Command(BaseCommand):
         call_command("migrate", verbosity=0, interactive=False)
         try:
             with file.open("rb") as source, progress_bar() as progress:
-                restore_backup(source, progress)
+                faulty = restore_backup(source, progress)
         except OSError as error:
             raise CommandError(f"{file} cannot be read: {error.strerror}.") from None
         except Refusal as refusal:
             raise CommandError(f"{refusal} Nothing was restored.") from None
+        if faulty:
+            raise CommandError(
+                f"Restored, but {len(faulty)} file(s) were faulty. Run `dwan verify`."
+            )
         self.stdout.write(f"Restored {file}")
