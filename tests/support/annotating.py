@@ -1,6 +1,8 @@
 """A researcher at a page that has the annotator on it."""
 
-from playwright.sync_api import expect
+from contextlib import suppress
+
+from playwright.sync_api import Error, expect
 
 from tests.support.browsing import press
 from tests.support.server import PASSWORD
@@ -31,13 +33,19 @@ class Researcher:
             if result := condition():
                 return result
             self.tab.wait_for_timeout(100)
-        raise AssertionError("It never happened.")
+        raise AssertionError(
+            f"It never happened. Frames: {[frame.url for frame in self.tab.frames]}"
+        )
 
     @property
     def sidebar(self):
-        return self.until(
-            lambda: next((f for f in self.tab.frames if f.url.endswith("sidebar.html")), None)
-        )
+        def is_sidebar(frame):
+            # A frame in another process can be attached before Playwright has learnt its URL.
+            with suppress(Error):
+                url = frame.url if "://" in frame.url else frame.evaluate("location.href")
+                return url.endswith("sidebar.html")
+
+        return self.until(lambda: next(filter(is_sidebar, self.tab.frames), None))
 
     def open_sidebar(self):
         expect(self.sidebar.locator("#count")).not_to_have_text("Notes")
