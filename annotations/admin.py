@@ -72,9 +72,7 @@ class AnnotationForm(forms.ModelForm):
         for line in filter(None, map(str.strip, self.cleaned_data.get("links", "").split("\n"))):
             if kept := next((target for target in unclaimed if _line(target) == line), None):
                 unclaimed.remove(kept)
-            drafts.append(
-                TargetDraft(kept.link, kept.version, kept.href) if kept else TargetDraft(line)
-            )
+            drafts.append(kept.as_draft() if kept else TargetDraft(line))
         return drafts
 
 
@@ -134,7 +132,7 @@ class AnnotationAdmin(base.BaseAdmin):
         if not change or {*_CONTENT, "links"} & set(form.changed_data):
             targets = choose_targets(actor, form.target_drafts()).in_order
             attach_targets(actor, annotation, targets)
-        record(actor, annotation, targets)
+        record(actor, annotation, targets, is_new=not change)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> base.Preview:
         doomed = base.as_queryset(Annotation, objs)

@@ -27,6 +27,7 @@ class Draft:
     placeholder: str = ""
     """What the body calls the annotation before it has an href."""
     published: bool = False
+    frozen: bool = False
     w3c: dict[str, Any] | None = None
     """None leaves the stored document as it is, but for the headline and body."""
     uuid: UUID | None = None

@@ -1,7 +1,5 @@
 """Annotations as files: W3C JSON, CSV and Markdown. Each is written as it is read."""
 
-import csv
-import io
 import json
 import re
 from array import array
@@ -15,6 +13,7 @@ from annotations.display.targets import ShownTarget
 from annotations.w3c.bodies import further_comments, tags_of
 from annotations.w3c.values import CONTEXT, as_uri
 from annotations.w3c.writing import Stored, document_of, load
+from dwan_wire.tables import csv_header, csv_row
 from dwan_wire.timestamps import format_time
 
 
@@ -52,8 +51,7 @@ def _text_of(stored: Stored) -> str:
 
 
 def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
-    # The mark tells spreadsheets that this is UTF-8.
-    yield "\ufeff" + _row(
+    yield csv_header(
         "id",
         "owner",
         "created",
@@ -67,7 +65,7 @@ def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
     )
     for stored in annotations:
         annotation = stored.annotation
-        yield _row(
+        yield csv_row(
             origin + annotation.get_absolute_url(),
             annotation.owner.name,
             format_time(annotation.created),
@@ -79,16 +77,6 @@ def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
             "\n".join(filter(None, (ShownTarget(target).quote for target in stored.targets))),
             provenance_of(annotation.w3c or {}),
         )
-
-
-def _row(*cells: str) -> str:
-    line = io.StringIO()
-    csv.writer(line, quoting=csv.QUOTE_ALL).writerow(map(_never_a_formula, cells))
-    return line.getvalue()
-
-
-def _never_a_formula(cell: str) -> str:
-    return f"'{cell}" if re.match(r"[\t\r\n]|\s*[-=+@＝＋－＠]", cell) else cell
 
 
 def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:

@@ -169,7 +169,7 @@ class EditForm(NoteForm):
 
     def targets(self, current: list[Target]) -> list[TargetDraft]:
         kept = (target for target in current if str(target.uuid) not in self.removed())
-        return [*(TargetDraft(t.link, t.version, t.href) for t in kept), *self.new_targets()]
+        return [*(target.as_draft() for target in kept), *self.new_targets()]
 
 
 def _as_one_line(text: str) -> str:

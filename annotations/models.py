@@ -6,6 +6,7 @@ from django.urls import reverse
 from annotations import links
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
 from annotations.bodies import Body
+from annotations.drafts import TargetDraft
 from annotations.w3c.bodies import further_comments, tags_of, with_content
 from annotations.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
@@ -144,6 +145,10 @@ class Target(models.Model):
     @property
     def href(self) -> str:
         return hrefs.href("targets", self.uuid)
+
+    def as_draft(self) -> TargetDraft:
+        """What keeps this target when its annotation is replaced."""
+        return TargetDraft(self.link, self.version, self.href)
 
     @property
     def fragment(self) -> str:

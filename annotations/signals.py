@@ -11,6 +11,10 @@ targets_reused = Signal()
 targets_created = Signal()
 """Sent with `author` and the new `targets`. An import does not send it."""
 
+annotation_changed = Signal()
+"""Sent with `actor`, `annotation`, its new `revision` and `is_new`, whichever door the change came
+through. A receiver may refuse it. An import does not send it."""
+
 replied = Signal()
 """Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience."""
 

@@ -12,9 +12,7 @@ from annotator import services
 from annotator.notes import PageNotes
 from cache_store.models import CachedRepresentation
 from cache_store.services import join_copy
-from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
-from dwan_wire.json_parsing import read_json
 from dwan_wire.transactions import one_transaction
 from principals.api import JsonViewSet
 from principals.tokens import digest_of
@@ -48,17 +46,17 @@ class NewNoteSerializer(NoteSerializer):
 
 class SidebarViewSet(JsonViewSet):
     def page(self, request: Request) -> Response:
-        asked = self._read(PageSerializer)
+        asked = self.validated(PageSerializer)
         notes = PageNotes(self.caller, asked["link"], asked["images"])
         return Response(
             {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
         )
 
     def create(self, request: Request) -> Response:
-        return _saved(self._save(self._read(NewNoteSerializer)))
+        return _saved(self._save(self.validated(NewNoteSerializer)))
 
     def update(self, request: Request, aid: str) -> Response:
-        note = self._read(NoteSerializer)
+        note = self.validated(NoteSerializer)
         return _saved(services.edit_note(self.caller, parse_id(aid), note, self.if_match))
 
     def revoke_token(self, request: Request) -> Response:
@@ -78,15 +76,6 @@ class SidebarViewSet(JsonViewSet):
                     CachedRepresentation.objects.fetch(self.caller, parse_id(cid)),
                 )
         return annotation
-
-    def _read(self, serializer_class: type[serializers.Serializer]) -> Json:
-        serializer = serializer_class(data=read_json(self.request._request))
-        if not serializer.is_valid():
-            field, problems = next(iter(serializer.errors.items()))
-            raise BadInput(
-                f"{field}: {problems[0] if isinstance(problems, list) else 'An entry is invalid.'}"
-            )
-        return dict(serializer.validated_data)
 
 
 def _saved(annotation: Annotation) -> Response:

@@ -1,6 +1,7 @@
 """Annotations as the sidebar shows them."""
 
 import hashlib
+from functools import cached_property
 
 from django.db.models import Q
 
@@ -41,7 +42,7 @@ class PageNotes:
         self.copies = Copy.objects.filter(use__annotation__in=self.roots).count()
         self.audiences = audiences_of(caller)
 
-    @property
+    @cached_property
     def state(self) -> str:
         """Changes whenever the answer would, so that most polls render nothing."""
         times = [annotation.modified for annotation in self.annotations]

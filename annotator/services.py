@@ -60,10 +60,7 @@ def save_new_note(actor: Principal, note: Json) -> Annotation:
 @one_transaction
 def edit_note(actor: Principal, uuid: UUID, note: Json, if_match: str | None) -> Annotation:
     annotation = Annotation.objects.lock(actor, uuid, Level.WRITE)
-    kept = [
-        TargetDraft(u.target.link, u.target.version, u.target.href)
-        for u in annotation.current_uses()
-    ]
+    kept = [use.target.as_draft() for use in annotation.current_uses()]
     headline = annotation.headline if note["parent"] else note["headline"]
     body = with_note(annotation.body, note["text"])
     draft = Draft(headline, body, kept, w3c=_styled(annotation.w3c or {}, note) or None)

@@ -45,6 +45,8 @@ class CachedRepresentationAdmin(base.Unchangeable, base.BaseAdmin):
                 set(),
                 ["A frozen annotation has this copy. Withdraw the annotation first."],
             )
+        if doomed.filter(record_version__isnull=False).exists():
+            return [], {}, set(), ["This copy is a version of a specimen record."]
         others = CachedRepresentation.objects.filter(blob=OuterRef("pk")).exclude(pk__in=doomed)
         files = Blob.objects.filter(pk__in=doomed.values("blob")).exclude(Exists(others))
         counts = {

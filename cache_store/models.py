@@ -2,8 +2,9 @@ from typing import Self
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
+from annotations.access import TargetUseQuerySet
 from annotations.models import TargetUse
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import Forbidden, NotFound
@@ -25,7 +26,10 @@ class Blob(models.Model):
 class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
     def readable(self, principal: Principal | None) -> Self:
         uses = TargetUse.objects.filter(copies__cached=OuterRef("pk"))
-        return self.filter(Exists(uses.readable(principal)))
+        return self.filter(Q(Exists(uses.readable(principal))) | Q(record_version__isnull=False))
+
+    def joined_to(self, uses: TargetUseQuerySet) -> Self:
+        return self.filter(pk__in=Copy.objects.filter(use__in=uses).values("cached"))
 
     def fetch(self, principal: Principal | None, uuid: UUID) -> "CachedRepresentation":
         if cached := self.readable(principal).select_related("blob").filter(uuid=uuid).first():

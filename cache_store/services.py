@@ -43,7 +43,7 @@ def add_copy(
 
     def write(blob: Blob) -> CachedRepresentation:
         uses = uses_open_to(actor, target)
-        cached = _represent(blob, metadata, content, actor)
+        cached = represent(blob, metadata, content, actor)
         Copy.objects.bulk_create(Copy(use=use, cached=cached, fragment=fragment) for use in uses)
         return cached
 
@@ -55,7 +55,7 @@ def add_version(uses: list[TargetUse], metadata: Metadata, content: Spooled) -> 
 
     def write(blob: Blob) -> None:
         if remaining := list(TargetUse.objects.filter(pk__in=[use.pk for use in uses])):
-            cached = _represent(blob, metadata, content, uploader=None)
+            cached = represent(blob, metadata, content, uploader=None)
             Copy.objects.bulk_create(
                 Copy(use=use, cached=cached, is_original=False) for use in remaining
             )
@@ -104,8 +104,7 @@ def move_target(
     current = annotation.current_uses()
     if use not in current:
         raise Conflict("The annotation's targets have changed meanwhile.")
-    kept = (TargetDraft(u.target.link, u.target.version, u.target.href) for u in current)
-    targets = [moved if other == use else draft for other, draft in zip(current, kept, strict=True)]
+    targets = [moved if other == use else other.target.as_draft() for other in current]
     replace_annotation(actor, annotation.uuid, Draft(annotation.headline, annotation.body, targets))
     sibling = annotation.current_uses()[current.index(use)]
     Copy.objects.update_or_create(use=sibling, cached=version, defaults={"is_original": True})
@@ -129,7 +128,7 @@ def remove_copy(actor: Principal, target_uuid: UUID, cached_uuid: UUID) -> bool:
     return False
 
 
-def _represent(
+def represent(
     blob: Blob, metadata: Metadata, content: Spooled, uploader: Principal | None
 ) -> CachedRepresentation:
     return CachedRepresentation.objects.create(

@@ -32,7 +32,7 @@ def join_visible_copies(author: Principal, uses: list[TargetUse], **_: Any) -> N
 @receiver(post_delete, sender=Copy)
 def delete_unused_representation(instance: Copy, **_: Any) -> None:
     cached = CachedRepresentation.objects.select_for_update().filter(pk=instance.cached_id).first()
-    if cached and not cached.copies.exists():
+    if cached and not cached.copies.exists() and not hasattr(cached, "record_version"):
         cached.delete()
 
 

@@ -15,7 +15,7 @@ from annotations.views.reading import heading
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
-from cache_store.models import CachedRepresentation, Copy
+from cache_store.models import CachedRepresentation
 from cache_store.remapping.pages import uses_on_page
 from cache_store.serving import file_response, framed_response
 from cache_store.viewing.comparing import Comparison
@@ -32,7 +32,10 @@ def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
     caller = visitor(request)
     if caller is None and not CachedRepresentation.objects.readable(None).filter(uuid=cid).exists():
         return redirect_to_login(request.get_full_path())
-    shown = Viewer(CachedRepresentation.objects.fetch(caller, cid), caller)
+    cached = CachedRepresentation.objects.fetch(caller, cid)
+    if version := getattr(cached, "record_version", None):
+        return redirect(version)
+    shown = Viewer(cached, caller)
     context: dict[str, Any] = {
         "cached": shown.cached,
         "kind": shown.kind,
@@ -77,9 +80,7 @@ def timeline(request: HttpRequest, caller: Principal) -> HttpResponse:
     if not (link := Query(request).get("link")):
         raise BadInput("Name the page, as in ?link=https://example.org/.")
     uses = uses_on_page(link).readable(caller)
-    copies = CachedRepresentation.objects.filter(
-        pk__in=Copy.objects.filter(use__in=uses).values("cached")
-    )
+    copies = CachedRepresentation.objects.joined_to(uses)
     # Equal bytes make one version, dated by its first copy.
     versions: list[CachedRepresentation] = []
     for cached in copies.select_related("blob", "uploader").order_by("pk"):
@@ -102,8 +103,7 @@ def compare(request: HttpRequest, caller: Principal, aid: UUID, tid: UUID) -> Ht
     use = TargetUse.objects.current().filter(annotation=annotation, target__uuid=tid).first()
     if use is None:
         raise NotFound("The annotation does not have that target now.")
-    on_same_page = Copy.objects.filter(use__in=uses_on_page(use.target.link).readable(caller))
-    copies = CachedRepresentation.objects.filter(pk__in=on_same_page.values("cached"))
+    copies = CachedRepresentation.objects.joined_to(uses_on_page(use.target.link).readable(caller))
     versions = list(copies.select_related("blob").order_by("-pk")[:100])
     chosen = request.POST.get("version") or request.GET.get("version")
     version = copies.filter(uuid=parse_id(chosen)).first() if chosen else next(iter(versions), None)

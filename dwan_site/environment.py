@@ -48,6 +48,19 @@ def choice(name: str, *choices: str) -> str:
     return value
 
 
+def paths(name: str) -> list[Path]:
+    """Files or folders that exist, separated by commas."""
+    given = filter(None, map(str.strip, text(name).split(",")))
+    found = [Path(part).expanduser().resolve() for part in given]
+    if missing := [str(path) for path in found if not path.exists()]:
+        raise ImproperlyConfigured(f"{name} names {missing[0]}, which does not exist.")
+    return found
+
+
+def path(name: str) -> Path | None:
+    return next(iter(paths(name)), None)
+
+
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
     try:
         return [ip_network(word, strict=False) for word in words(name)]

@@ -14,6 +14,7 @@ _ID_NAMES = {
     "prid": "A principal's id",
     "tid": "A target's id",
 }
+_OTHER_NAMES = {"fragment": "The annotated place in the copy", "name": "Several segments"}
 _W3C_EXAMPLE = {"type": "Annotation", "bodyValue": "At noon too.", "target": "https://example.org/"}
 _XML_EXAMPLES = {
     "annotation": "<headline>Owls</headline><body><textBody><mimeType>text/plain</mimeType>"
@@ -30,10 +31,9 @@ _BINARY = {"type": "string", "format": "binary"}
 
 
 def _json_like(example: dict[str, Any], *further_strings: str) -> dict[str, Any]:
+    kinds: dict[type, Any] = {list: {"type": "array", "items": {}}, bool: {"type": "boolean"}}
     properties = {
-        name: {"type": "array", "items": {}}
-        if isinstance(example.get(name), list)
-        else {"type": "string"}
+        name: kinds.get(type(example.get(name)), {"type": "string"})
         for name in (*example, *further_strings)
     }
     return {
@@ -57,6 +57,18 @@ _CONTENT: dict[str, dict[str, Any]] = {
         {"key": "1", "text": "Owls", "tags": [], "targets": [{"source": "https://example.org/"}]},
         *("headline", "relation", "colour", "audience", "replyTo"),
     ),
+    "PDF": {"application/pdf": {"schema": _BINARY}},
+    "CSV": {"text/csv": _TEXT},
+    "records": {"application/xml": {"schema": _BINARY}, "application/zip": {"schema": _BINARY}},
+    "proposal": _json_like(
+        {
+            "records": ["https://example.org/services/records/B/Herbarium/1"],
+            "motivation": "Gathering",
+            "elements": [{"selector": "Country", "expectation": "update", "value": "Peru"}],
+            "publish": False,
+        }
+    ),
+    "curation": _json_like({"decisions": [{"element": 1, "decision": "accepted", "comment": ""}]}),
     "upload": {
         "multipart/form-data": {
             "schema": {
@@ -116,6 +128,8 @@ def _operation(operation: Operation, section: str) -> dict[str, Any]:
         result["parameters"] += [
             {"name": name, "in": "query", "description": meaning, "schema": schema}
         ]
+    if not operation.path.startswith(("/api/", "/w3c/")):
+        result["security"] = []
     if operation.takes:
         result["requestBody"] = {"content": _content(operation.takes)}
     return result
@@ -123,7 +137,7 @@ def _operation(operation: Operation, section: str) -> dict[str, Any]:
 
 def _path_parameter(name: str) -> dict[str, Any]:
     schema = {"type": "string"} | ({"format": "uuid"} if name in _ID_NAMES else {})
-    meaning = _ID_NAMES.get(name, "The annotated place in the copy")
+    meaning = (_ID_NAMES | _OTHER_NAMES)[name]
     return {"name": name, "in": "path", "required": True, "description": meaning, "schema": schema}
 
 

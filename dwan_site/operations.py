@@ -34,12 +34,18 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
     "access": (_one_of("read", "write", "owner"), "The caller's least level"),
     "after": (_TIME, "Created after"),
     "annotation": (_STRING, "File this annotation, instead of changing the notebook"),
+    "annotator": (_STRING, "Part of the name, or a principal's id"),
     "before": (_TIME, "Created before"),
+    "collection": (_STRING, "A record's collection"),
+    "collector": (_STRING, "Part of a collector's name"),
     "complete": (_one_of("true", "false"), "Fetch the styles and images that an HTML file lacks"),
+    "country": (_STRING, "Where it was collected"),
     "descending": (_one_of("true", "false"), "Reverse the order"),
     "email": (_STRING, "A confirmed address, or a group's handle"),
+    "family": (_STRING, "A family, or a synonym of it"),
+    "institution": (_STRING, "A record's institution"),
     "iris": (_one_of("0", "1"), "List ids instead of whole annotations"),
-    "limit": ({"type": "integer", "minimum": 1}, "At most this many; the Link header leads on"),
+    "limit": ({"type": "integer", "minimum": 1}, "At most this many at a time"),
     "link": (_STRING, "A target's link"),
     "matchMode": (_one_of("exact", "starts_with", "ends_with", "contains"), "How to compare link"),
     "maximumAnnotations": ({"type": "integer", "minimum": -1}, "How many; -1 is all"),
@@ -47,18 +53,24 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
     "ns": (_STRING, "prefix:uri, for xpath. It may be repeated"),
     "orderby": (_ORDERS, "The order"),
     "owner": (_STRING, "A principal's id or href"),
-    "page": ({"type": "integer", "minimum": 0}, "A page of the collection"),
+    "page": ({"type": "integer", "minimum": 0}, "A page of the list"),
     "public": (_one_of("none", "read", "write", "all"), "The level for everyone signed in"),
     "startAnnotation": ({"type": "integer", "minimum": -1}, "How many to skip"),
+    "state": (_one_of("draft", "open", "decided"), "How far a correction has come"),
     "status": (_one_of("intact", "changed", "orphaned"), "Of a passage, at the last recheck"),
     "target": (_STRING, "Only annotations on this page"),
+    "taxon": (_STRING, "Part of a scientific name"),
     "text": (_STRING, "Part of the headline or body"),
+    "type": (_STRING, "An annotation type, such as Determination"),
+    "unit": (_STRING, "A record's unit id"),
     "xpath": (_STRING, "True of the XML body"),
 }
 
 _ENVELOPE, _REFERENCES, _LINKED = "<responseBody>", "<referenceList>", "JSON-LD, RDF"
 _ANNOTATION, _NOTEBOOK = "/api/annotations/{aid}", "/api/notebooks/{nid}"
 _FILTERS = "link matchMode text access owner after before modifiedAfter status ns xpath limit"
+_PROPOSAL = "/api/record-annotations/{aid}"
+_RECORD_FILTERS = "taxon family collector country institution collection unit page limit"
 _PAGING = "maximumAnnotations startAnnotation orderby descending"
 
 OPERATIONS = {
@@ -129,6 +141,33 @@ OPERATIONS = {
         Operation("POST /api/annotator/notes", "Save a draft, at most once", "JSON", "note"),
         Operation("PUT /api/annotator/notes/{aid}", "Edit a note", "JSON", "note"),
         Operation("DELETE /api/annotator/token", "Revoke the caller's token", statuses=(204,)),
+    ],
+    "Specimen records": [
+        Operation("POST /api/records", "Bring records", "JSON", "records"),
+        Operation("GET /api/records", "Search records", "JSON", query=_RECORD_FILTERS),
+        Operation("POST /api/record-annotations", "Propose a correction", "JSON", "proposal"),
+        Operation(
+            "GET /api/record-annotations",
+            "Search corrections",
+            "JSON",
+            query=f"{_RECORD_FILTERS} annotator type state",
+        ),
+        Operation(f"GET {_PROPOSAL}", "Read, with the decisions", "JSON"),
+        Operation(f"PUT {_PROPOSAL}", "Change a draft", "JSON", "proposal"),
+        Operation(f"POST {_PROPOSAL}/publish", "Publish and freeze a draft", "JSON"),
+        Operation(f"POST {_PROPOSAL}/curation", "Decide on its elements", "JSON", "curation"),
+        Operation(f"GET {_PROPOSAL}/label", "A determination's label", "PDF"),
+        Operation("GET /api/curation/queue", "A curator's queue", "JSON", query="state page limit"),
+        Operation("GET /api/curation/accepted", "The accepted corrections", "CSV"),
+    ],
+    "Services for portals, with no sign-in": [
+        Operation("GET /services/annotations", "All published annotations on records", "JSON"),
+        Operation("GET /services/annotations/{name}", "One, by authority/namespace/id", "RDF"),
+        Operation(
+            "GET /services/records/{name}",
+            "A record, by institution/collection/unit[/version/format], or its …/annotations",
+            "JSON",
+        ),
     ],
     "W3C Web Annotation": [
         Operation("GET /w3c/annotations/", "The collection", _LINKED, query="target page iris"),

@@ -17,6 +17,7 @@ DWAN_MAX_TARGETS = environment.number("DWAN_MAX_TARGETS", 1000)
 DWAN_MAX_LINK_BYTES = environment.number("DWAN_MAX_LINK_BYTES", 16 * 2**10)
 DWAN_MAX_FILE_BYTES = environment.number("DWAN_MAX_FILE_BYTES", 200 * 2**20)
 DWAN_MAX_PAGE_BYTES = environment.number("DWAN_MAX_PAGE_BYTES", 30 * 2**20)
+DWAN_MAX_UNPACKED_BYTES = environment.number("DWAN_MAX_UNPACKED_BYTES", 4 * 2**30)
 DWAN_XPATH_SECONDS = environment.number("DWAN_XPATH_SECONDS", 5)
 
 DWAN_CAPTURE_NEW_TARGETS = environment.flag("DWAN_CAPTURE_NEW_TARGETS")
@@ -24,6 +25,11 @@ DWAN_FETCH_ALLOW = environment.networks("DWAN_FETCH_ALLOW")
 DWAN_FETCH_SECONDS = environment.number("DWAN_FETCH_SECONDS", 30, maximum=600)
 DWAN_FETCHES_PER_HOUR = environment.number("DWAN_FETCHES_PER_HOUR", 200)
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+
+DWAN_RECORD_TYPES = environment.path("DWAN_RECORD_TYPES")
+DWAN_RECORD_SCHEMAS = environment.paths("DWAN_RECORD_SCHEMAS")
+DWAN_RECORD_AUTHORITY = environment.text("DWAN_RECORD_AUTHORITY", "DWAN")
+DWAN_RECORD_NAMESPACE = environment.text("DWAN_RECORD_NAMESPACE", "AnnoSys")
 
 DEBUG = environment.flag("DWAN_DEBUG")
 SECRET_KEY = environment.secret_key(DWAN_DATA_DIR)
@@ -40,6 +46,7 @@ INSTALLED_APPS = [
     "annotations",
     "cache_store",
     "notebooks",
+    "records",
     "axes",
     "corsheaders",
     "django_tasks",
@@ -75,7 +82,10 @@ APPEND_SLASH = False
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [Path(__file__).resolve().parent.parent / "templates"],
+        "DIRS": [
+            *environment.paths("DWAN_TEMPLATE_DIR"),
+            Path(__file__).resolve().parent.parent / "templates",
+        ],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [

@@ -24,6 +24,7 @@ site_patterns: list[URLPattern | URLResolver] = [
     path("", include("annotations.urls")),
     path("", include("cache_store.urls")),
     path("", include("notebooks.urls")),
+    path("", include("records.urls")),
     path("", include("annotator.urls")),
 ]
 

@@ -37,6 +37,11 @@ class PageForm(forms.Form):
             options["auto_id"] = f"{action}-%s"
         return cls(request.POST if posted else None, **options)
 
+    def check(self) -> None:
+        """For a caller with no page on which to show the errors."""
+        for field, errors in self.errors.items():
+            raise BadInput(f"{field}: {errors[0]}")
+
     @contextmanager
     def showing_refusals(self, *also: type[Refusal]) -> Iterator[None]:
         """A service's refusal becomes an error of the form, so nothing that was typed is lost."""

@@ -23,6 +23,11 @@ def later_than(previous: datetime) -> datetime:
     return max(now(), previous + timedelta(milliseconds=1))
 
 
+def milliseconds(moment: datetime) -> int:
+    """Since 1970."""
+    return round(moment.timestamp() * 1000)
+
+
 def format_time(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 

@@ -11,6 +11,7 @@ from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text, decode, marked_encoding
 
 Element = etree._Element
+NO_DOCTYPE = "A DOCTYPE is not allowed. Remove it, and write entities as characters."
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
@@ -33,7 +34,7 @@ _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+
 
 def parse_xml(data: bytes, charset: str | None = None) -> Element:
     """Parse a document from a client, forgiving the faults that real clients have."""
-    return parse_xml_text(decode(data, _encoding_of(data, charset)))
+    return parse_xml_text(decode(data, encoding_of(data, charset)))
 
 
 def parse_xml_text(text: str) -> Element:
@@ -42,13 +43,13 @@ def parse_xml_text(text: str) -> Element:
     if not text.strip():
         raise BadInput("The body is empty. Send an XML document.")
     if "<!DOCTYPE" in text and any(match["doctype"] for match in _DOCTYPE.finditer(text)):
-        raise BadInput("A DOCTYPE is not allowed. Remove it, and write entities as characters.")
+        raise BadInput(NO_DOCTYPE)
     try:
         root = parse_stored(text)
     except etree.XMLSyntaxError:
         root = _parse_repaired(text)
     if _deeper_than(settings.DWAN_MAX_NESTING)(root):
-        _refuse_nesting()
+        refuse_nesting()
     return root
 
 
@@ -64,7 +65,7 @@ def parse_stored(text: str) -> Element:
     return etree.fromstring(text.encode(), parser)
 
 
-def _encoding_of(data: bytes, charset: str | None) -> str:
+def encoding_of(data: bytes, charset: str | None) -> str:
     """The order is that of RFC 7303: what the bytes show, the charset, the declaration."""
     wide = next((name for start, name in _WIDE_OPENINGS.items() if data.startswith(start)), None)
     if encoding := marked_encoding(data) or wide or charset:
@@ -76,7 +77,7 @@ def _encoding_of(data: bytes, charset: str | None) -> str:
 
 
 def _parse_repaired(text: str) -> Element:
-    text = _CHARACTER_REFERENCES.sub(_storable_references, text)
+    text = with_storable_references(text)
     text = _LINK.sub(
         lambda match: _BARE_AMPERSAND.sub("&amp;", match[0]) if match["link"] else match[0], text
     )
@@ -84,8 +85,12 @@ def _parse_repaired(text: str) -> Element:
         return parse_stored(text)
     except etree.XMLSyntaxError as error:
         if "Excessive depth" in error.msg:
-            _refuse_nesting()
+            refuse_nesting()
         raise BadInput(f"The XML is not well-formed: {error.msg[:300]}.") from None
+
+
+def with_storable_references(text: str) -> str:
+    return _CHARACTER_REFERENCES.sub(_storable_references, text) if "&#" in text else text
 
 
 def _storable_references(match: re.Match[str]) -> str:
@@ -105,5 +110,5 @@ def _deeper_than(depth: int) -> etree.XPath:
     return etree.XPath(f"boolean({'/*' * (depth + 1)})")
 
 
-def _refuse_nesting() -> None:
+def refuse_nesting() -> None:
     check_limit("DWAN_MAX_NESTING", settings.DWAN_MAX_NESTING + 1, "The nesting", "levels")

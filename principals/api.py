@@ -1,4 +1,4 @@
-from typing import cast
+from typing import Any, cast
 
 from django.contrib.auth import logout
 from django.http import HttpResponse
@@ -7,10 +7,12 @@ from rest_framework.permissions import AllowAny
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 from rest_framework_xml.renderers import XMLRenderer
 
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import parse_id
+from dwan_wire.json_parsing import read_json
 from dwan_wire.query import Query
 from dwan_wire.renderers import text_response
 from dwan_wire.viewsets import DwanViewSet, JsonUnlessAsked
@@ -29,6 +31,22 @@ class JsonViewSet(SignedInViewSet):
 
     renderer_classes = [JSONRenderer, XMLRenderer]
     content_negotiation_class = JsonUnlessAsked
+
+    def validated(self, serializer: type[Serializer]) -> dict[str, Any]:
+        sent = serializer(data=read_json(self.request._request))
+        if not sent.is_valid():
+            raise BadInput(_first_error(sent.errors))
+        return sent.validated_data
+
+
+def _first_error(errors: Any, path: tuple[str, ...] = ()) -> str:
+    """With the way to it, such as `elements.2.selector`."""
+    if isinstance(errors, str):
+        return f"{'.'.join(path) or 'The body'}: {errors}"
+    entries = errors.items() if isinstance(errors, dict) else enumerate(errors)
+    key, inner = next((key, inner) for key, inner in entries if inner)
+    is_step = key != "non_field_errors" and not isinstance(inner, str)
+    return _first_error(inner, (*path, str(key)) if is_step else path)
 
 
 def fetch_principal(prid: str) -> Principal:

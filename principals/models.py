@@ -1,3 +1,4 @@
+import re
 from typing import Any, ClassVar, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -109,6 +110,11 @@ class Principal(AbstractBaseUser):
     @property
     def name(self) -> str:
         return self.display_name or self.username
+
+    @property
+    def public_name(self) -> str:
+        """For strangers. A login, and so the name, may well be an e-mail address."""
+        return re.sub(r"(?<=\S)@\S+", "", self.name)
 
     @property
     def href(self) -> str:

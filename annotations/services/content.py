@@ -27,6 +27,7 @@ def create_annotation(
         public_level=permissions.public,
         uuid=draft.uuid or new_id(),
         published=draft.published,
+        frozen=draft.frozen,
         w3c=draft.w3c,
         created=now,
         modified=now,
@@ -39,7 +40,7 @@ def create_annotation(
     rows = sharing.resolve(permissions.rows)
     sharing.add_grants(annotation, rows.levels)
     annotation.may_have_grants = bool(rows.levels)
-    record(actor, annotation, targets.in_order)
+    record(actor, annotation, targets.in_order, is_new=True)
     return Written(annotation, rows.unknown)
 
 

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from annotations.lookups import grants_of
 from annotations.models import Annotation, Revision, Target
+from annotations.signals import annotation_changed
 from dwan_wire.errors import Forbidden
 from dwan_wire.etags import check_if_match
 from dwan_wire.statements import insert
@@ -22,10 +23,17 @@ def lock_for_change(
     actor: Principal, uuid: UUID, level: Level, if_match: str | None, *, withdrawing: bool = False
 ) -> Annotation:
     annotation = Annotation.objects.lock(actor, uuid, level)
-    if annotation.frozen and not (withdrawing and actor.is_admin):
-        raise Forbidden(f"Annotation {uuid} is frozen. Only an administrator can withdraw it.")
+    if not (withdrawing and actor.is_admin):
+        refuse_if_frozen(annotation)
     check_if_match(if_match, annotation.etag)
     return annotation
+
+
+def refuse_if_frozen(annotation: Annotation) -> None:
+    if annotation.frozen:
+        raise Forbidden(
+            f"Annotation {annotation.uuid} is frozen. Only an administrator can withdraw it."
+        )
 
 
 def save_sharing(actor: Principal, annotation: Annotation) -> None:
@@ -33,9 +41,15 @@ def save_sharing(actor: Principal, annotation: Annotation) -> None:
     record(actor, annotation, targets=None)
 
 
-def record(actor: Principal, annotation: Annotation, targets: list[Target] | None) -> None:
+def record(
+    actor: Principal, annotation: Annotation, targets: list[Target] | None, *, is_new: bool = False
+) -> None:
     """Leave a revision. Without `targets`, it is of the sharing alone."""
-    insert(revision_of(actor, annotation, targets, grants_of(annotation)))
+    revision = revision_of(actor, annotation, targets, grants_of(annotation))
+    insert(revision)
+    annotation_changed.send(
+        Annotation, actor=actor, annotation=annotation, revision=revision, is_new=is_new
+    )
 
 
 def revision_of(

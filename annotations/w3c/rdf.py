@@ -14,7 +14,7 @@ FORMATS = {"text/turtle": "turtle", "application/rdf+xml": "xml"}
 # rdflib warns of each odd URI and date in a user's annotation.
 logging.getLogger("rdflib").setLevel(logging.ERROR)
 
-_PREFIXES = {
+PREFIXES = {
     "as": "http://www.w3.org/ns/activitystreams#",
     "dc": "http://purl.org/dc/elements/1.1/",
     "dcterms": "http://purl.org/dc/terms/",
@@ -62,7 +62,7 @@ _TERMS = {
 
 
 def _context() -> Json:
-    context: Json = _PREFIXES | {"id": "@id", "type": "@type"}
+    context: Json = PREFIXES | {"id": "@id", "type": "@type"}
     context["items"] = {"@id": "as:items", "@type": "@id", "@container": "@list"}
     for kind, terms in _TERMS.items():
         for term in terms.split():
@@ -94,7 +94,7 @@ def _serialised(document: Json, media_type: str) -> bytes | None:
     local = _offline(document)
     local["@context"] = [_context(), *local.get("@context", [])]
     graph = Graph(bind_namespaces="none")
-    for prefix, namespace in _PREFIXES.items():
+    for prefix, namespace in PREFIXES.items():
         graph.bind(prefix, namespace)
     try:
         parsed = Graph().parse(data=json.dumps(local), format="json-ld", base=document["id"])

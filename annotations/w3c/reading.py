@@ -59,8 +59,7 @@ def read_replacement(sent: Any, stored: Stored, origin: str) -> Draft:
     unchanged: dict[str, list[TargetDraft]] = {}
     for target in stored.targets:
         form = target_form(target, annotation, origin)
-        kept = TargetDraft(target.link, target.version, target.href)
-        unchanged.setdefault(_identity(form), []).append(kept)
+        unchanged.setdefault(_identity(form), []).append(target.as_draft())
     targets = [(unchanged.get(_identity(new.w3c)) or [new]).pop(0) for new in draft.targets]
     return replace(draft, targets=targets, body=_still_xml(draft.body, annotation.body))
 

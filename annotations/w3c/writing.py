@@ -77,7 +77,7 @@ def supplied_by_server(stored: Stored, origin: str) -> Json:
     is_reply = any(target.annotation_uuid for target in stored.targets)
     return {
         **({"motivation": "replying"} if is_reply else {}),
-        "creator": {"id": origin + owner.href, "type": "Person", "name": owner.name},
+        "creator": {"id": origin + owner.href, "type": "Person", "name": owner.public_name},
         "created": format_time(annotation.created),
         "modified": format_time(annotation.modified),
     }

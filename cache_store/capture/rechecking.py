@@ -28,6 +28,8 @@ def annotated_links(site: str = "") -> list[str]:
     targets = Target.objects.filter(uses__position__isnull=False, annotation_uuid=None).exclude(
         site=""
     )
+    # A version of a specimen record never changes.
+    targets = targets.exclude(uses__copies__cached__record_version__isnull=False)
     firsts = (
         (targets.filter(site=site) if site else targets)
         .values("page_hash")

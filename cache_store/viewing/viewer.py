@@ -7,7 +7,7 @@ from django.utils.safestring import SafeString
 
 from annotations.display.bodies import excerpt
 from annotations.display.notes import colour_of
-from annotations.models import TargetUse
+from annotations.models import Target, TargetUse
 from cache_store.contents import kind_of, text_of
 from cache_store.models import CachedRepresentation
 from cache_store.remapping.page_text import PageText
@@ -35,7 +35,7 @@ class Entry:
     @property
     def title(self) -> str:
         annotation = self.use.annotation
-        return f"{annotation.owner.name}: {annotation.headline[:80] or self.excerpt}"
+        return f"{annotation.owner.public_name}: {annotation.headline[:80] or self.excerpt}"
 
     @property
     def excerpt(self) -> str:
@@ -47,7 +47,8 @@ class Viewer:
         self.cached, self.kind = cached, kind_of(cached.media_type)
         readable = TargetUse.objects.readable(visitor)
         joined = readable.filter(copies__cached=cached)
-        self.target = joined.select_related("target").earliest("pk").target
+        first = joined.select_related("target").order_by("pk").first()
+        self.target = first.target if first else Target.on("")  # A record's copy needs none.
         # Other annotations on the same page show too. Targets without a link share no page.
         pages = (
             joined.exclude(target__link="")

@@ -31,8 +31,8 @@ def browser(chromium):
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    with running_server(folder, "ada", "ben", base_path="/dwan", workers=1) as server:
-        server.add_user("root", "--admin")
+    options = {"base_path": "/dwan", "workers": 1, "DWAN_FETCH_ALLOW": "127.0.0.1"}
+    with running_server(folder, "ada", "ben", "root", **options) as server:
         server.command("demo")
         yield server
 

@@ -11,8 +11,9 @@ from tests.support.accounts import admin_action, can_sign_in
 from tests.support.client import Caller, group_of
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml
 from tests.support.pages import browse
+from tests.support.records import abcd, bring, propose, unit
 
-OUR_APPS = ("principals", "annotations", "cache_store", "notebooks")
+OUR_APPS = ("principals", "annotations", "cache_store", "notebooks", "records")
 MODELS = [model for model in apps.get_models() if model._meta.app_label in OUR_APPS]
 
 
@@ -49,11 +50,23 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)
         other.principal.fetches.create()
+        other.principal.curator_roles.create(institution="MADE")
+        propose(other, bring(other, abcd(unit(str(number)))))
         FileHold.objects.create(expires=other.principal.created)
         other.delete(other.create(annotation_xml()))
 
     def counts():
-        urls = ["/", "/notebooks", "/groups", notebook, f"{notebook}/permissions", note]
+        urls = [
+            "/",
+            "/records",
+            "/records/annotations",
+            "/curation",
+            "/notebooks",
+            "/groups",
+            notebook,
+            f"{notebook}/permissions",
+            note,
+        ]
         urls += [f"{note}/{part}" for part in ("edit", "history", "permissions")]
         urls += [
             admin_url(Principal, group),

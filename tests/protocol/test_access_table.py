@@ -137,6 +137,8 @@ def test_the_table_holds_every_route_of_the_protocol(ids):
         for pattern in routes(get_resolver().url_patterns)
         for method in getattr(pattern.callback, "actions", {})
         if method != "head" and pattern.pattern.describe().startswith("'^api/")
+        # These have tables of their own.
+        if not pattern.callback.__module__.startswith(("records.", "subscriptions."))
     }
     tabled = [
         *ROUTES,

@@ -12,7 +12,7 @@ class Page:
     def __init__(self, visitor, url, response):
         self.visitor, self.url = visitor, url
         self.status, self.headers = response.status_code, response.headers
-        self.source = response.content.decode()
+        self.source = response.getvalue().decode()
         self.root = html.fromstring(self.source or "<p>")
 
     def __repr__(self):

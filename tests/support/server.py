@@ -1,14 +1,18 @@
 """A real `dwan serve` on loopback, with a database of its own."""
 
+import atexit
 import http.client
 import os
 import secrets
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -25,15 +29,16 @@ def free_port():
 
 
 @contextmanager
-def fresh_database():
-    """The environment for an empty database of the kind that the tests run on."""
+def fresh_database(template=None):
+    """The environment for an empty database of the kind that the tests run on, or for a copy."""
     if not (url := os.environ.get("DATABASE_URL")):
         yield {}
         return
     name = f"dwan_{secrets.token_hex(6)}"
+    copying = f" TEMPLATE {urlsplit(template['DATABASE_URL']).path[1:]}" if template else ""
     with closing(psycopg2.connect(url)) as connection:
         connection.autocommit = True
-        connection.cursor().execute(f"CREATE DATABASE {name}")
+        connection.cursor().execute(f"CREATE DATABASE {name}{copying}")
         try:
             yield {"DATABASE_URL": urlsplit(url)._replace(path=f"/{name}").geturl()}
         finally:
@@ -107,12 +112,29 @@ class Server:
             return Reply(response.status, response.headers, response.read())
 
 
+_until_exit = ExitStack()
+atexit.register(_until_exit.close)
+
+
+@cache
+def _prepared(logins):
+    """A store with these accounts. Copying it is much quicker than making it again."""
+    folder = Path(_until_exit.enter_context(tempfile.TemporaryDirectory()))
+    database = _until_exit.enter_context(fresh_database())
+    store = Server(folder, **database)
+    for login in logins:
+        store.add_user(login, *["--admin"] * (login == "root"))
+    return folder / "data", database
+
+
 @contextmanager
 def running_server(folder, *logins, workers=2, **options):
-    with fresh_database() as database:
+    """`root` is an administrator."""
+    data, template = _prepared(logins) if logins else (None, None)
+    with fresh_database(template) as database:
         server = Server(folder, **database, **options)
-        for login in logins:
-            server.add_user(login)
+        if data:
+            shutil.copytree(data, folder / "data", dirs_exist_ok=True)
         server.start(workers)
         try:
             yield server

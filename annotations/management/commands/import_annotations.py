@@ -1,16 +1,13 @@
-import shutil
 import sys
-import tempfile
 from argparse import ArgumentParser
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from tqdm import tqdm
 
 from annotations.importing.run import Import
 from dwan_wire.errors import Refusal
+from dwan_wire.files import seekable_input
 from principals.levels import Level
 from principals.management.accounts import account_named
 
@@ -34,7 +31,7 @@ class Command(BaseCommand):
         job = Import(account_named(owner), Level[public.upper()])
         try:
             with (
-                _seekable(file) as source,
+                seekable_input(file) as source,
                 tqdm(unit=" annotations", delay=1, file=sys.stderr) as bar,
             ):
                 for _ in job.run(source):
@@ -49,13 +46,3 @@ class Command(BaseCommand):
         self.stdout.write(job.summary)
         if not job.total:
             raise CommandError("The file holds no annotation that can be read.")
-
-
-def _seekable(name: str) -> IO[bytes]:
-    source = sys.stdin.buffer if name == "-" else Path(name).open("rb")  # noqa: SIM115
-    if source.seekable():
-        return source
-    copy = tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR)  # noqa: SIM115
-    shutil.copyfileobj(source, copy)
-    copy.seek(0)
-    return copy

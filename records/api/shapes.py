@@ -1,0 +1,81 @@
+"""Records and their annotations as JSON."""
+
+from typing import Any
+
+from dwan_wire.timestamps import format_time
+from records.decisions import Standing, decisions_in, with_standings
+from records.models import RecordAnnotation, RecordVersion
+
+Json = dict[str, Any]
+
+
+def version_json(version: RecordVersion, origin: str) -> Json:
+    record, cached = version.record, version.cached
+    return {
+        "uri": origin + version.path,
+        "institution": record.institution,
+        "collection": record.collection,
+        "unit": record.unit,
+        "version": version.number,
+        "format": version.format,
+        "current": version.is_current,
+        "name": version.name,
+        "supplier": cached.uploader.public_name if cached.uploader else None,
+        "source": version.source,
+        "cached": cached.href,
+    }
+
+
+def summary_json(row: RecordAnnotation, origin: str) -> Json:
+    summary: Json = {
+        "href": row.annotation.href,
+        "uri": origin + row.path,
+        "motivation": row.motivation,
+        "annotator": row.annotation.owner.public_name,
+        "published": row.published and format_time(row.published),
+    }
+    if not row.is_mass:
+        summary |= {
+            "record": origin + row.subject.path,
+            "mass": row.mass and row.mass.annotation.href,
+        }
+    return summary if row.is_mass or row.is_curation else summary | {"state": row.state}
+
+
+def whole_json(row: RecordAnnotation, members: list[RecordAnnotation], origin: str) -> Json:
+    """`annotations` holds the parts of a mass annotation, or else the annotation itself."""
+    if row.is_curation:
+        details = [_curation_json(member, origin) for member in members]
+    else:
+        details = [
+            summary_json(member, origin)
+            | {"elements": [_element_json(s, origin) for s in standings]}
+            for member, standings in with_standings(members)
+        ]
+    return summary_json(row, origin) | {"annotations": details}
+
+
+def _curation_json(row: RecordAnnotation, origin: str) -> Json:
+    decisions = [
+        {"element": decision.element, "decision": decision.result, "comment": decision.comment}
+        for decision in decisions_in(row)
+    ]
+    return summary_json(row, origin) | {"decisions": decisions}
+
+
+def _element_json(standing: Standing, origin: str) -> Json:
+    change, decision = standing.change, standing.decision
+    return {
+        "element": standing.number,
+        "selector": change.selector,
+        "label": change.label,
+        "expectation": change.expectation,
+        "value": change.value,
+        "comment": change.comment,
+        "annotatedValue": standing.place.value,
+        "currentValue": standing.current_value,
+        "heldBy": standing.held_by and origin + standing.held_by.path,
+        "decision": decision.result,
+        "curatorComment": decision.comment,
+        "curation": decision.curation and decision.curation.annotation.href,
+    }

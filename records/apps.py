@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.core import checks
+from django.core.exceptions import ImproperlyConfigured
+
+
+class RecordsConfig(AppConfig):
+    name = "records"
+    verbose_name = "Specimen records"
+
+    def ready(self) -> None:
+        from records import signals  # noqa: F401
+
+        checks.register(check_configuration)
+
+
+def check_configuration(**_: Any) -> list[checks.Error]:
+    """So that a fault in an operator's file stops the server, and not somebody's annotation."""
+    from records.documents.configuration import configuration
+    from records.documents.schemas import schemas
+
+    try:
+        configuration()
+        schemas()
+    except ImproperlyConfigured as error:
+        return [checks.Error(str(error), id="records.E001")]
+    return []

@@ -1,0 +1,1 @@
+"""Records as XML. Nothing here knows the database."""

@@ -1,0 +1,25 @@
+"""The files that both the pages and the API offer."""
+
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+
+from dwan_wire.hrefs import absolute_url
+from principals.models import Principal
+from records.corrections_csv import accepted_corrections
+from records.labels import labels_pdf
+from records.models import RecordAnnotation
+
+
+def label_response(caller: Principal | None, uuid: UUID) -> HttpResponse:
+    content = labels_pdf(RecordAnnotation.objects.fetch(caller, uuid).members().readable(caller))
+    disposition = 'inline; filename="label.pdf"'
+    return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
+
+
+def csv_response(request: HttpRequest, curator: Principal) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        accepted_corrections(curator, absolute_url(request, "")),
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": 'attachment; filename="accepted-corrections.csv"'},
+    )

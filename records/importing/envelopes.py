@@ -1,0 +1,101 @@
+"""Finding the units in one XML file, whatever they are wrapped in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lxml import etree
+
+from dwan_wire.errors import BadInput, quoted
+from dwan_wire.limits import Readable
+from dwan_wire.xml_parsing import Element
+from dwan_wire.xml_streaming import XmlStream
+from records.documents.formats import FORMATS, Format
+from records.documents.paths import split_tag
+
+TAKEN = "Send ABCD 2.06, a BioCASE 1.3 response, a zip of either, or Simple Darwin Core."
+BIOCASE = "http://www.biocase.org/schemas/protocol/1.3"
+_MAX_DIAGNOSTICS = 5
+_UNITS = {known.tag(known.spine[-1]): known for known in FORMATS.values()}
+_DATASETS = {known.tag("DataSet") for known in FORMATS.values() if "DataSet" in known.spine}
+_ROOTS = {known.tag(known.spine[0]) for known in FORMATS.values()}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A unit, or with no format, an element of its dataset's metadata."""
+
+    dataset: int
+    format: Format | None
+    line: int | None
+    xml: bytes
+
+
+class Envelope:
+    def __init__(self, file: Readable, charset: str | None, last_dataset: int) -> None:
+        self._stream = XmlStream(file, charset)
+        self.dataset = last_dataset
+        self.errors: list[str] = []
+        """What a provider reports in a reply that otherwise looks fine."""
+        self._content = ""
+        """The outermost element that is no part of BioCASE's envelope."""
+        self._is_response = self._has_known_format = False
+
+    def __iter__(self) -> Iterator[Piece]:
+        try:
+            yield from self._pieces()
+        except BadInput:
+            if split_tag(self._content)[1].lower() == "html":
+                raise BadInput(f"This is a web page, which is not supported. {TAKEN}") from None
+            raise
+
+    def _pieces(self) -> Iterator[Piece]:
+        open_piece = None
+        for event, element in self._stream:
+            if open_piece is not None and element is not open_piece:
+                continue
+            if event == "start":
+                self._notice(element)
+                open_piece = element if _is_piece(element) else None
+                continue
+            if element is open_piece:
+                xml = etree.tostring(element, encoding="utf-8", with_tail=False)
+                yield Piece(self.dataset, _UNITS.get(str(element.tag)), element.sourceline, xml)
+            elif split_tag(str(element.tag))[1] == "diagnostic":
+                self._keep_error(element)
+            open_piece = None
+            self._stream.drop(element)
+
+    def _notice(self, element: Element) -> None:
+        tag = str(element.tag)
+        self._is_response |= split_tag(tag)[0] == BIOCASE
+        self._has_known_format |= tag in _ROOTS
+        if tag in _DATASETS or tag in _ROOTS:
+            self.dataset += 1
+        if not self._content and (split_tag(tag)[0] != BIOCASE or tag.endswith("}capabilities")):
+            self._content = tag
+
+    def _keep_error(self, diagnostic: Element) -> None:
+        severity = diagnostic.get("severity") or diagnostic.get("level") or ""
+        text = " ".join((diagnostic.text or "").split())[:200]
+        is_error = severity.upper() in ("ERROR", "FATAL", "CRITICAL")
+        if is_error and text not in self.errors and len(self.errors) < _MAX_DIAGNOSTICS:
+            self.errors.append(text)
+
+    def why_no_units(self) -> str:
+        namespace, name = split_tag(self._content)
+        if namespace == BIOCASE:
+            return "The provider answered with its capabilities, and with no records."
+        if self._has_known_format or not name:
+            return (
+                f"The {'response' if self._is_response else 'file'} is empty: it holds no records."
+            )
+        where = f"in {quoted(namespace, 120)}" if namespace else "without a namespace"
+        return f"The format is not supported: it starts with {quoted(name)} {where}. {TAKEN}"
+
+
+def _is_piece(element: Element) -> bool:
+    if element.tag in _UNITS:
+        return True
+    parent = element.getparent()
+    in_dataset = parent is not None and parent.tag in _DATASETS
+    return in_dataset and split_tag(str(element.tag))[1] != "Units"

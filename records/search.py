@@ -1,0 +1,72 @@
+"""Finding records, and the annotations on them."""
+
+from collections.abc import Mapping
+from functools import reduce
+from operator import or_
+
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import StrIndex
+from django.db.models.lookups import GreaterThan
+
+from dwan_wire.hrefs import referenced_id
+from dwan_wire.text import fold
+from principals.models import Principal
+from records.documents.configuration import FACETS, configuration
+from records.models import RecordAnnotation, RecordAnnotationQuerySet, RecordVersion
+
+IDS = ("institution", "collection", "unit")
+STATES = {
+    "draft": Q(published=None),
+    "open": Q(published__isnull=False, is_settled=False),
+    "decided": Q(is_settled=True),
+}
+
+
+def terms_for(facet: str, wanted: str) -> list[str]:
+    """What a `Searchable` field must hold, one of. Niger is not Nigeria, so that goes whole."""
+    if facet == "family":
+        return [f"\n{name}\n" for name in sorted(configuration().family_names(wanted))]
+    return [f"\n{fold(wanted)}\n" if facet == "country" else fold(wanted)]
+
+
+def _holds(field: str, term: str) -> Q:
+    return Q(GreaterThan(StrIndex(field, Value(term)), 0))
+
+
+def _matching(criteria: Mapping[str, str], record: str) -> Q:
+    condition = Q()
+    for facet in filter(criteria.get, FACETS):
+        condition &= reduce(or_, (_holds(facet, t) for t in terms_for(facet, criteria[facet])))
+    for name in filter(criteria.get, IDS):
+        condition &= Q(**{f"{record}__folded_{name}": fold(criteria[name])})
+    return condition
+
+
+def find_records(criteria: Mapping[str, str]) -> QuerySet[RecordVersion]:
+    current = RecordVersion.objects.whole().filter(current_of__isnull=False)
+    return current.filter(_matching(criteria, "record")).order_by("-pk")
+
+
+def find_annotations(
+    caller: Principal | None, criteria: Mapping[str, str]
+) -> RecordAnnotationQuerySet:
+    found = RecordAnnotation.objects.readable(caller).proposals()
+    found = found.filter(_matching(criteria, "version__record"))
+    if annotator := criteria.get("annotator"):
+        uuid = referenced_id("principals", annotator)
+        # An address in a name must not be found out letter by letter.
+        by_name = _holds("annotation__owner__name_key", fold(annotator).partition("@")[0])
+        found = found.filter(Q(annotation__owner__uuid=uuid) if uuid else by_name)
+    if kind := criteria.get("type"):
+        found = found.filter(motivation=configuration().type_called(kind).name)
+    if state := criteria.get("state"):
+        found = found.filter(STATES[state])
+    return found.whole().order_by("-pk")
+
+
+def queue_of(curator: Principal, state: str = "open") -> RecordAnnotationQuerySet:
+    """A mass annotation stands for its parts. What has waited longest comes first."""
+    waiting = RecordAnnotation.objects.curated_by(curator).filter(STATES[state])
+    single = Q(pk__in=waiting.filter(mass=None).values("pk"))
+    found = RecordAnnotation.objects.filter(single | Q(pk__in=waiting.values("mass")))
+    return found.whole().order_by("published" if state == "open" else "-published", "pk")

@@ -1,0 +1,95 @@
+from dataclasses import dataclass, replace
+
+from django.db.models import Max
+
+from annotations.links import page_key
+from cache_store.blobs import Spooled, spool, with_blob
+from cache_store.models import Blob
+from cache_store.services import Metadata, represent
+from dwan_wire import timestamps
+from dwan_wire.errors import Forbidden
+from dwan_wire.transactions import one_transaction
+from principals.models import Principal
+from records.documents.document import Document
+from records.models import Record, RecordVersion, digest
+
+_METADATA = Metadata("application/xml", "DWAN", "specimen record")
+
+
+@dataclass(frozen=True)
+class Supply:
+    source: str = ""
+    """The address or the file's name."""
+    provider: str = ""
+    """Only where the server itself has fetched it."""
+
+
+def store_version(
+    supplier: Principal | None, document: Document, content: bytes, supply: Supply
+) -> tuple[RecordVersion, bool]:
+    """Returns the version with this content, and whether it is new. None is the operator."""
+    with spool([content]) as spooled:
+        known = RecordVersion.objects.whole().filter(
+            current_of__key=digest(*document.ids()), cached__blob__sha256=spooled.sha256
+        )
+        if unchanged := known.first():
+            return unchanged, False
+        return with_blob(spooled, lambda blob: _store(supplier, document, supply, spooled, blob))
+
+
+def _store(
+    supplier: Principal | None, document: Document, supply: Supply, spooled: Spooled, blob: Blob
+) -> tuple[RecordVersion, bool]:
+    ids = document.ids()
+    record = Record.objects.select_for_update(no_key=True).filter(key=digest(*ids)).first()
+    if record is None:
+        record = Record.of(*ids)
+        record.provider = supply.provider
+        record.save()
+    supersedes = record.current_id is None or _may_supersede(supplier, supply, record)
+    # To go back to an earlier state is news, but only from someone who may say so.
+    earliest = (record.current_id or 0) if supersedes else 0
+    equal = record.versions.filter(cached__blob=blob, pk__gte=earliest).order_by("pk").last()
+    version = equal or RecordVersion(
+        record=record,
+        number=_next_number(record),
+        format=document.format.name,
+        cached=represent(
+            blob, replace(_METADATA, was_captured=bool(supply.provider)), spooled, supplier
+        ),
+        source=supply.source,
+        name=document.shown_name(),
+    )
+    if equal is None:
+        version.set_facets(document)
+        version.save()
+    if supersedes:
+        record.current = version
+        record.save(update_fields=["current"])
+    return version, equal is None
+
+
+def _may_supersede(supplier: Principal | None, supply: Supply, record: Record) -> bool:
+    if supply.provider:
+        # Whoever follows the link: anybody can get a curator to click on one.
+        return supply.provider == record.provider
+    return supplier is None or _curates(supplier, record)
+
+
+def _curates(principal: Principal, record: Record) -> bool:
+    return Record.objects.filter(pk=record.pk).curated_by(principal).exists()
+
+
+@one_transaction
+def make_current(actor: Principal, version: RecordVersion) -> None:
+    if not _curates(actor, version.record):
+        raise Forbidden("Only a curator of the record or an administrator can do this.")
+    provider = {"provider": page_key(version.source)} if version.cached.was_captured else {}
+    Record.objects.filter(pk=version.record_id).update(current=version, **provider)
+
+
+def _next_number(record: Record) -> int:
+    """Unique among all records whose URLs look alike, so that it tells them apart."""
+    alike = RecordVersion.objects.filter(record__path_hash=record.path_hash)
+    latest = alike.aggregate(latest=Max("number"))["latest"] or 0
+    return max(timestamps.milliseconds(timestamps.now()), latest + 1)

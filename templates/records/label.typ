@@ -1,0 +1,20 @@
+// One determination label a page. Each has a name, role, annotator, date, institution and record.
+#set document(title: "Determination labels")
+#set page(width: 100mm, height: auto, margin: (x: 6mm, y: 5mm))
+#set text(font: "Libertinus Serif", size: 10pt)
+#set par(spacing: 0.9em)
+
+#for label in json(bytes(sys.inputs.labels)) {
+  pagebreak(weak: true)
+  text(size: 8pt, label.record)
+  v(-0.4em)
+  line(length: 100%, stroke: 0.4pt)
+  block(above: 1.4em, below: 1.6em, text(size: 13pt, weight: "bold", label.name))
+  grid(
+    columns: (1fr, auto),
+    column-gutter: 4mm,
+    row-gutter: 0.65em,
+    [#label.role #label.annotator], label.date,
+    grid.cell(colspan: 2, text(size: 9pt, label.institution)),
+  )
+}
