@@ -9,7 +9,16 @@ from django.http import HttpRequest
 from annotations import services
 from annotations.bodies import Body
 from annotations.drafts import TargetDraft
-from annotations.models import Annotation, Grant, Revision, Target, TargetUse, Tombstone
+from annotations.models import (
+    Annotation,
+    Grant,
+    PublicationChange,
+    PublicationLog,
+    Revision,
+    Target,
+    TargetUse,
+    Tombstone,
+)
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.targets import attach_targets, choose_targets
@@ -214,3 +223,8 @@ class TombstoneAdmin(base.Unchangeable, base.BaseAdmin):
     list_display = ["uuid", "deleted"]
     list_filter = ["deleted"]
     search_fields = ["uuid"]
+
+
+@admin.register(PublicationLog, PublicationChange)
+class PublicationAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
+    list_display = ["__str__", "number"]

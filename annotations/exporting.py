@@ -1,15 +1,19 @@
-"""Annotations as files: W3C JSON, CSV and Markdown. Each is written as it is read."""
+"""Annotations as files: W3C JSON, CSV, Markdown and N-Quads. Each is written as it is read."""
 
 import json
 import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from uuid import uuid4
+
+from pyoxigraph import RdfFormat, serialize
 
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import provenance_of, readable_text
 from annotations.display.targets import ShownTarget
+from annotations.sparql.graphs import quads_of
 from annotations.w3c.bodies import further_comments, tags_of
 from annotations.w3c.values import CONTEXT, as_uri
 from annotations.w3c.writing import Stored, document_of, load
@@ -104,8 +108,16 @@ def _escaped(text: str) -> str:
     return re.sub(r"\A(\d+)([.)])", r"\1\\\2", text)
 
 
+def _as_nquads(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+    """What the SPARQL endpoint holds of them, and so only those that are published."""
+    remaining = iter(annotations)
+    while batch := list(islice(remaining, 200)):
+        yield (serialize(quads_of(batch, origin), format=RdfFormat.N_QUADS) or b"").decode()
+
+
 FORMATS = {
     "json": Format(f'application/ld+json; profile="{CONTEXT}"', "json", _as_json),
     "csv": Format("text/csv; charset=utf-8", "csv", _as_csv),
     "markdown": Format("text/markdown; charset=utf-8", "md", _as_markdown),
+    "nquads": Format("application/n-quads", "nq", _as_nquads),
 }

@@ -15,6 +15,10 @@ annotation_changed = Signal()
 """Sent with `actor`, `annotation`, its new `revision` and `is_new`, whichever door the change came
 through. A receiver may refuse it. An import does not send it."""
 
+passages_changed = Signal()
+"""Sent with `statuses`, by the key of each annotation with a passage that a check has newly found
+changed or orphaned."""
+
 replied = Signal()
 """Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience."""
 

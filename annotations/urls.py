@@ -1,6 +1,7 @@
-from django.urls import path
+from django.urls import path, re_path
 
 from annotations.dwan.api import AnnotationViewSet, TargetViewSet
+from annotations.sparql.endpoint import SparqlViewSet
 from annotations.views import editing, history, listing, reading, sharing, transfer
 from annotations.views.reading import or_page_for_browsers
 from annotations.w3c import api as w3c
@@ -35,6 +36,9 @@ urlpatterns = [
         get="retrieve",
         put="update",
         delete="destroy",
+    ),
+    re_path(
+        r"^sparql/?\Z", SparqlViewSet.as_view({"get": "query", "post": "query"}), name="sparql"
     ),
     path("import", transfer.import_file, name="import"),
     path("export", transfer.download, name="export"),

@@ -7,6 +7,7 @@ from uuid import UUID
 from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation, PassageStatus, Target, TargetUse
 from annotations.services import replace_annotation
+from annotations.signals import passages_changed
 from cache_store.blobs import Spooled, with_blob
 from cache_store.models import Blob, CachedRepresentation, Copy
 from dwan_wire import timestamps
@@ -90,9 +91,16 @@ def join_recent_capture(actor: Principal, target: Target) -> bool:
 @one_transaction
 def record_statuses(statuses: dict[int, PassageStatus]) -> None:
     """By the key of each use. It is no edit, so it leaves no revision."""
-    for status in set(statuses.values()):
+    news: dict[int, str] = {}
+    # The worst comes last, so that it stands for an annotation with several passages.
+    for status in PassageStatus:
         keys = [key for key, value in statuses.items() if value == status]
-        TargetUse.objects.filter(pk__in=keys).update(status=status, checked=timestamps.now())
+        uses = TargetUse.objects.filter(pk__in=keys)
+        if status != PassageStatus.INTACT:
+            newly = uses.current().exclude(status=status).select_for_update(no_key=True)
+            news |= dict.fromkeys(newly.values_list("annotation", flat=True), status)
+        uses.update(status=status, checked=timestamps.now())
+    passages_changed.send(Annotation, statuses=news)
 
 
 @one_transaction

@@ -27,10 +27,12 @@ def words(name: str) -> list[str]:
     return text(name).replace(",", " ").split()
 
 
-def number(name: str, default: int, maximum: int = 2**53) -> int:
+def number(name: str, default: int, maximum: int = 2**53, minimum: int = 1) -> int:
     value = text(name, str(default))
-    if not (value.isdecimal() and 0 < int(value) <= maximum):
-        raise ImproperlyConfigured(f"{name}={value} must be a whole number from 1 to {maximum}.")
+    if not (value.isdecimal() and minimum <= int(value) <= maximum):
+        raise ImproperlyConfigured(
+            f"{name}={value} must be a whole number from {minimum} to {maximum}."
+        )
     return int(value)
 
 

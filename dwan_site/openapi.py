@@ -6,12 +6,14 @@ from typing import Any
 
 from dwan_site.operations import OPERATIONS, PARAMETERS, Operation
 from dwan_wire.xml_writing import NAMESPACE
+from subscriptions.subjects import FIELDS
 
 _ID_NAMES = {
     "aid": "An annotation's id",
     "cid": "A cached representation's id",
     "nid": "A notebook's id",
     "prid": "A principal's id",
+    "sid": "A subscription's id",
     "tid": "A target's id",
 }
 _OTHER_NAMES = {"fragment": "The annotated place in the copy", "name": "Several segments"}
@@ -69,6 +71,16 @@ _CONTENT: dict[str, dict[str, Any]] = {
         }
     ),
     "curation": _json_like({"decisions": [{"element": 1, "decision": "accepted", "comment": ""}]}),
+    "subscription": _json_like({"link": "https://example.org/"}, *FIELDS),
+    "ids": _json_like({"ids": []}),
+    "Atom": {"application/atom+xml": {}},
+    "SPARQL": {"application/sparql-query": _TEXT | {"example": "ASK { ?s a oa:Annotation }"}},
+    "SPARQL results": {
+        "application/sparql-results+json": _ANY_OBJECT,
+        "application/sparql-results+xml": {},
+        "text/csv": _TEXT,
+        "text/tab-separated-values": _TEXT,
+    },
     "upload": {
         "multipart/form-data": {
             "schema": {

@@ -43,18 +43,22 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
     "descending": (_one_of("true", "false"), "Reverse the order"),
     "email": (_STRING, "A confirmed address, or a group's handle"),
     "family": (_STRING, "A family, or a synonym of it"),
+    "format": (_one_of("json", "xml", "csv", "tsv", "turtle"), "In place of Accept"),
     "institution": (_STRING, "A record's institution"),
     "iris": (_one_of("0", "1"), "List ids instead of whole annotations"),
+    "key": (_STRING, "From the feed's link in the pages, in place of a sign-in"),
     "limit": ({"type": "integer", "minimum": 1}, "At most this many at a time"),
     "link": (_STRING, "A target's link"),
     "matchMode": (_one_of("exact", "starts_with", "ends_with", "contains"), "How to compare link"),
     "maximumAnnotations": ({"type": "integer", "minimum": -1}, "How many; -1 is all"),
     "modifiedAfter": (_TIME, "Last changed after"),
+    "notebook": (_STRING, "A notebook's id"),
     "ns": (_STRING, "prefix:uri, for xpath. It may be repeated"),
     "orderby": (_ORDERS, "The order"),
     "owner": (_STRING, "A principal's id or href"),
     "page": ({"type": "integer", "minimum": 0}, "A page of the list"),
     "public": (_one_of("none", "read", "write", "all"), "The level for everyone signed in"),
+    "query": (_STRING, "A SPARQL 1.1 query"),
     "startAnnotation": ({"type": "integer", "minimum": -1}, "How many to skip"),
     "state": (_one_of("draft", "open", "decided"), "How far a correction has come"),
     "status": (_one_of("intact", "changed", "orphaned"), "Of a passage, at the last recheck"),
@@ -68,9 +72,11 @@ PARAMETERS: dict[str, tuple[dict[str, Any], str]] = {
 
 _ENVELOPE, _REFERENCES, _LINKED = "<responseBody>", "<referenceList>", "JSON-LD, RDF"
 _ANNOTATION, _NOTEBOOK = "/api/annotations/{aid}", "/api/notebooks/{nid}"
-_FILTERS = "link matchMode text access owner after before modifiedAfter status ns xpath limit"
+_SEARCH = "link matchMode text access owner after before modifiedAfter status ns xpath"
+_RESULTS = "SPARQL results, RDF"
 _PROPOSAL = "/api/record-annotations/{aid}"
-_RECORD_FILTERS = "taxon family collector country institution collection unit page limit"
+_RECORD_SEARCH = "taxon family collector country institution collection unit"
+_RECORD_FILTERS = f"{_RECORD_SEARCH} page limit"
 _PAGING = "maximumAnnotations startAnnotation orderby descending"
 
 OPERATIONS = {
@@ -89,7 +95,9 @@ OPERATIONS = {
         Operation("GET /api/projectinfo/version", "The server's version", "text"),
     ],
     "Annotations": [
-        Operation("GET /api/annotations", "Search", "<annotationInfoList>", query=_FILTERS),
+        Operation(
+            "GET /api/annotations", "Search", "<annotationInfoList>", query=f"{_SEARCH} limit"
+        ),
         Operation("POST /api/annotations", "Create", _ENVELOPE, "<annotation>"),
         Operation(f"GET {_ANNOTATION}", "Read", f"<annotation>, {_LINKED}"),
         Operation(f"PUT {_ANNOTATION}", "Replace", _ENVELOPE, "<annotation>"),
@@ -159,6 +167,25 @@ OPERATIONS = {
         Operation(f"GET {_PROPOSAL}/label", "A determination's label", "PDF"),
         Operation("GET /api/curation/queue", "A curator's queue", "JSON", query="state page limit"),
         Operation("GET /api/curation/accepted", "The accepted corrections", "CSV"),
+    ],
+    "Subscriptions and the inbox": [
+        Operation("GET /api/subscriptions", "What the caller follows", "JSON", query="page limit"),
+        Operation("POST /api/subscriptions", "Follow", "JSON", "subscription", statuses=(200, 201)),
+        Operation("GET /api/subscriptions/{sid}", "Read", "JSON"),
+        Operation("DELETE /api/subscriptions/{sid}", "Stop following", statuses=(204,)),
+        Operation("GET /api/inbox", "The caller's notices", "JSON", query="page limit"),
+        Operation("POST /api/inbox/read", "Mark some or all as read", "", "ids", statuses=(204,)),
+    ],
+    "Feeds and SPARQL, with no sign-in for what is published": [
+        Operation("GET /feeds/annotations", "A search", "Atom", query=f"{_SEARCH} notebook key"),
+        Operation(
+            "GET /feeds/corrections",
+            "A search of corrections",
+            "Atom",
+            query=f"{_RECORD_SEARCH} annotator type state key",
+        ),
+        Operation("GET /sparql", "Query", _RESULTS, query="query format"),
+        Operation("POST /sparql", "Query", _RESULTS, "SPARQL", "format"),
     ],
     "Services for portals, with no sign-in": [
         Operation("GET /services/annotations", "All published annotations on records", "JSON"),

@@ -10,6 +10,9 @@ from dwan_site.request_ids import add_request_id
 
 DWAN_DATA_DIR = environment.data_dir()
 DWAN_ORIGIN, DWAN_BASE_PATH = environment.base_url()
+# For ids that are made outside a request. `dwan serve` tells its processes where it listens.
+DWAN_STANDING_ORIGIN = DWAN_ORIGIN or environment.text("_DWAN_ADDRESS", "http://127.0.0.1:8000")
+DWAN_THREADS = environment.number("DWAN_THREADS", 8)
 
 DWAN_MAX_DOCUMENT_BYTES = environment.number("DWAN_MAX_DOCUMENT_BYTES", 5 * 2**20)
 DWAN_MAX_NESTING = environment.number("DWAN_MAX_NESTING", 100, maximum=200)
@@ -19,6 +22,8 @@ DWAN_MAX_FILE_BYTES = environment.number("DWAN_MAX_FILE_BYTES", 200 * 2**20)
 DWAN_MAX_PAGE_BYTES = environment.number("DWAN_MAX_PAGE_BYTES", 30 * 2**20)
 DWAN_MAX_UNPACKED_BYTES = environment.number("DWAN_MAX_UNPACKED_BYTES", 4 * 2**30)
 DWAN_XPATH_SECONDS = environment.number("DWAN_XPATH_SECONDS", 5)
+DWAN_SPARQL_SECONDS = environment.number("DWAN_SPARQL_SECONDS", 10, maximum=3600)
+DWAN_SPARQL_MEMORY_BYTES = environment.number("DWAN_SPARQL_MEMORY_BYTES", 512 * 2**20)
 
 DWAN_CAPTURE_NEW_TARGETS = environment.flag("DWAN_CAPTURE_NEW_TARGETS")
 DWAN_FETCH_ALLOW = environment.networks("DWAN_FETCH_ALLOW")
@@ -47,6 +52,7 @@ INSTALLED_APPS = [
     "cache_store",
     "notebooks",
     "records",
+    "subscriptions",
     "axes",
     "corsheaders",
     "django_tasks",
@@ -86,8 +92,16 @@ TEMPLATES = [
             *environment.paths("DWAN_TEMPLATE_DIR"),
             Path(__file__).resolve().parent.parent / "templates",
         ],
-        "APP_DIRS": True,
         "OPTIONS": {
+            "loaders": [
+                (
+                    "django.template.loaders.cached.Loader",
+                    [
+                        "dwan_site.template_loader.Loader",
+                        "django.template.loaders.app_directories.Loader",
+                    ],
+                )
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -141,6 +155,7 @@ globals().update(_mail_server := environment.mail_server())
 DWAN_SENDS_MAIL = bool(_mail_server)
 DEFAULT_FROM_EMAIL = environment.text("DWAN_EMAIL_FROM", f"dwan@{urlsplit(DWAN_ORIGIN).hostname}")
 EMAIL_TIMEOUT = 10
+DWAN_DIGEST_HOUR = environment.number("DWAN_DIGEST_HOUR", 6, minimum=0, maximum=23)
 
 DWAN_TRUSTED_PROXIES = environment.networks("DWAN_TRUSTED_PROXIES")
 

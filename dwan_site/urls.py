@@ -25,6 +25,7 @@ site_patterns: list[URLPattern | URLResolver] = [
     path("", include("cache_store.urls")),
     path("", include("notebooks.urls")),
     path("", include("records.urls")),
+    path("", include("subscriptions.urls")),
     path("", include("annotator.urls")),
 ]
 

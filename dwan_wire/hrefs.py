@@ -10,7 +10,7 @@ from django.http import HttpRequest
 
 from dwan_wire.errors import NotFound, quoted
 
-Kind = Literal["annotations", "cached", "notebooks", "principals", "targets"]
+Kind = Literal["annotations", "cached", "notebooks", "principals", "subscriptions", "targets"]
 
 UUID_PATTERN = r"[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"
 _ID = re.compile(UUID_PATTERN)

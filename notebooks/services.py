@@ -10,6 +10,7 @@ from dwan_wire import timestamps
 from dwan_wire.errors import Forbidden
 from dwan_wire.etags import check_if_match
 from dwan_wire.transactions import one_transaction
+from notebooks.announcements import annotation_filed, announcing_grants
 from notebooks.models import Filing, Notebook
 from principals import sharing
 from principals.levels import Level
@@ -44,7 +45,8 @@ def create_notebook(actor: Principal, draft: NotebookDraft) -> WrittenNotebook:
         modified=now,
     )
     rows = sharing.resolve(permissions.rows)
-    sharing.add_grants(notebook, rows.levels)
+    with announcing_grants(actor, notebook):
+        sharing.add_grants(notebook, rows.levels)
     readable = Annotation.objects.accessible(actor).only("uuid")
     Filing.objects.bulk_create(
         Filing(notebook=notebook, annotation=annotation, filed_by=actor)
@@ -58,9 +60,10 @@ def update_notebook(
     actor: Principal, uuid: UUID, draft: NotebookDraft, if_match: str | None = None
 ) -> WrittenNotebook:
     notebook = _lock(actor, uuid, Level.ALL, if_match)
-    unknown = sharing.replace_sharing(
-        actor, notebook, may_share=True, permissions=draft.permissions, owner=draft.owner
-    )
+    with announcing_grants(actor, notebook):
+        unknown = sharing.replace_sharing(
+            actor, notebook, may_share=True, permissions=draft.permissions, owner=draft.owner
+        )
     notebook.title = notebook.title if draft.title is None else draft.title
     notebook.touch("title")
     return WrittenNotebook(notebook, unknown)
@@ -69,8 +72,9 @@ def update_notebook(
 @one_transaction
 def change_sharing(actor: Principal, uuid: UUID, change: SharingChange) -> None:
     notebook = _lock(actor, uuid, Level.ALL, if_match=None)
-    if sharing.apply(actor, notebook, change):
-        notebook.touch()
+    with announcing_grants(actor, notebook):
+        if sharing.apply(actor, notebook, change):
+            notebook.touch()
 
 
 @one_transaction
@@ -84,10 +88,22 @@ def file_annotation(
 ) -> Notebook:
     notebook = _lock(actor, uuid, Level.WRITE, if_match)
     annotation = Annotation.objects.fetch(actor, annotation_uuid)
-    _, is_new = notebook.filings.get_or_create(annotation=annotation, filed_by=actor)
-    if is_new:
+    filers = list(notebook.filings.filter(annotation=annotation).values_list("filed_by", flat=True))
+    if not filers:
+        add_filing(actor, notebook, annotation, is_new=False)
+    elif actor.pk not in filers:
+        notebook.filings.create(annotation=annotation, filed_by=actor)
         notebook.touch()
     return notebook
+
+
+def add_filing(actor: Principal, notebook: Notebook, annotation: Annotation, is_new: bool) -> None:
+    """Of an annotation that is not in the notebook yet. The caller has checked and locked."""
+    notebook.filings.create(annotation=annotation, filed_by=actor)
+    notebook.touch()
+    annotation_filed.send(
+        Notebook, actor=actor, notebook=notebook, annotation=annotation, is_new=is_new
+    )
 
 
 @one_transaction
@@ -102,8 +118,7 @@ def create_annotation_in(
 ) -> tuple[Notebook, annotation_services.Written]:
     notebook = _lock(actor, uuid, Level.WRITE, if_match)
     written = annotation_services.create_annotation(actor, draft, default_public=Level.NONE)
-    notebook.filings.create(annotation=written.annotation, filed_by=actor)
-    notebook.touch()
+    add_filing(actor, notebook, written.annotation, is_new=True)
     return notebook, written
 
 

@@ -18,8 +18,7 @@ def file_beside_parent(author: Principal, parent: Annotation, reply: Annotation,
     """Even where its author could not file it: that is how it reaches the parent's readers."""
     sharing = parent.filings.filter(filer_holds_all(Annotation)).values("notebook")
     for notebook in Notebook.objects.filter(pk__in=sharing).select_for_update(no_key=True):
-        notebook.filings.create(annotation=reply, filed_by=author)
-        notebook.touch()
+        services.add_filing(author, notebook, reply, is_new=True)
 
 
 @receiver(handing_over_work)

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from annotations.sparql.graphs import graph_name
 from annotations.sparql.terms import agent_triples, term, without_addresses
 from annotations.w3c.selectors import XPOINTER
 from dwan_wire.timestamps import format_time
@@ -18,6 +19,17 @@ from records.models import RecordAnnotation
 
 def triples_of(row: RecordAnnotation, origin: str) -> list[Triple]:
     return without_addresses(_Description(row, origin).triples())
+
+
+def indexed_triples(row: RecordAnnotation, origin: str) -> list[Triple]:
+    """With the terms of other annotations too, so that one query finds both kinds."""
+    common = _about(
+        NamedNode(origin + row.path),
+        ("owl:sameAs", graph_name(row.annotation.uuid, origin)),
+        ("dcterms:creator", NamedNode(origin + row.annotation.owner.href)),
+        ("dcterms:created", row.time),
+    )
+    return [*triples_of(row, origin), *common]
 
 
 class _Description:

@@ -45,7 +45,7 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
         return Listing(keys)
     query = Query(request)
     try:
-        wanted = _read(query)
+        wanted = read_request(query)
     except BadInput:
         if unescaped_link:
             # The parameter that we cannot read is the page's own, and nobody has annotated it.
@@ -80,7 +80,7 @@ def _unescaped_link(request: HttpRequest) -> str | None:
     return rest if name == "link" and "://" in rest.partition("&")[0] else None
 
 
-def _read(query: Query) -> ListRequest:
+def read_request(query: Query) -> ListRequest:
     def time(name: str) -> datetime | None:
         return parse_time(value, name) if (value := query.get(name)) else None
 

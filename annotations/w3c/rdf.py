@@ -2,6 +2,7 @@
 
 import json
 import logging
+from functools import cache
 from typing import Any
 
 from rdflib import Graph, URIRef
@@ -61,6 +62,7 @@ _TERMS = {
 }
 
 
+@cache
 def _context() -> Json:
     context: Json = PREFIXES | {"id": "@id", "type": "@type"}
     context["items"] = {"@id": "as:items", "@type": "@id", "@container": "@list"}
@@ -90,9 +92,13 @@ def serialise_rdf(document: Json, media_type: str) -> bytes:
     return written
 
 
-def _serialised(document: Json, media_type: str) -> bytes | None:
+def self_contained(document: Json) -> Json:
     local = _offline(document)
-    local["@context"] = [_context(), *local.get("@context", [])]
+    return local | {"@context": [_context(), *local.get("@context", [])]}
+
+
+def _serialised(document: Json, media_type: str) -> bytes | None:
+    local = self_contained(document)
     graph = Graph(bind_namespaces="none")
     for prefix, namespace in PREFIXES.items():
         graph.bind(prefix, namespace)

@@ -12,7 +12,10 @@ MANIFEST = "manifest.json"
 
 # Sign-ins, lockouts and the admin's own log, and what `migrate` makes anew.
 _APPS_LEFT_OUT = {"admin", "auth", "axes", "contenttypes", "sessions"}
-_MODELS_LEFT_OUT = {"cache_store.fetch", "cache_store.filehold"}
+_MODELS_LEFT_OUT = {
+    *("cache_store.fetch", "cache_store.filehold"),
+    *("annotations.publicationchange", "annotations.publicationlog"),
+}
 
 
 def is_kept(app_label: str) -> bool:

@@ -16,6 +16,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
+from annotations.sparql.changes import discard_log
 from cache_store.blobs import fault_of, storage_errors
 from dwan_site.archive import layout
 from dwan_site.archive.backup import Progress
@@ -50,6 +51,7 @@ def restore_backup(file: IO[bytes], progress: Progress) -> list[str]:
                 )
             finally:
                 call_command("migrate", verbosity=0)
+            discard_log()
             return manifest["faulty"]
     except (KeyError, TypeError):
         raise BadInput(

@@ -7,13 +7,16 @@ from django.test.utils import CaptureQueriesContext
 from annotations.models import Annotation, Grant, Revision, Target
 from cache_store.models import Blob, FileHold
 from principals.models import Principal
+from subscriptions.notifying.delivery import deliver_events
+from subscriptions.services import set_preferences
 from tests.support.accounts import admin_action, can_sign_in
 from tests.support.client import Caller, group_of
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml
+from tests.support.notices import follow
 from tests.support.pages import browse
 from tests.support.records import abcd, bring, propose, unit
 
-OUR_APPS = ("principals", "annotations", "cache_store", "notebooks", "records")
+OUR_APPS = ("principals", "annotations", "cache_store", "notebooks", "records", "subscriptions")
 MODELS = [model for model in apps.get_models() if model._meta.app_label in OUR_APPS]
 
 
@@ -54,6 +57,12 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         propose(other, bring(other, abcd(unit(str(number)))))
         FileHold.objects.create(expires=other.principal.created)
         other.delete(other.create(annotation_xml()))
+        for follower in (other, administrator):
+            follow(follower, link=LINK)
+            follow(follower, thread=other.create(annotation_xml()))
+        set_preferences(other.principal, mail="daily")
+        deliver_events()
+        other.create(annotation_xml())
 
     def counts():
         urls = [
@@ -61,6 +70,8 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
             "/records",
             "/records/annotations",
             "/curation",
+            "/inbox",
+            "/subscriptions",
             "/notebooks",
             "/groups",
             notebook,

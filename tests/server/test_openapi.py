@@ -35,6 +35,7 @@ def test_generated_requests_get_the_answers_that_are_described(tmp_path):
         hrefs = {
             "aid": note.headers["Location"],
             "tid": target,
+            "sid": server.send("POST", "api/subscriptions", '{"site": "a"}', ada).json["href"],
             "prid": note.value("ownerHref"),
             "nid": server.send("POST", "api/notebooks", "", ada).headers["Location"],
             "cid": server.send(

@@ -18,7 +18,7 @@ _BY_EXTENSION = {f".{known.extension}": name for name, known in exporting.FORMAT
 
 
 class Command(BaseCommand):
-    help = "Write annotations as W3C JSON, CSV or Markdown. Without options, all of them."
+    help = "Write annotations as W3C JSON, CSV, Markdown or N-Quads. Without options, all of them."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", nargs="?", default="-", help="default: standard output")
@@ -39,9 +39,8 @@ class Command(BaseCommand):
             **{name: options[name] for name in ("notebook", "link", "text")},
         )
         name = options["format"] or _BY_EXTENSION.get(Path(file).suffix.lower(), "json")
-        origin = settings.DWAN_ORIGIN or "http://127.0.0.1:8000"
         found = search(reader, filters).order_by("created", "pk")
-        chunks = map(str.encode, exporting.export(found, name, origin))
+        chunks = map(str.encode, exporting.export(found, name, settings.DWAN_STANDING_ORIGIN))
         if file == "-":
             signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly when piped into `head`.
             sys.stdout.buffer.writelines(chunks)

@@ -3,6 +3,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -15,10 +16,10 @@ from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
-from dwan_site import environment
 from principals.first_run import setup_path
 
 _CONNECTIONS_PER_WORKER = 1024
+_RESTART_SECONDS = 2
 
 
 class Command(BaseCommand):
@@ -43,7 +44,9 @@ class Command(BaseCommand):
             raise CommandError("--workers must be 1 or more.")
         address = _free_address(host, port)
         call_command("migrate", verbosity=0, interactive=False)
-        self._announce(host, port)
+        origin = settings.DWAN_ORIGIN or _local_origin(host, port)
+        settings.DWAN_STANDING_ORIGIN = os.environ["_DWAN_ADDRESS"] = origin
+        self._announce(origin)
         if settings.DWAN_METRICS_TOKEN:
             _share_metrics(port)
         # The workers are forked, and must not share this process's connection.
@@ -54,7 +57,7 @@ class Command(BaseCommand):
             port=port,
             interface=Interfaces.WSGI,
             workers=workers,
-            blocking_threads=environment.number("DWAN_THREADS", 8),
+            blocking_threads=settings.DWAN_THREADS,
             backpressure=_CONNECTIONS_PER_WORKER,
             respawn_failed_workers=True,
             workers_kill_timeout=10,
@@ -63,10 +66,7 @@ class Command(BaseCommand):
         with nullcontext() if options["no_worker"] else _background_worker():
             server.serve()
 
-    def _announce(self, host: str, port: int) -> None:
-        reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        netloc = f"[{reachable}]:{port}" if ":" in reachable else f"{reachable}:{port}"
-        origin = settings.DWAN_ORIGIN or f"http://{netloc}"
+    def _announce(self, origin: str) -> None:
         self.stdout.write(f"DWAN is serving {origin}{settings.DWAN_BASE_PATH}/")
         self.stdout.write(f"Its data folder is {settings.DWAN_DATA_DIR}")
         if path := setup_path():
@@ -74,19 +74,38 @@ class Command(BaseCommand):
         self.stdout.flush()
 
 
+def _local_origin(host: str, port: int) -> str:
+    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{reachable}]:{port}" if ":" in reachable else f"http://{reachable}:{port}"
+
+
 @contextmanager
 def _background_worker() -> Iterator[None]:
-    # It also ends by itself if this process is killed.
-    worker = subprocess.Popen(
-        [sys.executable, "-P", "-m", "django", "worker", f"--parent={os.getpid()}"],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-    )
+    """Started again whenever it dies. It ends by itself if this process is killed."""
+    stopping, running = threading.Event(), [_start_worker()]
+
+    def supervise() -> None:
+        while not stopping.wait(_RESTART_SECONDS):
+            if running[0].poll() is not None:
+                running[0] = _start_worker()
+
+    supervisor = threading.Thread(target=supervise, daemon=True)
+    supervisor.start()
     try:
         yield
     finally:
+        stopping.set()
+        supervisor.join()
         # A task that is cut off is started again by the next worker.
-        worker.kill()
-        worker.wait()
+        running[0].kill()
+        running[0].wait()
+
+
+def _start_worker() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "django", "worker", f"--parent={os.getpid()}"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+    )
 
 
 def _share_metrics(port: int) -> None:

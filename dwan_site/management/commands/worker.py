@@ -1,26 +1,25 @@
 import logging
 import os
 import socket
+import threading
 import time
 from argparse import SUPPRESS, ArgumentParser
-from datetime import timedelta
+from collections.abc import Callable
 from typing import Any
 
 from django.core.management import BaseCommand, call_command
 from django.db import InterfaceError, OperationalError, connection
-from django_tasks import DEFAULT_TASK_BACKEND_ALIAS, TaskResultStatus
-from django_tasks_db.management.commands.db_worker import Worker
-from django_tasks_db.models import DBTaskResult
 
-from dwan_wire import timestamps
+from annotations.sparql.index import keep_current
+from dwan_site.task_queue import TaskQueue
+from subscriptions.notifying.delivery import deliver_events
+from subscriptions.notifying.mailing import Mailer
 
 logger = logging.getLogger(__name__)
 
 _POLL_SECONDS = 1
-_POLLS_PER_TIDY_UP = 60
-_ABANDONED_AFTER = timedelta(minutes=15)
-_KEEP_RESULTS = timedelta(days=7)
-_MAX_STARTS = 3
+
+Job = Callable[[], None]
 
 
 class Command(BaseCommand):
@@ -33,59 +32,29 @@ class Command(BaseCommand):
     def handle(self, *args: Any, once: bool, parent: int | None, **options: Any) -> None:
         if parent is None:
             call_command("migrate", verbosity=0, interactive=False)
-        worker = Worker(
-            queue_names=["*"],
-            excluded_queue_names=[],
-            backend_name=DEFAULT_TASK_BACKEND_ALIAS,
-            worker_id=f"{socket.gethostname()[:50]}:{os.getpid()}",
-            batch=True,
-            interval=0,
-            startup_delay=False,
-            max_tasks=None,
-        )
-        worker.configure_signals()
-        polls = 0
-        while worker.running and parent in (None, os.getppid()):
-            try:
-                if polls % _POLLS_PER_TIDY_UP == 0:
-                    _tidy_up(worker.worker_id)
-                # Asked first, because taking a task makes SQLite's writers wait.
-                if DBTaskResult.objects.ready().exists():
-                    worker.run()
-            except (InterfaceError, OperationalError) as error:
-                logger.warning("The worker cannot reach the database: %s", error)
-                connection.close()
-            if once:
-                return
-            polls += 1
-            time.sleep(_POLL_SECONDS)
+        tasks = TaskQueue(f"{socket.gethostname()[:50]}:{os.getpid()}")
+        others: list[Job] = [deliver_events, Mailer().send_due, keep_current]
+        if once:
+            for job in (tasks.run_due, *others):
+                _attempt(job)
+            return
+
+        def repeat(job: Job) -> None:
+            while tasks.is_running and parent in (None, os.getppid()):
+                _attempt(job)
+                time.sleep(_POLL_SECONDS)
+
+        # A thread each, so that a slow site or mail server holds up nothing else.
+        for job in others:
+            threading.Thread(target=repeat, args=[job], daemon=True).start()
+        repeat(tasks.run_due)
 
 
-def _tidy_up(own_id: str) -> None:
-    """The library would leave a killed worker's task as running for ever."""
-    now = timestamps.now()
-    for task in DBTaskResult.objects.running():
-        if now - task.started_at > _ABANDONED_AFTER or _has_died(task.worker_ids[-1], own_id):
-            # A task that kills its worker each time must not do so for ever.
-            again = len(task.worker_ids) < _MAX_STARTS
-            status = TaskResultStatus.READY if again else TaskResultStatus.FAILED
-            DBTaskResult.objects.running().filter(pk=task.pk, started_at=task.started_at).update(
-                status=status
-            )
-    if (
-        old := DBTaskResult.objects.finished().filter(enqueued_at__lt=now - _KEEP_RESULTS)
-    ).exists():
-        old.delete()
-
-
-def _has_died(worker_id: str, own_id: str) -> bool:
-    host, _, process = worker_id.rpartition(":")
-    if host != own_id.rpartition(":")[0]:
-        return False
+def _attempt(job: Job) -> None:
     try:
-        os.kill(int(process), 0)
-    except ProcessLookupError:
-        return True
-    except PermissionError:
-        return False
-    return worker_id == own_id
+        job()
+    except (InterfaceError, OperationalError) as error:
+        logger.warning("The worker cannot reach the database: %s", error)
+        connection.close()
+    except Exception:  # Its thread would otherwise end, and the job with it.
+        logger.exception("Background work failed.")

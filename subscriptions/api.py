@@ -1,0 +1,86 @@
+from typing import Any
+
+from django.http import HttpResponse
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dwan_wire.errors import BadInput, quoted
+from dwan_wire.hrefs import parse_id
+from dwan_wire.json_parsing import read_json
+from dwan_wire.limits import declared_length
+from dwan_wire.paging import Slice
+from dwan_wire.timestamps import format_time
+from principals.api import JsonViewSet
+from subscriptions import services
+from subscriptions.models import Notice, Subscription
+
+
+class SubscriptionViewSet(JsonViewSet):
+    def list_own(self, request: Request) -> Response:
+        page = Slice.of(self.caller.subscriptions.order_by("-pk"), request._request)
+        items = list(map(_subscription_json, page.entries))
+        return Response({"items": items, "next": page.next_url(request._request)})
+
+    def create(self, request: Request) -> Response:
+        sent = read_json(request._request)
+        if not isinstance(sent, dict):
+            raise BadInput('Send an object, such as {"link": "https://example.org/"}.')
+        for name, value in sent.items():
+            if not isinstance(value, str | None):
+                raise BadInput(f"The value of {quoted(name)} must be a string.")
+        found, is_new = services.follow(self.caller, {k: v or "" for k, v in sent.items()})
+        status = 201 if is_new else 200
+        return Response(_subscription_json(found), status, headers={"Location": found.href})
+
+    def retrieve(self, request: Request, sid: str) -> Response:
+        return Response(_subscription_json(services.fetch_subscription(self.caller, parse_id(sid))))
+
+    def destroy(self, request: Request, sid: str) -> HttpResponse:
+        services.unfollow(self.caller, parse_id(sid))
+        return HttpResponse(status=204)
+
+
+def _subscription_json(subscription: Subscription) -> dict[str, Any]:
+    return {
+        "id": str(subscription.uuid),
+        "href": subscription.href,
+        "kind": subscription.kind,
+        **subscription.subject,
+        "created": format_time(subscription.created),
+    }
+
+
+class ReadSerializer(serializers.Serializer):
+    ids = serializers.ListField(child=serializers.UUIDField(), max_length=1000)
+
+
+class InboxViewSet(JsonViewSet):
+    def list_notices(self, request: Request) -> Response:
+        inbox = Notice.objects.inbox_of(self.caller)
+        page = Slice.of(inbox.whole(), request._request)
+        return Response(
+            {
+                "items": list(map(_notice_json, page.entries)),
+                "unread": inbox.filter(read=False).count(),
+                "next": page.next_url(request._request),
+            }
+        )
+
+    def mark_read(self, request: Request) -> HttpResponse:
+        has_body = declared_length(request._request) != 0
+        services.mark_read(self.caller, self.validated(ReadSerializer)["ids"] if has_body else None)
+        return HttpResponse(status=204)
+
+
+def _notice_json(notice: Notice) -> dict[str, Any]:
+    return {
+        "id": str(notice.uuid),
+        "annotation": notice.annotation and notice.annotation.href,
+        "notebook": notice.notebook and notice.notebook.href,
+        "title": str(notice.subject),
+        "actor": notice.actor and notice.actor.href,
+        "reason": notice.reason,
+        "created": format_time(notice.created),
+        "read": notice.read,
+    }

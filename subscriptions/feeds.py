@@ -1,0 +1,88 @@
+"""The newest results of a search, as Atom."""
+
+from collections.abc import Iterable
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.feedgenerator import Atom1Feed
+from django.utils.html import linebreaks
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+
+from annotations.display.bodies import excerpt
+from annotations.dwan.listing import read_request
+from annotations.forms import SearchForm
+from annotations.models import Annotation
+from annotations.search.filters import search
+from annotations.search.xpath import matching_keys
+from dwan_wire.hrefs import absolute_url, parse_id
+from dwan_wire.query import Query
+from dwan_wire.text import clean_text
+from dwan_wire.viewsets import DwanViewSet
+from notebooks.models import Notebook
+from principals.models import Principal
+from records.forms.searching import AnnotationSearchForm
+from records.search import find_annotations
+from subscriptions.signed_links import feed_reader
+
+_ENTRIES = 50
+_EXCERPT_LENGTH = 2000
+
+
+class FeedViewSet(DwanViewSet):
+    permission_classes = [AllowAny]
+
+    def annotations(self, request: Request) -> HttpResponse:
+        """Takes the parameters of the home page, and those of `api/annotations`."""
+        reader, title, notebooks = self._reader(), "Annotations", []
+        if notebook_id := request.GET.get("notebook"):
+            notebooks = [Notebook.objects.fetch(reader, parse_id(notebook_id))]
+            title = str(notebooks[0])
+        form, asked = SearchForm(request.GET, notebooks), read_request(Query(request._request))
+        form.check()
+        found = search(reader, form.filters()) & search(reader, asked.filters)
+        found = found.order_by("-created", "-pk")
+        if asked.xpath:
+            found = found.filter(pk__in=matching_keys(found, asked.xpath)[:_ENTRIES])
+        keys = list(found.values_list("pk", flat=True)[:_ENTRIES])
+        rows = Annotation.objects.select_related("owner").defer("search_text").in_bulk(keys)
+        return _atom(request._request, title, "home", (rows[key] for key in keys if key in rows))
+
+    def corrections(self, request: Request) -> HttpResponse:
+        found = find_annotations(self._reader(), AnnotationSearchForm(request.GET).criteria())
+        newest = found.order_by("-annotation__modified")[:_ENTRIES]
+        annotations = (row.annotation for row in newest)
+        return _atom(request._request, "Corrections", "record-annotations", annotations)
+
+    def _reader(self) -> Principal | None:
+        if "key" in self.request.GET:
+            return feed_reader(self.request.path, self.request.GET)
+        return self.request.user if isinstance(self.request.user, Principal) else None
+
+
+def _atom(
+    request: HttpRequest, title: str, page: str, annotations: Iterable[Annotation]
+) -> HttpResponse:
+    query = request.GET.copy()
+    query.pop("key", None)
+    suffix = f"?{query.urlencode()}" if query else ""
+    terms = ", ".join(str(value) for name, value in query.items() if value and name != "notebook")
+    feed = Atom1Feed(
+        title=clean_text(f"{title}: {terms}" if terms else title) + " · DWAN",
+        link=absolute_url(request, reverse(page) + suffix),
+        description="",
+        feed_url=absolute_url(request, request.get_full_path()),
+        feed_guid=absolute_url(request, request.path + suffix),
+    )
+    for annotation in annotations:
+        feed.add_item(
+            title=" ".join(str(annotation).split()),
+            link=absolute_url(request, annotation.get_absolute_url()),
+            description=linebreaks(excerpt(annotation.body, _EXCERPT_LENGTH), autoescape=True),
+            unique_id=f"urn:uuid:{annotation.uuid}",
+            author_name=clean_text(annotation.owner.public_name),
+            pubdate=annotation.created,
+            updateddate=annotation.modified,
+        )
+    headers = {"Cache-Control": "private, no-cache"}
+    return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type, headers=headers)

@@ -1,0 +1,62 @@
+"""A write only adds an event to its transaction. Who is told is worked out in the background."""
+
+from typing import Any
+
+from django.dispatch import receiver
+
+from annotations.models import Annotation, Revision
+from annotations.signals import annotation_changed, passages_changed
+from dwan_wire.hrefs import new_id
+from dwan_wire.statements import insert
+from notebooks.announcements import annotation_filed, notebook_shared
+from notebooks.models import Notebook
+from principals.models import Principal
+from subscriptions.models import Event
+
+
+@receiver(annotation_changed)
+def record_change(
+    actor: Principal, annotation: Annotation, revision: Revision, is_new: bool, **_: Any
+) -> None:
+    insert(
+        Event(
+            kind=Event.Kind.CREATED if is_new else Event.Kind.REVISED,
+            occasion=annotation.uuid if is_new else new_id(),
+            actor=actor,
+            annotation=annotation,
+            details={"revision": revision.pk, "sharing": revision.sharing},
+        )
+    )
+
+
+@receiver(annotation_filed)
+def record_filing(
+    actor: Principal, annotation: Annotation, notebook: Notebook, is_new: bool, **_: Any
+) -> None:
+    insert(
+        Event(
+            kind=Event.Kind.FILED,
+            occasion=annotation.uuid if is_new else new_id(),
+            actor=actor,
+            annotation=annotation,
+            notebook=notebook,
+        )
+    )
+
+
+@receiver(notebook_shared)
+def record_notebook_grants(
+    actor: Principal, notebook: Notebook, before: set[int], after: set[int], **_: Any
+) -> None:
+    details = {"before": sorted(before), "after": sorted(after)}
+    insert(Event(kind=Event.Kind.NOTEBOOK_SHARED, actor=actor, notebook=notebook, details=details))
+
+
+@receiver(passages_changed)
+def record_passages(statuses: dict[int, str], **_: Any) -> None:
+    insert(
+        *(
+            Event(kind=Event.Kind.PASSAGE, annotation_id=key, details={"status": status})
+            for key, status in statuses.items()
+        )
+    )
