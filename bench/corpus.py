@@ -2,9 +2,12 @@
 
 import json
 import random
+import time
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
-from itertools import accumulate
+from itertools import accumulate, cycle
 from typing import Any
 from uuid import UUID
 
@@ -15,6 +18,8 @@ from annotations import links
 from annotations.models import Annotation, Grant, Revision, Target, TargetUse
 from notebooks.models import Filing, Notebook, NotebookGrant
 from principals.models import Membership, Principal
+from subscriptions.models import Event, Notice, Subscription
+from subscriptions.subjects import subscription_to
 
 USERS, GROUPS, NOTEBOOKS, PER_PAGE = 1000, 50, 200, 10
 _BATCH = 20_000
@@ -52,10 +57,33 @@ def grow_to(size: int) -> None:
             cursor.execute("VACUUM ANALYZE")
 
 
+@contextmanager
+def followed(link: str, subscriptions: int, matching: int) -> Iterator[None]:
+    """The other subscriptions are to other pages, sites and records."""
+    people = list(Principal.objects.people().order_by("-pk"))
+    others = (
+        [{"link": page_link(n)}, {"site": f"site{n}.example"}, {"taxon": rare_word(n)}][n % 3]
+        for n in range(subscriptions - matching)
+    )
+    subjects = [*[{"link": link}] * matching, *others]
+    with transaction.atomic():
+        Subscription.objects.bulk_create(map(subscription_to, cycle(people), subjects))
+    yield
+    with transaction.atomic():
+        Subscription.objects.all().delete()
+
+
+def wait_for_notices() -> None:
+    while Event.objects.exists():
+        time.sleep(0.1)
+
+
 @transaction.atomic
 def remove_added(size: int) -> None:
     """What a run has created, so that the corpus can grow on from its own last key."""
     columns = {
+        Event: "annotation_id",
+        Notice: "annotation_id",
         Revision: "annotation_id",
         TargetUse: "annotation_id",
         Annotation: "id",

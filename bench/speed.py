@@ -13,7 +13,7 @@ import time
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
@@ -24,11 +24,12 @@ from django.db import connection
 
 ROOT = Path(__file__).resolve().parent.parent
 PASSWORD = "only for the benchmark"
+NEW_LINK = "https://new.example/"
 NEW_ANNOTATION = (
     '<annotation xmlns="http://www.dasish.eu/ns/addit"><headline>New</headline><body><textBody>'
     f"<mimeType>text/plain</mimeType><body>{'The marsh was quiet that spring. ' * 6}</body>"
     "</textBody></body>"
-    "<targets><targetInfo><link>https://new.example/</link></targetInfo></targets></annotation>"
+    f"<targets><targetInfo><link>{NEW_LINK}</link></targetInfo></targets></annotation>"
 )
 PAGES = [
     "/",
@@ -71,9 +72,9 @@ def main() -> None:
             corpus.grow_to(size)
             print(f"\n{size:,} annotations on {connection.vendor}\n", flush=True)
             with _server() as (url, process):
-                _compare(
-                    url, _loads(url, size), options.rounds, options.seconds, Path(folder, "paths")
-                )
+                loads, paths = _loads(url, size), Path(folder, "paths")
+                _compare(url, loads, options.rounds, options.seconds, paths)
+                _compare_followed(url, loads["create"], options.rounds, options.seconds, paths)
                 _time_pages(url)
                 _stream_everything(url, process)
             corpus.remove_added(size)
@@ -143,6 +144,26 @@ def _compare(url: str, loads: dict[str, Load], rounds: int, seconds: int, paths:
         each = statistics.median(rate[name] for rate in rates)
         spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
         print(f"| {name} | {each:.0f} | {statistics.median(ratios):.2f} | {spread} |")
+
+
+def _compare_followed(url: str, create: Load, rounds: int, seconds: int, paths: Path) -> None:
+    from bench import corpus
+
+    body = NEW_ANNOTATION.replace("</targets>", '</targets><permissions public="read"/>')
+    public, ratios = replace(create, body=body), []
+    for _ in range(rounds):
+        corpus.wait_for_notices()
+        alone = _rate(url, public, seconds, paths)
+        corpus.wait_for_notices()
+        with corpus.followed(NEW_LINK, subscriptions=10_000, matching=3):
+            ratios.append(_rate(url, public, seconds, paths) / alone)
+            corpus.wait_for_notices()
+    if not corpus.Notice.objects.exists():
+        sys.exit("No follower was told.")
+    print(
+        f"\nCreating with 10,000 subscriptions, as a multiple of with none: "
+        f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+    )
 
 
 def _rate(url: str, load: Load, seconds: int, paths: Path) -> float:

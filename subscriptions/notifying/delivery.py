@@ -13,6 +13,7 @@ from subscriptions.notifying.retrying import next_attempt
 logger = logging.getLogger(__name__)
 
 _BATCH = 500
+_NOTICES_PER_TRANSACTION = 500
 
 
 def deliver_events() -> None:
@@ -36,9 +37,20 @@ def _deliver(events: list[Event]) -> None:
             _postpone(events[0], error)
 
 
-@one_transaction
 def _replace(events: list[Event], notices: list[Notice]) -> None:
-    Notice.objects.bulk_create(notices, ignore_conflicts=True, batch_size=1000)
+    """In short turns, so that SQLite's other writers get theirs. Doing it twice adds nothing."""
+    for start in range(0, len(notices), _NOTICES_PER_TRANSACTION):
+        _store(notices[start : start + _NOTICES_PER_TRANSACTION])
+    _forget(events)
+
+
+@one_transaction
+def _store(notices: list[Notice]) -> None:
+    Notice.objects.bulk_create(notices, ignore_conflicts=True)
+
+
+@one_transaction
+def _forget(events: list[Event]) -> None:
     Event.objects.filter(pk__in=[event.pk for event in events]).delete()
 
 
