@@ -46,6 +46,7 @@ def _json_like(example: dict[str, Any], *further_strings: str) -> dict[str, Any]
     }
 
 
+_QUERY_FORM = _json_like({"query": "ASK { ?s a oa:Annotation }"})["application/json"]
 _CONTENT: dict[str, dict[str, Any]] = {
     "text": {"text/plain": _TEXT},
     "page": {"text/html": _TEXT},
@@ -74,7 +75,10 @@ _CONTENT: dict[str, dict[str, Any]] = {
     "subscription": _json_like({"link": "https://example.org/"}, *FIELDS),
     "ids": _json_like({"ids": []}),
     "Atom": {"application/atom+xml": {}},
-    "SPARQL": {"application/sparql-query": _TEXT | {"example": "ASK { ?s a oa:Annotation }"}},
+    "SPARQL": {
+        "application/x-www-form-urlencoded": _QUERY_FORM,
+        "application/sparql-query": _TEXT,
+    },
     "SPARQL results": {
         "application/sparql-results+json": _ANY_OBJECT,
         "application/sparql-results+xml": {},

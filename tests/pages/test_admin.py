@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.apps import apps
 from django.contrib import admin
@@ -93,7 +95,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
             browse(administrator, url)
             with CaptureQueriesContext(connection) as queries:
                 assert browse(administrator, url).status == 200, url
-            result[url] = len(queries)
+            result[re.sub(r"/event/\d+", "/event", url)] = len(queries)  # Events come and go.
         return result
 
     browse_request = type("Request", (), {"user": administrator.principal})

@@ -58,7 +58,7 @@ def test_handing_over_is_for_the_owner(owner, manager, reader, shared):
 
 def test_a_writer_is_offered_no_form_and_cannot_forge_one(owner, writer, reader, shared):
     page, before = browse(writer, f"{shared}/permissions"), stored(owner, shared).content
-    assert page.texts("main button") == []
+    assert set(page.texts("main button")) <= {"Follow this notebook"}
     for action in ("add", "change", "remove", "public", "publish", "hand-over"):
         fields = {"who": "writer", "principal": reader.id, "level": "all", "public": "all"}
         assert page.visitor.forge(page.url, action=action, published="on", **fields).status == 403

@@ -66,17 +66,18 @@ def test_a_kind_that_is_switched_off_gives_way_to_a_subscription(owner, reader):
 
 def test_an_author_hears_once_of_each_change_to_a_passage(owner, site):
     passage = "Barn owls hunt over the open marsh at dusk and again before dawn"
-    site["/"] = f"<p>Birds of the coast. {passage}. They nest in barns.</p>"
+    first = f"<p>Birds of the coast. {passage}. They nest in barns.</p>"
+    site["/"] = ("text/html", first)
     note = owner.create(annotation_xml(link=f"{site.url}/#:~:text={passage.replace(' ', '%20')}"))
     browse(owner, note).press("Capture the page now")
     expected = []
     for page, reasons in (
-        (site["/"], []),
-        (site["/"].replace("open marsh", "wet marsh"), ["changed"]),
-        (site["/"].replace("open marsh", "big marsh"), []),
+        (first, []),
+        (first.replace("open marsh", "wet marsh"), ["changed"]),
+        (first.replace("open marsh", "big marsh"), []),
         ("<p>For sale.</p>", ["orphaned"]),
     ):
-        site["/"] = page
+        site["/"] = ("text/html", page)
         call_command("recheck")
         expected += [(note, reason) for reason in reasons]
         assert inbox(owner) == expected

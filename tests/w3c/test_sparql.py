@@ -45,7 +45,7 @@ def test_the_index_follows_publishing_editing_withdrawing_and_deleting(owner, an
     publish(owner, other)
     owner.put(f"{published}/headline", "Barn owls", "text/plain")
     assert values(anonymous, HEADLINES) == ["Barn owls", "Bats"]
-    browse(owner, "/profile").press("Save", display_name="Renamed")
+    browse(owner, "/profile").press("Save", name="Renamed")
     assert values(anonymous, "SELECT ?x { [] foaf:name ?x }") == ["Renamed"]
     browse(owner, f"{other}/permissions").press("Take it off the web")
     names = "SELECT ?x { ?a oa:annotatedBy/foaf:name ?x }"
