@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from annotations.bodies import Body
-from annotations.display.notes import note_in, with_note
+from annotations.display.notes import headline_after, note_in, with_note
 from annotations.drafts import TargetDraft
 from annotations.models import Annotation, PassageStatus, Target
 from annotations.search.filters import Filters
@@ -158,7 +158,8 @@ class EditForm(NoteForm):
 
     def new_headline(self) -> str:
         typed = self.cleaned_data["headline"]
-        return self.annotation.headline if typed == self.initial["headline"] else typed
+        headline = self.annotation.headline if typed == self.initial["headline"] else typed
+        return headline_after(self.annotation, headline, self.body())
 
     def body(self) -> Body:
         body = with_note(self.annotation.body, self.cleaned_data["text"])

@@ -10,4 +10,5 @@ class LinkForm(PageForm):
 
 
 class FileForm(PageForm):
-    file = forms.FileField(label="An HTML file, a zip of a saved page, a text or an image")
+    file = forms.FileField(label="A saved page, text, image, ELAN file or recording")
+    recording = forms.FileField(label="With an ELAN file: its recording", required=False)

@@ -14,9 +14,9 @@ from annotations.search.filters import has_target
 from annotations.w3c.bodies import relation_of
 from annotations.w3c.values import Json
 from annotations.w3c.writing import Stored, with_targets
+from annotator.audiences import audiences_of
 from cache_store.models import Copy
 from dwan_wire.timestamps import format_time
-from notebooks.models import Notebook
 from principals.levels import Level
 from principals.models import Principal
 
@@ -108,16 +108,3 @@ class PageNotes:
             "quote": shown.quote,
             "copy": str(copies[0][0]) if copies else None,
         }
-
-
-def audiences_of(caller: Principal) -> list[dict[str, str]]:
-    notebooks = (
-        Notebook.objects.accessible(caller, Level.WRITE).only("uuid", "title").order_by("pk")
-    )
-    groups = Principal.objects.filter(members__member=caller).order_by("name_key")
-    return [
-        {"value": "me", "label": "Only me"},
-        *({"value": f"notebook:{row.uuid}", "label": f"Notebook: {row}"} for row in notebooks),
-        *({"value": f"group:{row.uuid}", "label": f"Group: {row.name}"} for row in groups),
-        {"value": "everyone", "label": "Everyone who is signed in"},
-    ]

@@ -29,7 +29,7 @@ def extension_zip(browser: str, server_url: str) -> bytes:
         archive.writestr("manifest.json", json.dumps(_manifest(browser), indent=2))
         archive.writestr("server.json", json.dumps({"url": server_url}))
         for name, path in client_files().items():
-            if "/" in name:
+            if name.startswith(("extension/", "page/", "sidebar/")):
                 archive.write(path, name)
     return buffer.getvalue()
 

@@ -6,22 +6,17 @@ from uuid import UUID
 from annotations import services
 from annotations.bodies import Body
 from annotations.display.notes import with_note
-from annotations.drafts import Draft, TargetDraft
+from annotations.drafts import Draft
 from annotations.importing.entries import imported_id
 from annotations.models import Annotation
 from annotations.w3c.bodies import with_tags_and_relation
 from annotations.w3c.reading import read_new
 from annotations.w3c.values import Json, one_or_many
-from cache_store import services as copies
-from cache_store.blobs import Spooled
-from cache_store.models import CachedRepresentation
+from annotator.audiences import create_for
 from dwan_wire.hrefs import parse_id
 from dwan_wire.transactions import one_transaction
-from notebooks.services import create_annotation_in
-from principals.api import fetch_principal
 from principals.levels import Level
 from principals.models import Principal
-from principals.sharing import Permissions
 
 _MARKDOWN = "text/markdown"
 _STYLE_CLASS = "highlight"
@@ -49,12 +44,7 @@ def save_new_note(actor: Principal, note: Json) -> Annotation:
         ),
     } | ({"label": note["headline"]} if note["headline"] else {})
     draft = replace(read_new(_styled(document, note)), uuid=uuid)
-    kind, _, chosen = note["audience"].partition(":")
-    if kind == "notebook":
-        return create_annotation_in(actor, parse_id(chosen), draft)[1].annotation
-    rows = {fetch_principal(chosen).href: Level.READ} if kind == "group" else {}
-    permissions = Permissions(Level.READ if kind == "everyone" else Level.NONE, rows)
-    return services.create_annotation(actor, replace(draft, permissions=permissions)).annotation
+    return create_for(actor, note["audience"], draft)
 
 
 @one_transaction
@@ -65,16 +55,6 @@ def edit_note(actor: Principal, uuid: UUID, note: Json, if_match: str | None) ->
     body = with_note(annotation.body, note["text"])
     draft = Draft(headline, body, kept, w3c=_styled(annotation.w3c or {}, note) or None)
     return services.replace_annotation(actor, uuid, draft, if_match).annotation
-
-
-@one_transaction
-def keep_for_annotating(
-    actor: Principal, link: str, title: str, metadata: copies.Metadata, content: Spooled
-) -> CachedRepresentation:
-    """A copy lasts only as long as an annotation has it, so it starts with a private one."""
-    draft = Draft(f"Copy of {title}", Body(""), [TargetDraft(link)], Permissions(Level.NONE))
-    (use,) = services.create_annotation(actor, draft).annotation.current_uses()
-    return copies.add_copy(actor, use.target, "", metadata, content)
 
 
 def _styled(document: Json, note: Json) -> Json:

@@ -2,6 +2,7 @@ from django.urls import path, re_path
 
 from annotator import connecting, views
 from annotator.api import SidebarViewSet
+from annotator.timed import views as timed
 from dwan_wire.routes import route
 
 urlpatterns = [
@@ -16,5 +17,11 @@ urlpatterns = [
     path("annotator/copy/<uuid:cid>", views.annotate_copy, name="annotator-copy"),
     path("annotator/copy/<uuid:cid>/document", views.unmarked_copy, name="annotator-document"),
     re_path(r"^annotator/(?P<browser>chrome|firefox)\.zip\Z", views.extension, name="extension"),
+    path("cached/<uuid:cid>", timed.viewer, name="cached"),
+    path("cached/<uuid:cid>/comments", timed.comments, name="timed-comments"),
+    path("cached/<uuid:cid>/place", timed.place, name="timed-place"),
+    path("cached/<uuid:cid>/comment", timed.comment, name="timed-comment"),
+    path("cached/<uuid:cid>/answer", timed.answer, name="timed-answer"),
+    path("cached/<uuid:cid>/recording", timed.add_recording, name="timed-recording"),
     path("annotator/<path:name>", views.client_file, name="annotator-file"),
 ]

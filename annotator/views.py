@@ -1,4 +1,4 @@
-from mimetypes import guess_type
+from contextlib import ExitStack
 from uuid import UUID
 
 from django.conf import settings
@@ -11,26 +11,22 @@ from django.views.decorators.http import require_safe
 
 from annotations.display.targets import ShownTarget
 from annotations.forms import with_scheme
-from annotator import services
+from annotator import uploads
 from annotator.forms import FileForm, LinkForm
 from annotator.packages import MEDIA_TYPES, client_files, extension_zip
 from cache_store.blobs import spool
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import metadata_of, snapshot
-from cache_store.contents import kind_of, text_of
+from cache_store.contents import text_of
 from cache_store.models import CachedRepresentation
-from cache_store.services import Metadata
 from cache_store.serving import INERT_POLICY, framed_response
 from cache_store.viewing.highlights import highlighted
 from cache_store.viewing.viewer import Viewer
 from dwan_wire.errors import BadInput, TooMany
 from dwan_wire.forms import takes_files
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.text import clean_text
 from principals.models import Principal
 from principals.views.access import signed_in
-
-_CANNOT_ANNOTATE = "Only HTML, a zip of a saved page, text and images can be annotated here."
 
 
 @signed_in
@@ -42,27 +38,15 @@ def start(request: HttpRequest, caller: Principal) -> HttpResponse:
         with link_form.showing_refusals(FetchFailed, TooMany):
             link = with_scheme(link_form.cleaned_data["link"])
             page = snapshot(link, caller)
-            _check_kind(page.media_type)
             with spool([page.content]) as content:
-                cached = services.keep_for_annotating(
-                    caller, link, link, metadata_of(page), content
+                return _opened(
+                    uploads.keep(caller, uploads.Upload(link, metadata_of(page), content))
                 )
-            return redirect("annotator-copy", cached.uuid)
     if file_form.is_valid():
-        with (
-            file_form.showing_refusals(),
-            spool(file_form.cleaned_data["file"].chunks()) as content,
-        ):
-            name = clean_text(file_form.cleaned_data["file"].name)
-            media_type = _check_kind(
-                guess_type(name)[0] or file_form.cleaned_data["file"].content_type
-            )
-            # Named by its content, so that colleagues who upload the same file meet on it.
-            link = f"urn:sha256:{content.sha256}"
-            cached = services.keep_for_annotating(
-                caller, link, name, Metadata(media_type, "DWAN", "upload"), content
-            )
-            return redirect("annotator-copy", cached.uuid)
+        with file_form.showing_refusals(), ExitStack() as stack:
+            files = filter(None, map(file_form.cleaned_data.get, ("file", "recording")))
+            received = [stack.enter_context(uploads.received(file)) for file in files]
+            return _opened(uploads.keep(caller, *received))
     context = {"link_form": link_form, "file_form": file_form, "server": _server_url(request)}
     return render(
         request, "annotator/start.html", context, status=max(link_form.status, file_form.status)
@@ -72,7 +56,10 @@ def start(request: HttpRequest, caller: Principal) -> HttpResponse:
 @signed_in
 def annotate_copy(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     shown = Viewer(CachedRepresentation.objects.fetch(caller, cid), caller)
-    _check_kind(shown.cached.media_type)
+    if shown.cached.timed_kind:
+        return _opened(shown.cached)
+    if shown.kind == "other":
+        raise BadInput(uploads.CANNOT_ANNOTATE)
     target = ShownTarget(shown.target)
     # A page's copy that was kept for one of its images belongs to the page that had the image.
     scope = (
@@ -134,7 +121,5 @@ def _server_url(request: HttpRequest) -> str:
     return absolute_url(request, f"{settings.DWAN_BASE_PATH}/")
 
 
-def _check_kind(media_type: str) -> str:
-    if kind_of(media_type) == "other":
-        raise BadInput(_CANNOT_ANNOTATE)
-    return media_type
+def _opened(cached: CachedRepresentation) -> HttpResponse:
+    return redirect("cached" if cached.timed_kind else "annotator-copy", cached.uuid)

@@ -32,7 +32,8 @@ T = TypeVar("T")
 _SAMPLE_BYTES = 64 * 1024
 _LONGEST_HOLD = timedelta(days=2)
 _STORAGE_ERRORS: tuple[type[Exception], ...] = (OSError,)
-if "s3" in settings.STORAGES["default"]["BACKEND"]:
+_IS_S3 = "s3" in settings.STORAGES["default"]["BACKEND"]
+if _IS_S3:
     from boto3.exceptions import Boto3Error
     from botocore.exceptions import BotoCoreError, ClientError
 
@@ -68,33 +69,43 @@ class _NotStored(Exception):
 
 
 def with_blob(spooled: Spooled, write: Callable[[Blob], T]) -> T:
-    """Run `write` in a transaction in which the blob exists and cannot be deleted.
+    return with_blobs([spooled], lambda blobs: write(blobs[0]))
 
-    The file is stored outside the transaction, so that other writers do not wait for it. Each
+
+def with_blobs(contents: list[Spooled], write: Callable[[list[Blob]], T]) -> T:
+    """Run `write` in a transaction in which the blobs exist and cannot be deleted.
+
+    Files are stored outside the transaction, so that other writers do not wait for them. Each
     blob's file has a name of its own, so removing an earlier file with the same bytes is harmless.
     """
+    stored: dict[str, dict[str, Any]] = {}
 
-    @one_transaction
-    def attempt(name: str | None, is_compressed: bool = False) -> T:
-        blob = Blob.objects.select_for_update().filter(sha256=spooled.sha256).first()
-        if blob is None and name is None:
-            raise _NotStored
-        details = {"size": spooled.size, "file": name, "is_compressed": is_compressed}
-        return write(blob or Blob.objects.create(sha256=spooled.sha256, **details))
+    def blob_of(spooled: Spooled) -> Blob:
+        if blob := Blob.objects.select_for_update().filter(sha256=spooled.sha256).first():
+            return blob
+        if spooled.sha256 not in stored:
+            raise _NotStored(spooled)
+        return Blob.objects.create(
+            sha256=spooled.sha256, size=spooled.size, **stored[spooled.sha256]
+        )
 
+    attempt = one_transaction(lambda: write(list(map(blob_of, contents))))
     try:
-        return attempt(None)
-    except _NotStored:
-        pass
-    name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
-    try:
-        with storage_errors(), _as_stored(spooled) as content:
-            name = default_storage.save(name, File(content))
-        return attempt(name, is_compressed=content is not spooled.file)
+        while True:
+            try:
+                return attempt()
+            except _NotStored as missing:
+                (spooled,) = missing.args
+            name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
+            details = stored[spooled.sha256] = {"file": name}
+            with storage_errors(), _as_stored(spooled) as content:
+                details["file"] = default_storage.save(name, File(content))
+                details["is_compressed"] = content is not spooled.file
     finally:
-        if not Blob.objects.filter(sha256=spooled.sha256, file=name).exists():
-            with suppress(*_STORAGE_ERRORS):
-                default_storage.delete(name)
+        for sha256, details in stored.items():
+            if not Blob.objects.filter(sha256=sha256, file=details["file"]).exists():
+                with suppress(*_STORAGE_ERRORS):
+                    default_storage.delete(details["file"])
 
 
 def open_blob(blob: Blob) -> IO[bytes]:
@@ -106,6 +117,17 @@ def open_blob(blob: Blob) -> IO[bytes]:
     unpacked = gzip.GzipFile(fileobj=file, mode="rb")
     unpacked.myfileobj = cast(Any, file)  # Closed along with it.
     return cast(IO[bytes], unpacked)
+
+
+def open_part(blob: Blob, part: range) -> IO[bytes]:
+    """At the start of the part. A player that seeks must not make S3 send the whole recording."""
+    if _IS_S3 and not blob.is_compressed and 0 < len(part) < blob.size:
+        with storage_errors():
+            stored = cast(Any, default_storage.open(str(blob.file))).obj
+            return stored.get(Range=f"bytes={part[0]}-{part[-1]}")["Body"]
+    file = open_blob(blob)
+    file.seek(part.start)
+    return file
 
 
 @contextmanager

@@ -23,6 +23,12 @@ class Blob(models.Model):
         return self.sha256
 
 
+class TimedKind(models.TextChoices):
+    TRANSCRIPTION = "transcription"
+    AUDIO = "audio", "Recording"
+    VIDEO = "video"
+
+
 class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
     def readable(self, principal: Principal | None) -> Self:
         uses = TargetUse.objects.filter(copies__cached=OuterRef("pk"))
@@ -52,8 +58,16 @@ class CachedRepresentation(models.Model):
     created = models.DateTimeField(default=timestamps.now, editable=False)
 
     was_captured = models.BooleanField(default=False, help_text="The server fetched it itself.")
+    file_name = models.TextField(blank=True, help_text="Of what was uploaded in a page.")
+
+    # Read from the content when it is stored.
+    timed_kind = models.CharField("runs in time as", max_length=13, choices=TimedKind, blank=True)
+    elan_urn = models.CharField("ELAN URN", max_length=200, blank=True)
 
     objects = CachedQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["elan_urn"], name="cached_by_elan_urn")]
 
     def __str__(self) -> str:
         return f"{self.media_type[:60]} of {timestamps.format_time(self.created)}"

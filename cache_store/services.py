@@ -10,6 +10,7 @@ from annotations.services import replace_annotation
 from annotations.signals import passages_changed
 from cache_store.blobs import Spooled, with_blob
 from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.timed.recognising import recognise
 from dwan_wire import timestamps
 from dwan_wire.errors import Conflict, Forbidden
 from dwan_wire.limits import check_limit
@@ -27,6 +28,7 @@ class Metadata:
     kind: str = ""
     charset: str = ""
     was_captured: bool = False
+    file_name: str = ""
 
 
 def uses_open_to(actor: Principal, target: Target) -> list[TargetUse]:
@@ -139,6 +141,7 @@ def remove_copy(actor: Principal, target_uuid: UUID, cached_uuid: UUID) -> bool:
 def represent(
     blob: Blob, metadata: Metadata, content: Spooled, uploader: Principal | None
 ) -> CachedRepresentation:
+    timed = recognise(content.file, metadata.media_type)
     return CachedRepresentation.objects.create(
         blob=blob,
         media_type=metadata.media_type,
@@ -147,5 +150,8 @@ def represent(
         tool=metadata.tool,
         kind=metadata.kind,
         was_captured=metadata.was_captured,
+        file_name=metadata.file_name,
+        timed_kind=timed.kind,
+        elan_urn=timed.elan_urn,
         uploader=uploader,
     )

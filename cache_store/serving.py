@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import closing
 from typing import IO
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 
-from cache_store.blobs import open_blob
+from cache_store.blobs import open_part
 from cache_store.models import CachedRepresentation
 from dwan_wire.etags import names_etag
 from dwan_wire.renderers import text_response
@@ -42,7 +43,7 @@ def file_response(request: HttpRequest, cached: CachedRepresentation) -> HttpRes
         response["Content-Range"] = f"bytes */{size}"
     else:
         sent = wanted or range(size)
-        chunks = () if request.method == "HEAD" else _read(open_blob(cached.blob), sent)
+        chunks = () if request.method == "HEAD" else _read(open_part(cached.blob, sent), len(sent))
         response = StreamingHttpResponse(chunks, content_type=content_type_of(cached))
         response["Content-Length"] = len(sent)
         if wanted:
@@ -69,10 +70,8 @@ def _requested_range(request: HttpRequest, size: int, etag: str) -> range | None
     return range(int(first), min(int(last) + 1, size) if last else size)
 
 
-def _read(file: IO[bytes], span: range) -> Iterator[bytes]:
-    with file:
-        file.seek(span.start)
-        remaining = len(span)
+def _read(file: IO[bytes], remaining: int) -> Iterator[bytes]:
+    with closing(file):
         while remaining and (chunk := file.read(min(remaining, _CHUNK_BYTES))):
             remaining -= len(chunk)
             yield chunk

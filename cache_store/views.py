@@ -28,7 +28,7 @@ from principals.models import Principal
 from principals.views.access import signed_in, visitor
 
 
-def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
+def viewer(request: HttpRequest, cid: UUID, problem: str = "") -> HttpResponse:
     caller = visitor(request)
     if caller is None and not CachedRepresentation.objects.readable(None).filter(uuid=cid).exists():
         return redirect_to_login(request.get_full_path())
@@ -44,7 +44,9 @@ def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
     try:
         context["entries"] = shown.entries()
     except (BadInput, TooLarge) as refusal:
-        context |= {"kind": "other", "problem": str(refusal)}
+        problem = problem or str(refusal)
+    if problem:
+        context |= {"kind": "other", "problem": problem}
     if shown.kind == "image":
         context["size"] = size_of(shown.cached)
     return render(request, "cache_store/viewer.html", context)

@@ -1,14 +1,18 @@
 """A made-up example. Its people, pages and observations are all fiction."""
 
 import secrets
+from dataclasses import replace
+from pathlib import Path
 
 from annotations import services
 from annotations.bodies import Body
+from annotations.coltime import comment_draft
 from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation
 from annotations.text_fragments import link_with_quote
 from cache_store.blobs import spool
 from cache_store.services import Metadata, add_copy
+from cache_store.timed.files import content_link
 from dwan_wire.transactions import one_transaction
 from notebooks import services as notebooks
 from principals.first_run import DEMO_DOMAIN
@@ -39,11 +43,7 @@ HIGHLIGHT = (
     '<span xmlns="http://www.w3.org/1999/xhtml" style="background-color:rgb(255,221,87)" '
     'title="Its call carries for several kilometres">Is there a source for this distance?</span>'
 )
-COMMENT = (
-    '<ColTime xmlns="http://mpi.nl/tools/coltime">'
-    f'<AnnotationFile type="EAF">{RECORDING}#t=12.400/14.100;tier=Gloss</AnnotationFile>'
-    "<Message>The speaker uses the local name here, which means “marsh drum”.</Message></ColTime>"
-)
+COMMENT = "The speaker uses a local name here, which means “marsh drum”."
 
 
 @one_transaction
@@ -72,7 +72,15 @@ def load_demo() -> str | None:
                     )
         return annotation
 
-    annotate(colleague, "A local name for the bittern", Body(COMMENT, "text/xml", True), RECORDING)
+    with spool([Path(__file__).with_name("demo.eaf").read_bytes()]) as content:
+        holder = annotate(
+            author, "An interview about the marsh", Body(""), content_link(content.sha256)
+        )
+        metadata = Metadata("text/x-eaf+xml", "demo", file_name="interview.eaf")
+        add_copy(author, holder.current_uses()[0].target, "", metadata, content)
+    comment = comment_draft(colleague, f"{RECORDING}#t=4.200/5.600;tier=Answer", COMMENT)
+    comment = replace(comment, headline="A local name for the bittern", permissions=readable)
+    notebooks.create_annotation_in(colleague, notebook.uuid, comment)
     annotate(
         author, "How far does it carry?", Body(HIGHLIGHT, "application/xml+xhtml", True), GUIDE
     )

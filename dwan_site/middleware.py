@@ -15,7 +15,7 @@ GetResponse = Callable[[HttpRequest], HttpResponse]
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'{nonce}; img-src 'self'; "
-    "connect-src 'self'; frame-src 'self'; "
+    "connect-src 'self'; frame-src 'self'; media-src 'self'; "
     "base-uri 'none'; frame-ancestors 'none'; "
     # The form that connects the extension ends in a redirect to it.
     "form-action 'self' chrome-extension: moz-extension:"

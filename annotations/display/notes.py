@@ -2,19 +2,18 @@
 
 import re
 from dataclasses import dataclass, replace
-from urllib.parse import unquote
 
 from lxml import etree
 
+from annotations import coltime
 from annotations.bodies import Body
 from annotations.models import Content
+from annotations.time_places import place_in
 from annotations.w3c.values import objects, string
-from dwan_wire import timestamps
 from dwan_wire.errors import BadInput
 from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
 from dwan_wire.xml_writing import standalone
 
-_COLTIME = "{http://mpi.nl/tools/coltime}"
 _SPAN = "{http://www.w3.org/1999/xhtml}span"
 _BACKGROUND = re.compile(
     r"background(?:-color)?\s*:\s*"
@@ -43,7 +42,7 @@ def note_in(body: Body) -> Note:
         return Note(
             body.plain_text(), colour=colour[1] if colour else "", quote=root.get("title", "")
         )
-    return Note("".join(holder.itertext()), place=_time_span(root))
+    return Note("".join(holder.itertext()), place=str(place_in(coltime.annotated_file(root))))
 
 
 def colour_of(content: Content) -> str:
@@ -65,29 +64,15 @@ def with_note(body: Body, text: str) -> Body:
         return Body.of_xml(parse_xml_text(text), body.media_type)
     holder[:] = []
     holder.text = text
-    # ELAN compares this date to decide whose copy of a comment is newer.
-    for date in root.iterfind(f"{_COLTIME}Metadata/{_COLTIME}ModificationDate"):
-        date.text = timestamps.format_time(timestamps.now())
-    return replace(body, content=standalone(root))
+    return coltime.dated_now(replace(body, content=standalone(root)))
 
 
-def elan_link(body: Body) -> str:
-    """The link with its time span, if this is an ELAN comment."""
-    is_comment = body.is_xml and "AnnotationFile" in body.content
-    return _annotated_file(parse_stored(body.content)) if is_comment else ""
-
-
-def _annotated_file(coltime: Element) -> str:
-    return coltime.findtext(f"{_COLTIME}AnnotationFile", "").strip()
+def headline_after(content: Content, headline: str, body: Body) -> str:
+    """ELAN's headline is the start of its message, so it follows an edit of that."""
+    was_start = content.headline == coltime.headline_for(note_in(content.body).text)
+    is_kept = headline == content.headline and was_start and coltime.elan_link(body)
+    return coltime.headline_for(note_in(body).text) if is_kept else headline
 
 
 def _holder(root: Element) -> Element | None:
-    return root if root.tag == _SPAN else root.find(f"{_COLTIME}Message")
-
-
-def _time_span(coltime: Element) -> str:
-    fragment = _annotated_file(coltime).partition("#")[2]
-    parts = dict(part.partition("=")[::2] for part in fragment.strip().split(";"))
-    time = f"{parts['t'].replace('/', '–')} s" if parts.get("t") else ""
-    tier = f"tier {unquote(parts['tier'])}" if parts.get("tier") else ""
-    return ", ".join(filter(None, (time, tier)))
+    return root if root.tag == _SPAN else root.find(coltime.MESSAGE)

@@ -2,6 +2,7 @@
 
 from annotations.services.content import (
     create_annotation,
+    create_for_readers_of,
     create_reply,
     delete_annotation,
     edit_annotation,
@@ -16,6 +17,7 @@ __all__ = [
     "Written",
     "change_sharing",
     "create_annotation",
+    "create_for_readers_of",
     "create_reply",
     "delete_annotation",
     "edit_annotation",

@@ -1,7 +1,10 @@
+from dataclasses import replace
 from uuid import UUID
 
+from annotations import coltime
 from annotations.bodies import Body
 from annotations.drafts import Draft, TargetDraft
+from annotations.links import ELAN_URN
 from annotations.models import Annotation
 from annotations.services.steps import Written, lock_for_change, record, save_content
 from annotations.signals import replied
@@ -92,20 +95,32 @@ def create_reply(
 ) -> Annotation:
     """Whoever can read the parent can read the reply, and only its author can change it."""
     parent = Annotation.objects.fetch(actor, parent_uuid)
-    audience = sharing.permissions_of(parent)
-    readers = [parent.owner.href, *(href for href, level in audience.rows.items() if level)]
-    rows = {href: Level.READ for href in readers if href != actor.href}
-    draft = Draft(
+    draft = Draft("", body, [], uuid=uuid)
+    if (link := coltime.elan_link(parent.body)).startswith(ELAN_URN):
+        # ELAN sees only what is in its own format, and on its file.
+        draft = coltime.comment_draft(
+            actor, link, body.content, uuid, coltime.thread_of(parent.body)
+        )
+    draft = replace(
+        draft,
         headline=f"Re: {str(parent).removeprefix('Re: ')}",
-        body=body,
-        targets=[TargetDraft(parent.href)],
-        permissions=Permissions(min(audience.public, Level.READ), rows),
+        targets=[*draft.targets, TargetDraft(parent.href)],
         published=parent.published,
-        uuid=uuid,
     )
-    reply = create_annotation(actor, draft).annotation
-    replied.send(Annotation, author=actor, parent=parent, reply=reply)
-    return reply
+    return create_for_readers_of(actor, parent, draft)
+
+
+@one_transaction
+def create_for_readers_of(actor: Principal, other: Annotation, draft: Draft) -> Annotation:
+    """For those who can read `other` now and are signed in. The caller must be one of them."""
+    audience = sharing.permissions_of(other)
+    readers = [other.owner.href, *(href for href, level in audience.rows.items() if level)]
+    rows = {href: Level.READ for href in readers if href != actor.href}
+    is_open = audience.public or (other.published and not draft.published)
+    permissions = Permissions(Level.READ if is_open else Level.NONE, rows)
+    created = create_annotation(actor, replace(draft, permissions=permissions)).annotation
+    replied.send(Annotation, author=actor, parent=other, reply=created)
+    return created
 
 
 def _is_placeholder(draft: Draft) -> bool:

@@ -1,6 +1,7 @@
 from uuid import UUID
 
 from annotations.bodies import Body
+from annotations.coltime import dated_now
 from annotations.models import Annotation, Revision, Target
 from annotations.services.steps import lock_for_change, save_content
 from annotations.signals import forget_former_targets
@@ -28,7 +29,7 @@ def restore_version(actor: Principal, uuid: UUID, key: int) -> None:
     targets = [had[target] for target in version.targets]
     attach_targets(actor, annotation, targets)
     annotation.w3c = version.w3c
-    annotation.set_content(version.headline, version.body)
+    annotation.set_content(version.headline, dated_now(version.body))
     save_content(actor, annotation, targets)
 
 

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.conf import settings
 
-from annotations.display.notes import elan_link
+from annotations.coltime import elan_link
 from annotations.links import page_key
 from annotations.models import Annotation, Target, TargetUse
 from annotations.w3c import outline

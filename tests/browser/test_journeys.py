@@ -99,6 +99,7 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
         "api/docs",
         "import",
         "annotator",
+        *("inbox", "inbox/settings", "subscriptions", "sparql?query=SELECT (1 AS ?one) {}"),
         "groups",
     ):
         tab.goto(path)

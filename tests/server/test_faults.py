@@ -1,3 +1,4 @@
+import random
 import resource
 import socket
 import sys
@@ -79,6 +80,9 @@ def test_s3_that_is_down_gives_503_and_leaves_no_row(tmp_path):
         target = new_target(server, ada)
         cached = upload(server, ada, target, b"kept").headers["Location"]
         assert server.send("GET", "readyz").status == server.command("verify").returncode + 200
+        noise = random.Random(0).randbytes(9000)
+        stream = f"{upload(server, ada, new_target(server, ada), noise).headers['Location']}/stream"
+        assert server.send("GET", stream, None, ada | {"Range": "bytes=7-9"}).content == noise[7:10]
         process.kill()
         replies = [
             upload(server, ada, target, b"lost"),

@@ -1,0 +1,128 @@
+// The list of comments. The server renders it; this keeps it current and sends its forms.
+
+/** @import { Mark } from "./axis.js" */
+
+const POLL_MILLISECONDS = 10_000;
+
+export class Comments {
+  #shown = "";
+  #requests = 0;
+
+  /**
+   * @param {HTMLElement} list
+   * @param {{changed: (marks: Mark[]) => void, opened: (mark: Mark) => void}} listeners
+   */
+  constructor(list, listeners) {
+    this.list = list;
+    this.listeners = listeners;
+    this.#shown = signature(list);
+    listeners.changed(this.#cards().map(markOf));
+    list.addEventListener("click", (event) => {
+      const target = /** @type {HTMLElement} */ (event.target);
+      const card = target.closest("article");
+      if (!card || target.closest("a:not(.place), details")) return;
+      event.preventDefault();
+      this.#open(card);
+    });
+    list.addEventListener("submit", (event) => this.send(event));
+    const poll = () => document.hidden || this.refresh().catch(() => {});
+    setInterval(poll, POLL_MILLISECONDS);
+    document.addEventListener("visibilitychange", poll);
+  }
+
+  /** @param {string} id Of a comment, or of an answer to it. */
+  open(id) {
+    const card = document.getElementById(id)?.closest("article");
+    if (!card) return;
+    this.#open(card);
+    if (this.list.scrollHeight > this.list.clientHeight) {
+      this.list.scrollTop +=
+        card.getBoundingClientRect().top - this.list.getBoundingClientRect().top;
+    }
+  }
+
+  async refresh() {
+    const request = ++this.#requests;
+    const reply = await fetch(this.list.dataset.url ?? "");
+    const fresh = document.createElement("template");
+    fresh.innerHTML = await reply.text();
+    if (!reply.ok || request !== this.#requests || signature(fresh.content) === this.#shown) return;
+    this.#shown = signature(fresh.content);
+    const [focused, { scrollTop }] = [document.activeElement, this.list];
+    for (const old of this.#cards()) {
+      const card = fresh.content.getElementById(old.id);
+      if (card) card.ariaCurrent = old.ariaCurrent;
+      // An answer that is being written moves over as it is.
+      const answer = old.querySelector("details");
+      if (answer) card?.querySelector("details")?.replaceWith(answer);
+    }
+    this.list.replaceChildren(fresh.content);
+    this.list.scrollTop = scrollTop;
+    if (focused instanceof HTMLElement) focused.focus({ preventScroll: true });
+    this.listeners.changed(this.#cards().map(markOf));
+  }
+
+  /**
+   * What was typed stays in the form until the server has it.
+   * @param {SubmitEvent} event
+   */
+  async send(event) {
+    event.preventDefault();
+    const form = /** @type {HTMLFormElement} */ (event.target);
+    const problem = /** @type {HTMLElement} */ (form.querySelector("[role=alert]"));
+    const button = /** @type {HTMLButtonElement} */ (form.querySelector("button"));
+    button.disabled = true;
+    const outcome = await post(form);
+    button.disabled = false;
+    problem.textContent = outcome.problem ?? "";
+    if (!outcome.id) return;
+    /** @type {HTMLTextAreaElement} */ (form.querySelector("textarea")).value = "";
+    form.closest("details")?.removeAttribute("open");
+    await this.refresh().catch(() => {});
+    this.open(outcome.id);
+  }
+
+  #cards() {
+    return [...this.list.querySelectorAll("article")];
+  }
+
+  /** @param {HTMLElement} card */
+  #open(card) {
+    for (const other of this.#cards()) other.ariaCurrent = other === card ? "true" : null;
+    this.listeners.opened(markOf(card));
+  }
+}
+
+/** @param {ParentNode} list */
+function signature(list) {
+  const cards = [...list.querySelectorAll("article")];
+  return JSON.stringify(cards.map((card) => [card.id, card.textContent]));
+}
+
+/**
+ * @param {HTMLElement} card
+ * @returns {Mark}
+ */
+function markOf(card) {
+  const { start, end, tier = "" } = card.dataset;
+  const text = card.querySelector(".note")?.textContent?.trim() ?? "";
+  return { id: card.id, start: start ? +start : null, end: end ? +end : null, tier, text };
+}
+
+/**
+ * @param {HTMLFormElement} form
+ * @returns {Promise<{id?: string, problem?: string}>}
+ */
+async function post(form) {
+  const body = new URLSearchParams([...new FormData(form)].map(([k, v]) => [k, String(v)]));
+  try {
+    const headers = { Accept: "application/json" };
+    const reply = await fetch(form.action, { method: "POST", body, headers });
+    if (reply.headers.get("Content-Type") === headers.Accept) return await reply.json();
+    if (reply.redirected) return { problem: "You are signed out. Copy your text, and sign in." };
+    const page = new DOMParser().parseFromString(await reply.text(), "text/html");
+    return { problem: `Not saved. ${page.querySelector("main p")?.textContent ?? reply.status}` };
+  } catch {
+    return { problem: "Not saved: the server cannot be reached. Try again." };
+  }
+}

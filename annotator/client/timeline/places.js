@@ -1,0 +1,52 @@
+/**
+ * @typedef {object} Place Times are in milliseconds, as on the server.
+ * @property {number | null} start
+ * @property {number | null} end
+ * @property {string} tier
+ *
+ * @typedef {{start: number, end: number, text: string, isEstimated: boolean, tier: string}} Segment
+ * @typedef {{name: string, depth: number, segments: Segment[]}} Tier
+ */
+
+/** @param {number} time */
+export function clock(time) {
+  const [minutes, rest] = [Math.floor(time / 60000), time % 60000];
+  const hours = Math.floor(minutes / 60);
+  const whole = hours ? `${hours}:${String(minutes % 60).padStart(2, "0")}` : minutes;
+  return `${whole}:${(rest / 1000).toFixed(3).padStart(6, "0")}`;
+}
+
+/** @param {string} text */
+export function parseClock(text) {
+  const parts = text.replace(",", ".").split(":");
+  const seconds = parts.reduce((sum, part) => sum * 60 + Number(part), 0);
+  return text.trim() && seconds >= 0 && seconds < Infinity ? Math.round(seconds * 1000) : null;
+}
+
+/**
+ * @param {{name: string, depth: number, segments: [number, number, string, number][]}[]} sent
+ * @returns {Tier[]}
+ */
+export function unpackTiers(sent) {
+  return sent.map(({ name, depth, segments }) => ({
+    name,
+    depth,
+    segments: segments.map(([start, end, text, estimated]) => {
+      return { start, end, text, isEstimated: Boolean(estimated), tier: name };
+    }),
+  }));
+}
+
+/**
+ * The segment at a time, or else the one nearest to it.
+ * @param {Tier} tier
+ * @param {number} time
+ */
+export function nearest(tier, time) {
+  const distance = (/** @type {Segment} */ { start, end }) =>
+    Math.max(start - time, time - end + 1);
+  return tier.segments.reduce(
+    (best, segment) => (best && distance(best) <= distance(segment) ? best : segment),
+    /** @type {Segment | undefined} */ (undefined),
+  );
+}

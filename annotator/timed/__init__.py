@@ -1,0 +1,1 @@
+"""The viewer for transcriptions and recordings. Its script is in `client/timeline/`."""

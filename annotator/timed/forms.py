@@ -1,0 +1,64 @@
+from typing import Any
+
+from django import forms
+
+from annotations.time_places import TimePlace, format_clock, parse_clock
+from annotator.audiences import audiences_of
+from annotator.timed.services import AS_THE_FILE
+from cache_store.timed.files import Showing
+from dwan_wire.forms import PageForm, TextField
+from principals.models import Principal
+
+
+class ClockField(TextField):
+    def __init__(self, label: str) -> None:
+        widget = forms.TextInput({"placeholder": "0:00.000", "autocomplete": "off"})
+        super().__init__(label=label, required=False, widget=widget)
+
+    def clean(self, value: Any) -> int | None:
+        if not (text := super().clean(value)):
+            return None
+        if (time := parse_clock(text.replace(",", "."))) is None:
+            raise forms.ValidationError("Write a time like 62.5 or 1:02.500.")
+        return time
+
+
+class CommentForm(PageForm):
+    start = ClockField("From")
+    end = ClockField("To")
+    tier = forms.ChoiceField(required=False)
+    text = TextField(label="Comment", widget=forms.Textarea({"rows": 3}))
+    audience = forms.ChoiceField(label="Who can read it")
+
+    def __init__(
+        self, data: Any, showing: Showing, caller: Principal, place: TimePlace, **options: Any
+    ) -> None:
+        times = {"start": place.start, "end": place.end}
+        initial = {name: format_clock(time) for name, time in times.items() if time is not None}
+        super().__init__(data, initial=initial | {"tier": place.tier}, **options)
+        others = [(choice["value"], choice["label"]) for choice in audiences_of(caller)]
+        self.fields["audience"].choices = [(AS_THE_FILE, "Those who can open this file"), *others]  # type: ignore[attr-defined]
+        if showing.transcription:
+            names = ((name, name) for name in showing.transcription.by_name if name)
+            self.fields["tier"].choices = [("", "None"), *names]  # type: ignore[attr-defined]
+        else:
+            del self.fields["tier"]
+
+    def clean(self) -> None:
+        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
+        if start is not None and end is not None and end < start:
+            self.add_error("end", "The end lies before the start.")
+
+    def place(self) -> TimePlace:
+        start, end = self.cleaned_data["start"], self.cleaned_data["end"]
+        start = 0 if start is None and end is not None else start
+        return TimePlace(start, None if end == start else end, self.cleaned_data.get("tier", ""))
+
+
+class AnswerForm(PageForm):
+    parent = forms.UUIDField()
+    text = TextField()
+
+
+class RecordingForm(PageForm):
+    recording = forms.FileField(label="An audio or video file")

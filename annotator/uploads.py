@@ -1,0 +1,115 @@
+"""Keeping what someone uploads or has fetched, so that they can annotate it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from mimetypes import guess_type
+from uuid import UUID
+
+from django.core.files.uploadedfile import UploadedFile
+
+from annotations import services
+from annotations.bodies import Body
+from annotations.drafts import Draft, TargetDraft
+from annotations.models import Annotation, TargetUse
+from cache_store.blobs import Spooled, spool, with_blob, with_blobs
+from cache_store.contents import kind_of
+from cache_store.models import Blob, CachedRepresentation, TimedKind
+from cache_store.services import Metadata, join_copy, represent
+from cache_store.timed.eaf import read_eaf
+from cache_store.timed.files import content_link
+from cache_store.timed.recognising import recognise
+from dwan_wire.errors import BadInput, quoted
+from dwan_wire.limits import check_limit
+from dwan_wire.text import clean_text
+from principals.levels import Level
+from principals.models import Principal
+from principals.sharing import Permissions
+
+CANNOT_ANNOTATE = (
+    "Only HTML, a zip of a saved page, text, images, ELAN files, audio and video can be "
+    "annotated here."
+)
+_EAF = "text/x-eaf+xml"
+
+
+@dataclass(frozen=True)
+class Upload:
+    link: str
+    metadata: Metadata
+    content: Spooled
+
+    @property
+    def timed_kind(self) -> str:
+        return recognise(self.content.file, self.metadata.media_type).kind
+
+    def check(self) -> None:
+        if self.timed_kind == TimedKind.TRANSCRIPTION:
+            check_limit("DWAN_MAX_PAGE_BYTES", self.content.size, "The transcription")
+            self.content.file.seek(0)
+            charset = self.metadata.charset or ("utf-8" if self.content.is_utf8 else None)
+            read_eaf(self.content.file.read(), charset)
+        elif self.metadata.file_name.lower().endswith(".eaf"):
+            raise BadInput("This is no ELAN file: it does not start with ANNOTATION_DOCUMENT.")
+        elif not self.timed_kind and kind_of(self.metadata.media_type) == "other":
+            raise BadInput(CANNOT_ANNOTATE)
+
+    def check_is_recording(self) -> None:
+        if self.timed_kind not in (TimedKind.AUDIO, TimedKind.VIDEO):
+            raise BadInput(f"{quoted(self.metadata.file_name)} is no audio or video file.")
+
+
+@contextmanager
+def received(file: UploadedFile) -> Iterator[Upload]:
+    name = clean_text(file.name or "")
+    media_type = guess_type(name)[0] or file.content_type or "application/octet-stream"
+    with spool(file.chunks()) as content:
+        metadata = Metadata(media_type, "DWAN", "upload", file_name=name)
+        upload = Upload(content_link(content.sha256), metadata, content)
+        if upload.timed_kind == TimedKind.TRANSCRIPTION:
+            upload = replace(upload, metadata=replace(metadata, media_type=_EAF))
+        yield upload
+
+
+def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> CachedRepresentation:
+    """A copy lasts only as long as an annotation has it, so it starts with a private one.
+
+    That is never on a transcription's URN. ELAN reuses such a target for its next comment, which
+    everyone can read, and the copy would go with it.
+    """
+    upload.check()
+    if recording:
+        if upload.timed_kind != TimedKind.TRANSCRIPTION:
+            raise BadInput("A recording goes with an ELAN file. Otherwise, upload it alone.")
+        recording.check_is_recording()
+    uploads = [upload, *filter(None, [recording])]
+    headline = f"Copy of {upload.metadata.file_name or upload.link}"
+    targets = [TargetDraft(each.link) for each in uploads]
+
+    def write(blobs: list[Blob]) -> CachedRepresentation:
+        draft = Draft(headline, Body(""), targets, Permissions(Level.NONE))
+        uses = services.create_annotation(actor, draft).annotation.current_uses()
+        first, *_ = map(partial(_join, actor), uses, uploads, blobs)
+        return first
+
+    return with_blobs([each.content for each in uploads], write)
+
+
+def add_recording(actor: Principal, holder: UUID, recording: Upload) -> None:
+    recording.check_is_recording()
+
+    def write(blob: Blob) -> None:
+        annotation = Annotation.objects.lock(actor, holder, Level.WRITE)
+        targets = [use.target.as_draft() for use in annotation.current_uses()]
+        draft = Draft(annotation.headline, annotation.body, [*targets, TargetDraft(recording.link)])
+        services.replace_annotation(actor, holder, draft)
+        _join(actor, annotation.current_uses()[-1], recording, blob)
+
+    with_blob(recording.content, write)
+
+
+def _join(actor: Principal, use: TargetUse, upload: Upload, blob: Blob) -> CachedRepresentation:
+    cached = represent(blob, upload.metadata, upload.content, actor)
+    join_copy(actor, use.target, cached)
+    return cached

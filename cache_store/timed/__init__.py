@@ -1,0 +1,1 @@
+"""Files that run along a time axis: ELAN transcriptions, audio and video."""

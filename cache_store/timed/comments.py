@@ -1,0 +1,125 @@
+"""The comments on a transcription and its recording, each at its place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from django.db.models import Q
+
+from annotations.coltime import elan_link
+from annotations.display.bodies import ShownBody, show_body
+from annotations.display.threads import Reply, threads_of
+from annotations.links import page_hash, page_key
+from annotations.models import Annotation, Target, TargetUse
+from annotations.search.substrings import has_substring
+from annotations.time_places import TimePlace, place_in, without_place
+from annotations.w3c.values import string, types_of
+from cache_store.timed.eaf import Transcription
+from cache_store.timed.files import Showing
+
+MOST_COMMENTS = 1000
+_QUOTE_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class Comment:
+    annotation: Annotation
+    place: TimePlace
+    quote: str
+    replies: list[Reply]
+
+    @cached_property
+    def body(self) -> ShownBody:
+        return show_body(self.annotation)
+
+    @property
+    def headline(self) -> str:
+        """Unless it only repeats the start of the text, as ELAN's do."""
+        headline = self.annotation.headline
+        return "" if self.body.note.text.startswith(headline.rstrip()) else headline
+
+
+def comments_on(showing: Showing) -> list[Comment]:
+    """In time order. An annotation that points at two places is listed at both."""
+    placed = [
+        (annotation, resolved(place, showing.transcription))
+        for annotation, place in dict.fromkeys(_placed(showing))
+    ]
+    roots = list(dict.fromkeys(annotation for annotation, _ in placed))
+    # An answer to an ELAN comment is on the file too, and is shown only under that comment.
+    keys = {root.uuid: root.pk for root in roots}
+    links = TargetUse.objects.current().filter(
+        annotation__in=roots, target__annotation_uuid__in=keys
+    )
+    pairs = links.values_list("annotation", "target__annotation_uuid")
+    answers = {key for key, parent in pairs if parent and keys[parent] < key}
+    roots = [root for root in roots if root.pk not in answers]
+    threads = threads_of(roots, showing.opened.visitor)
+    comments = [
+        Comment(annotation, place, _quote(place, showing.transcription), thread.replies)
+        for annotation, place in placed
+        if (thread := threads.get(annotation.uuid))
+        # What only keeps the file says nothing about it.
+        and (place or annotation.body_content or thread.replies)
+    ]
+    return sorted(comments, key=lambda comment: (comment.place.start or 0, comment.annotation.pk))
+
+
+def place_of(annotation: Annotation, target: Target) -> TimePlace:
+    fragments = (s.get("value") for s in target.selectors if "FragmentSelector" in types_of(s))
+    more = "".join(f";{string(fragment)}" for fragment in fragments)
+    link = target.link if "#" in target.link else f"{target.link}#"
+    return place_in(link + more) or place_in(elan_link(annotation.body))
+
+
+def resolved(place: TimePlace, transcription: Transcription | None) -> TimePlace:
+    """With the time and tier of the segment that it names."""
+    if transcription and (segment := transcription.by_id.get(place.segment)):
+        end = segment.end if segment.end > segment.start else None
+        return TimePlace(segment.start, end, segment.tier, segment.id)
+    return place
+
+
+def _placed(showing: Showing) -> Iterator[tuple[Annotation, TimePlace]]:
+    files = [(showing.main, 0)]
+    if showing.recording and showing.recording != showing.main:
+        files.insert(0, (showing.recording, showing.origin))
+    # Where both are copies of one link, its times are the transcription's.
+    origins = {page_key(link): origin for file, origin in files for link in file.links}
+    targets = _targets_on([link for file, _ in files for link in file.links])
+    uses = TargetUse.objects.current().filter(target__in=targets).readable(showing.opened.visitor)
+    found = uses.select_related("annotation__owner", "target").defer("annotation__search_text")
+    for use in found.order_by("-pk")[:MOST_COMMENTS]:
+        origin = origins.get(page_key(without_place(use.target.link)), 0)
+        yield use.annotation, _earlier_by(origin, place_of(use.annotation, use.target))
+
+
+def _targets_on(links: list[str]) -> list[int]:
+    """ANNEX has the place in the query, which makes each of its links a page of its own."""
+    keys, near = set(map(page_key, links)), Q(page_hash__in=list(map(page_hash, links)))
+    found = list(Target.objects.filter(near).values_list("pk", flat=True))
+    for address in {link.partition("?")[0].partition("://")[2] or link for link in links}:
+        queried = Target.objects.filter(has_substring(Target, f"{address}?"))
+        rows = queried.values_list("pk", "link").iterator()
+        found += [key for key, link in rows if page_key(without_place(link)) in keys]
+    return found
+
+
+def _earlier_by(origin: int, place: TimePlace) -> TimePlace:
+    if place.start is None or not origin:
+        return place
+    end = place.end - origin if place.end and place.end > origin else None
+    return replace(place, start=max(0, place.start - origin), end=end)
+
+
+def _quote(place: TimePlace, transcription: Transcription | None) -> str:
+    tier = transcription and transcription.by_name.get(place.tier)
+    if not tier or place.start is None:
+        return ""
+    end, quote = place.end or place.start + 1, ""
+    for segment in tier.segments:
+        if segment.start >= end or len(quote) > _QUOTE_LENGTH:
+            break
+        if segment.end > place.start:
+            quote += f"{segment.text} "
+    return quote.strip()

@@ -1,0 +1,109 @@
+"""Which stored files belong together, as far as a visitor can open them."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from django.db.models import Q
+
+from annotations.links import page_hash
+from annotations.models import Annotation, TargetUse
+from annotations.time_places import without_place
+from cache_store.contents import read_whole
+from cache_store.models import CachedRepresentation, TimedKind
+from cache_store.timed.eaf import Transcription, file_name_in, read_eaf
+from dwan_wire.errors import BadInput, TooLarge
+from principals.models import Principal
+
+_MOST_RECORDINGS = 12
+
+
+def content_link(sha256: str) -> str:
+    """Names a file by its content, so that colleagues who upload the same one meet on it."""
+    return f"urn:sha256:{sha256}"
+
+
+# A copy never changes, and the viewer asks again every few seconds for its comments.
+@lru_cache(maxsize=3)
+def _transcription_in(cached: CachedRepresentation, _: str) -> Transcription:
+    return read_eaf(read_whole(cached), cached.charset or None)
+
+
+@dataclass(frozen=True)
+class TimedFile:
+    cached: CachedRepresentation
+    visitor: Principal | None
+
+    @cached_property
+    def uses(self) -> list[TargetUse]:
+        joined = TargetUse.objects.readable(self.visitor).filter(copies__cached=self.cached)
+        return list(joined.select_related("target", "annotation__owner").order_by("pk")[:100])
+
+    @property
+    def holder(self) -> Annotation:
+        """The first annotation through which the visitor has this file."""
+        return self.uses[0].annotation
+
+    @cached_property
+    def links(self) -> list[str]:
+        """All that stand for this file. A new comment goes on the first."""
+        joined = (use.target for use in self.uses if not use.target.annotation_uuid)
+        named = (without_place(target.link) for target in joined)
+        known = [self.cached.elan_urn, *named, content_link(self.cached.blob.sha256)]
+        return list(dict.fromkeys(filter(None, known)))
+
+    @property
+    def name(self) -> str:
+        names = (file_name_in(link) for link in self.links if "/" in link)
+        return self.cached.file_name or next(names, "")
+
+    def read(self) -> Transcription:
+        return _transcription_in(self.cached, self.cached.blob.sha256)
+
+    def beside(self, *kinds: str, or_at: list[str] | None = None) -> list["TimedFile"]:
+        """Kept by an annotation that keeps this file too, or as a copy of one of the links."""
+        near = Q(annotation__in=[use.annotation_id for use in self.uses])
+        readable = TargetUse.objects.readable(self.visitor)
+        files = CachedRepresentation.objects.filter(timed_kind__in=kinds).order_by("-pk")
+        found: dict[int, TimedFile] = {}
+        for where in (near, Q(target__page_hash__in=list(map(page_hash, or_at or [])))):
+            joined = files.joined_to(readable.filter(where)).select_related("blob", "uploader")
+            for cached in joined[:_MOST_RECORDINGS]:
+                found.setdefault(cached.blob_id, TimedFile(cached, self.visitor))
+        return list(found.values())
+
+
+class Showing:
+    """A transcription with the recording that plays beside it, or one of the two alone."""
+
+    def __init__(self, cached: CachedRepresentation, visitor: Principal | None) -> None:
+        self.opened = self.main = TimedFile(cached, visitor)
+        self.transcription: Transcription | None = None
+        self.recordings = [self.opened]
+        if cached.timed_kind != TimedKind.TRANSCRIPTION:
+            self.main = next(
+                filter(_is_sound, self.opened.beside(TimedKind.TRANSCRIPTION)), self.main
+            )
+        if self.main.cached.timed_kind == TimedKind.TRANSCRIPTION:
+            self.transcription = self.main.read()
+            # A path on someone's own disk could be anybody's.
+            urls = [file.url for file in self.transcription.media if file.url.startswith("http")]
+            self.recordings = self.main.beside(TimedKind.AUDIO, TimedKind.VIDEO, or_at=urls)
+        is_recording = cached.timed_kind != TimedKind.TRANSCRIPTION
+        self.recording = self.opened if is_recording else next(iter(self.recordings), None)
+
+    @cached_property
+    def origin(self) -> int:
+        """The time in the recording at which the axis starts."""
+        if not (self.recording and self.transcription and (media := self.transcription.media)):
+            return 0
+        name = self.recording.name
+        return next((file for file in media if file.name == name), media[0]).origin
+
+
+def _is_sound(file: TimedFile) -> bool:
+    """A broken transcription must not keep its recording from playing."""
+    try:
+        file.read()
+    except (BadInput, TooLarge):
+        return False
+    return True
