@@ -5,7 +5,7 @@ from dwan_wire.forms import PageForm, TextField
 
 class LinkForm(PageForm):
     link = TextField(
-        label="Address of a page or image", widget=forms.TextInput({"inputmode": "url"})
+        label="Address of a page or file", widget=forms.TextInput({"inputmode": "url"})
     )
 
 

@@ -27,7 +27,7 @@ class CommentForm(PageForm):
     start = ClockField("From")
     end = ClockField("To")
     tier = forms.ChoiceField(required=False)
-    text = TextField(label="Comment", widget=forms.Textarea({"rows": 3}))
+    text = TextField(label="Comment", widget=forms.Textarea({"rows": 2}))
     audience = forms.ChoiceField(label="Who can read it")
 
     def __init__(

@@ -20,8 +20,6 @@ export class Axis {
   /** @type {Set<Segment>} */ found = new Set();
   /** @type {Place | null} */ selection = null;
   /** @type {WeakMap<EventTarget, Segment>} */ segmentOf = new WeakMap();
-  /** Pixels to a millisecond. */
-  scale = 0.1;
   playTime = 0;
   #isScheduled = false;
 
@@ -32,7 +30,11 @@ export class Axis {
   constructor(scroller, tiers) {
     this.scroller = scroller;
     this.tiers = tiers;
-    this.duration = tiers.flatMap((tier) => tier.segments).reduce((a, b) => Math.max(a, b.end), 1);
+    const segments = tiers.flatMap((tier) => tier.segments);
+    const lengths = segments.map(({ start, end }) => end - start).sort((a, b) => a - b);
+    this.duration = segments.reduce((latest, { end }) => Math.max(latest, end), 1);
+    /** Pixels to a millisecond. At first, a word has room in a segment of middling length. */
+    this.scale = Math.min(0.25, 60 / (lengths[lengths.length >> 1] || 1000));
     this.layer = make("div", {});
     this.playhead = make("div", { className: "playhead", hidden: true });
     const ruler = make("div", { className: "ruler" });
