@@ -113,6 +113,10 @@ def _spooled(source: IO[bytes]) -> IO[bytes]:
 
 def _load_table(archive: zipfile.ZipFile, model: Any) -> Iterator[int]:
     with archive.open(layout.table_entry(model)) as entry:
+        # Only its end tests the checksum, and damaged rows could fail in any way before that.
+        while entry.read(_BATCH_BYTES):
+            pass
+    with archive.open(layout.table_entry(model)) as entry:
         columns = json.loads(entry.readline())
         fields = [model._meta.get_field(column) for column in columns]
         while lines := entry.readlines(_BATCH_BYTES):

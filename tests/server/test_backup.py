@@ -89,10 +89,12 @@ def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
         zipfile.ZipFile(backed_up[0]) as archive,
         zipfile.ZipFile(tmp_path / "old.zip", "w") as older,
     ):
-        for name in archive.namelist():
-            older.writestr(
-                name, archive.read(name).replace(b"0003_file_hold", b"0002_capture_and_status")
-            )
+        table = "tables/cache_store.cachedrepresentation.jsonl"
+        for name in set(archive.namelist()) - {table}:
+            older.writestr(name, archive.read(name).replace(b"0004_timed_files", b"0003_file_hold"))
+        rows = tables(backed_up[0])[table]
+        assert rows[0][-3:] == ["file_name", "timed_kind", "elan_urn"]
+        older.writestr(table, "".join(f"{json.dumps(row[:-3])}\n" for row in rows))
     with empty_store(tmp_path / "store") as store:
         assert store.command("restore", tmp_path / "old.zip").returncode == 0
         assert (
@@ -105,7 +107,7 @@ def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
 def test_verify_names_missing_damaged_and_stray_files(tmp_path):
     with empty_store(tmp_path / "store") as store:
         store.command("demo")
-        missing, damaged = (
+        missing, damaged, _ = (
             path for path in (store.folder / "data" / "files").rglob("*") if path.is_file()
         )
         missing.rename(missing.with_name("stray"))
