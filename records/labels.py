@@ -31,8 +31,9 @@ def label_texts(row: RecordAnnotation) -> dict[str, str] | None:
     name, role = value_of(settings.label_name), value_of(settings.label_role)
     if not (name or (role and row.subject.name)):
         return None
+    name, qualifier = name or row.subject.name, value_of(settings.label_qualifier)
     return {
-        "name": name or row.subject.name,
+        "name": name if qualifier in name.split() else f"{qualifier} {name}".strip(),
         "role": role or "det.",
         "annotator": row.annotation.owner.public_name,
         "date": f"{row.published:%Y-%m-%d}",

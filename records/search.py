@@ -1,12 +1,13 @@
 """Finding records, and the annotations on them."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 
+import pycountry
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import StrIndex
-from django.db.models.lookups import GreaterThan
+from django.db.models.lookups import GreaterThan, LessThan
 
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.text import fold
@@ -15,6 +16,7 @@ from records.documents.configuration import FACETS, configuration
 from records.models import RecordAnnotation, RecordAnnotationQuerySet, RecordVersion
 
 IDS = ("institution", "collection", "unit")
+WHOLE_FACETS = ("family", "country")
 STATES = {
     "draft": Q(published=None),
     "open": Q(published__isnull=False, is_settled=False),
@@ -24,9 +26,23 @@ STATES = {
 
 def terms_for(facet: str, wanted: str) -> list[str]:
     """What a `Searchable` field must hold, one of. Niger is not Nigeria, so that goes whole."""
+    if facet in WHOLE_FACETS:
+        return [f"\n{name}\n" for name in sorted(synonyms_of(facet, wanted))]
+    return [fold(wanted)]
+
+
+def synonyms_of(facet: str, name: str) -> set[str]:
+    """Many records give only their country's code."""
     if facet == "family":
-        return [f"\n{name}\n" for name in sorted(configuration().family_names(wanted))]
-    return [f"\n{fold(wanted)}\n" if facet == "country" else fold(wanted)]
+        return configuration().family_names(name)
+    return _countries().get(fold(name), {fold(name)})
+
+
+@cache
+def _countries() -> dict[str, set[str]]:
+    fields = ("alpha_2", "alpha_3", "name", "common_name", "official_name")
+    known = ({fold(getattr(each, f, each.name)) for f in fields} for each in pycountry.countries)
+    return {name: names for names in known for name in names}
 
 
 def _holds(field: str, term: str) -> Q:
@@ -54,8 +70,10 @@ def find_annotations(
     found = found.filter(_matching(criteria, "version__record"))
     if annotator := criteria.get("annotator"):
         uuid = referenced_id("principals", annotator)
-        # An address in a name must not be found out letter by letter.
-        by_name = _holds("annotation__owner__name_key", fold(annotator).partition("@")[0])
+        # The domain of an address in a name must not be found out letter by letter.
+        name, term = "annotation__owner__name_key", fold(annotator).partition("@")[0]
+        is_before = LessThan(StrIndex(name, Value(term)), StrIndex(name, Value("@")))
+        by_name = _holds(name, term) & (~_holds(name, "@") | Q(is_before))
         found = found.filter(Q(annotation__owner__uuid=uuid) if uuid else by_name)
     if kind := criteria.get("type"):
         found = found.filter(motivation=configuration().type_called(kind).name)

@@ -49,6 +49,7 @@ class Configuration:
     label_type: str
     label_name: str
     label_role: str
+    label_qualifier: str
 
     def type_called(self, name: str) -> AnnotationType:
         wanted = re.sub(r"\s", "", name.rpartition(":")[2]).casefold()
@@ -122,7 +123,7 @@ def _read(given: dict[str, Any]) -> Configuration:
         if facet in given.get("search", {})
     }
     synonyms = [set(map(fold, _texts(names))) for names in given.get("family_synonyms", [])]
-    label = (given.get("label", {}).get(key, "") for key in ("type", "name", "role"))
+    label = (given.get("label", {}).get(key, "") for key in ("type", "name", "role", "qualifier"))
     return Configuration(types, selectors, places, facets, synonyms, *label)
 
 

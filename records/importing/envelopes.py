@@ -43,7 +43,11 @@ class Envelope:
     def __iter__(self) -> Iterator[Piece]:
         try:
             yield from self._pieces()
-        except BadInput:
+        except BadInput as refusal:
+            if "Start tag expected" in str(refusal):
+                raise BadInput(
+                    f"This is not XML, so its format is not supported. {TAKEN}"
+                ) from None
             if split_tag(self._content)[1].lower() == "html":
                 raise BadInput(f"This is a web page, which is not supported. {TAKEN}") from None
             raise

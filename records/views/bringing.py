@@ -14,7 +14,7 @@ from dwan_wire.forms import PageForm, takes_files
 from dwan_wire.hrefs import absolute_url
 from dwan_wire.progress import progress_page
 from dwan_wire.query import Query
-from dwan_wire.text import clean_text
+from dwan_wire.text import clean_text, fold
 from principals.models import Principal
 from principals.views.access import signed_in
 from records.documents.formats import ABCD
@@ -60,9 +60,14 @@ def _follow_link(request: HttpRequest, caller: Principal) -> HttpResponse:
         return render(
             request, "records/choose.html", {"job": job}, status=200 if job.count else 422
         )
+    (version,), asked = job.first_versions(), query.get("unitID") or ""
+    if asked and fold(asked) != version.record.folded_unit:
+        job.problems.append(
+            f"The link asked for {quoted(asked)}, and the provider sent another unit."
+        )
     for problem in job.problems:
         messages.warning(request, problem)
-    return _to_editor(job.first_versions()[0])
+    return _to_editor(version)
 
 
 def _search_url(query: Query) -> str:

@@ -191,7 +191,7 @@ def test_the_editor_keeps_what_was_typed_across_types_views_and_errors(owner, ur
     page = editor(owner, uris[0]).press("Gathering")
     assert page.texts("legend")[:1] + page.texts(".correction p")[:1] == [
         "Collector",
-        "Jörg Sammler",
+        "Now: Jörg Sammler",
     ]
     page = page.press("Expert view: show every element", value=["<b>Anna"])
     assert "/DataSets/DataSet/Metadata/Description/Representation/@language" in page.texts("legend")
@@ -272,6 +272,7 @@ def test_search(owner, reader, uris):
         "collector=jörg": [daisy],
         "country=Niger": [owl],
         "country=mali": [owl],
+        "country=NG": [daisy],
         "institution=made": [owl, daisy],
         "collection=Herbar&unit=1": [daisy],
         "annotator=read": [owl],
@@ -291,3 +292,11 @@ def test_search(owner, reader, uris):
         "1",
     ]
     assert browse(reader, "/records/annotations?country=Niger").texts("h2") == ["Gathering: 7"]
+
+
+def test_a_search_by_annotator_gives_away_no_part_of_an_address(owner, anonymous):
+    owner.principal.display_name = "eve@secret.example"
+    owner.principal.save()
+    propose(owner, bring(owner, abcd(unit())))
+    pages = (browse(anonymous, f"/records/annotations?annotator={t}") for t in ("eve", "secret"))
+    assert ["No correction matches" in page for page in pages] == [False, True]

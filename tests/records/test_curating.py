@@ -162,6 +162,14 @@ def test_a_confirmation_prints_the_records_name_and_other_types_have_no_label(ow
         assert owner.get(f"{details(other)}/label").status == 400
 
 
+def test_an_uncertain_determination_prints_as_uncertain(owner, uris):
+    note = propose(
+        owner, uris[:1], RENAMING, {"selector": "IdentificationQualifier", "value": "cf."}
+    )
+    (page,) = PdfReader(io.BytesIO(owner.get(f"{details(note)}/label").content)).pages
+    assert f"cf. {RENAMING['value']}" in page.extract_text()
+
+
 def test_the_services_for_portals(owner, curator, anonymous, uris):
     made = proposing(owner, uris[:1], RENAMING, MOVING).json
     curation = decide(curator, made["href"]).json["uri"]

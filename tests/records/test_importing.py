@@ -106,13 +106,14 @@ def test_only_those_who_may_supersede_the_current_version(owner, curator, admini
         (abcd(unit("")), 200, "has no UnitID"),
         ("<html><br></html>", 400, "web page"),
         ("", 400, "empty"),
+        ("a,b\n1,2", 400, "format is not supported"),
         (abcd(unit(), unit("2"))[:-40], 400, "not well-formed"),
         ('<!DOCTYPE a [<!ENTITY b "c">]>' + abcd(unit()), 400, "DOCTYPE"),
         (abcd(unit()).encode("latin-1"), 400, "Line 1 is not valid utf-8"),
         (zipped(a=abcd(unit()))[:-9], 400, "zip cannot be read"),
         (abcd(unit(more="<a>" * 150 + "</a>" * 150)), 413, "DWAN_MAX_NESTING"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_what_holds_no_record_says_why_and_stores_nothing(owner, content, status, cause):
     reply = owner.post("records", content)
@@ -193,6 +194,11 @@ def portal_link(site, path="/wrapper?dsa=Herbar&", number="B 1"):
     return "/AnnoSys?" + urlencode(
         parameters | {"institution": "MADE", "source": "Herbar", "unitID": number}
     )
+
+
+def test_a_provider_that_sends_another_unit_is_called_out(site, owner):
+    site["/wrapper"] = provider({"B 1": unit("B 2")})
+    assert "the provider sent another unit" in browse(owner, portal_link(site))
 
 
 def test_a_biocase_link_leads_through_the_sign_in_to_the_editor(site, owner, administrator):
