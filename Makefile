@@ -20,7 +20,7 @@ lint: $(VENV)/dev-installed
 
 check: node_modules lint test
 	npm run --silent lint
-	.ci/with-postgresql $(MAKE) test ARGS=--ignore=tests/browser
+	.ci/with-postgresql $(MAKE) test ARGS='--ignore=tests/browser --numprocesses=3'
 	$(BIN)/pytest tests/packaging/wheel_check.py
 
 bench: $(VENV)/dev-installed

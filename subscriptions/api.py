@@ -78,7 +78,7 @@ def _notice_json(notice: Notice) -> dict[str, Any]:
         "id": str(notice.uuid),
         "annotation": notice.annotation and notice.annotation.href,
         "notebook": notice.notebook and notice.notebook.href,
-        "title": str(notice.subject),
+        "title": notice.title,
         "actor": notice.actor and notice.actor.href,
         "reason": notice.reason,
         "created": format_time(notice.created),

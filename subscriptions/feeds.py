@@ -9,7 +9,7 @@ from django.utils.html import linebreaks
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 
-from annotations.display.bodies import excerpt
+from annotations.display.bodies import excerpt, title_of
 from annotations.dwan.listing import read_request
 from annotations.forms import SearchForm
 from annotations.models import Annotation
@@ -76,7 +76,7 @@ def _atom(
     )
     for annotation in annotations:
         feed.add_item(
-            title=" ".join(str(annotation).split()),
+            title=title_of(annotation),
             link=absolute_url(request, annotation.get_absolute_url()),
             description=linebreaks(excerpt(annotation.body, _EXCERPT_LENGTH), autoescape=True),
             unique_id=f"urn:uuid:{annotation.uuid}",

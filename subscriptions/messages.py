@@ -10,7 +10,6 @@ from django.core.mail import EmailMessage
 from django.template import Context, Engine
 from django.urls import reverse
 
-from annotations.display.bodies import excerpt
 from principals.models import Principal
 from subscriptions.models import Notice, Preferences
 from subscriptions.signed_links import unsubscribe_path
@@ -63,9 +62,9 @@ def _item(notice: Notice) -> dict[str, Any]:
     return {
         "reason": notice.reason,
         "reason_text": notice.get_reason_display(),
-        "title": _one_line(str(notice.subject)),
+        "title": _one_line(notice.title),
         "actor": _one_line(notice.actor.public_name) if notice.actor else "",
-        "excerpt": excerpt(notice.annotation.body) if notice.annotation else "",
+        "excerpt": notice.excerpt,
         "url": settings.DWAN_ORIGIN + notice.subject.get_absolute_url(),
         "created": notice.created,
     }

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
+from annotations.display.bodies import excerpt, title_of
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
 from notebooks.models import Notebook
@@ -19,8 +20,8 @@ class Reason(models.TextChoices):
     SHARED = "shared", "Shared with you"
     ORPHANED = "orphaned", "Your passage is gone from its page"
     CHANGED = "changed", "Your passage has changed"
-    CURATOR = "curator", "A correction for you to curate"
-    RECORD = "record", "A correction to a record that you annotated"
+    CURATOR = "curator", "On a record that you curate"
+    RECORD = "record", "On a record that you annotated"
     THREAD = "thread", "In a thread that you follow"
     NOTEBOOK = "notebook", "In a notebook that you follow"
     CRITERIA = "criteria", "On records that you follow"
@@ -144,7 +145,7 @@ class NoticeQuerySet(AboutQuerySet):
         return self.filter(recipient=principal).readable(principal).order_by("-pk")
 
     def whole(self) -> Self:
-        return self.select_related("actor", "annotation", "notebook").defer(
+        return self.select_related("actor", "annotation__record_annotation", "notebook").defer(
             "annotation__search_text"
         )
 
@@ -180,3 +181,15 @@ class Notice(models.Model):
         subject = self.annotation or self.notebook
         assert subject is not None
         return subject
+
+    @property
+    def title(self) -> str:
+        return title_of(self.annotation) if self.annotation else str(self.notebook)
+
+    @property
+    def excerpt(self) -> str:
+        """A mass annotation has no text, and all its parts have the same."""
+        row = getattr(self.annotation, "record_annotation", None)
+        part = row.members().readable(self.recipient).first() if row and row.is_mass else None
+        shown = part.annotation if part else self.annotation
+        return excerpt(shown.body) if shown else ""

@@ -1,6 +1,7 @@
 """What can be followed, and the keys by which an event finds its followers in an index."""
 
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -19,14 +20,16 @@ from records.changes import corrected, read_body
 from records.documents.configuration import FACETS, configuration
 from records.documents.document import Document
 from records.documents.paths import parse_path
-from records.models import RecordAnnotation, digest
-from records.search import IDS, terms_for
+from records.models import RecordAnnotation, RecordVersion, digest
+from records.search import IDS, WHOLE_FACETS, synonyms_of, terms_for
 from subscriptions.models import Reason, Subscription
 
 CRITERIA = (*IDS, *FACETS, "selector")
 FIELDS = ("link", "site", "notebook", "thread", *CRITERIA)
 # Those that must match as a whole, the most telling first.
 _INDEXED = ("unit", "collection", "family", "country", "institution")
+_HOST = re.compile(r"[\w.-]+|\[.+\]")
+_OTHER_URI = re.compile(r"(?!https?:)[a-z][a-z0-9+.-]*:\S|/", re.IGNORECASE)
 _ANY_RECORD = digest("any record")
 
 
@@ -64,8 +67,8 @@ def _to_one_thing(follower: Principal, name: str, value: str) -> Subscription:
         return Subscription(kind=Reason.NOTEBOOK, subject=subject, notebook=notebook, key=key)
     if name == "site":
         site = links.site_of(value if "://" in value else f"http://{value}")
-        if not site:
-            raise BadInput(f"{quoted(value)} is no site. Write it like example.org.")
+        if not _HOST.fullmatch(site):
+            raise BadInput(f"{quoted(value)} is no site. Name one host, like blog.example.org.")
         return Subscription(kind=Reason.SITE, subject={name: site}, key=site_key(site))
     root = links.annotation_id_in(value)
     if root or name == "thread":
@@ -73,6 +76,8 @@ def _to_one_thing(follower: Principal, name: str, value: str) -> Subscription:
         key, subject = key_of(Reason.THREAD, first.uuid), {"thread": first.href}
         return Subscription(kind=Reason.THREAD, subject=subject, annotation=first, key=key)
     link = with_scheme(value)
+    if not (links.site_of(link) or _OTHER_URI.match(link)):
+        raise BadInput(f"{quoted(value)} is no address. Write it like https://example.org/page.")
     key = key_of(Reason.PAGE, links.page_hash(link))
     return Subscription(kind=Reason.PAGE, subject={name: link}, key=key)
 
@@ -94,19 +99,22 @@ def _to_records(criteria: dict[str, str]) -> Subscription:
 
 
 class RecordMatcher:
-    """Tests criteria against a proposal's record, and against the values that it proposes."""
+    """Tests criteria against a record, and against the values that a proposal has for it."""
 
-    def __init__(self, proposal: RecordAnnotation) -> None:
-        self.proposal = proposal
-        self.ids = dict(zip(IDS, map(fold, proposal.subject.record.ids), strict=True))
+    def __init__(self, version: RecordVersion, proposal: RecordAnnotation | None = None) -> None:
+        self.version, self.proposal, self.facets = version, proposal, proposal or version
+        self.ids = dict(zip(IDS, map(fold, version.record.ids), strict=True))
 
     def keys(self) -> set[str]:
-        families = map(configuration().family_names, self.proposal.family.split("\n"))
         return {
             _ANY_RECORD,
             *(key_of(name, value) for name, value in self.ids.items()),
-            *(key_of("country", name) for name in self.proposal.country.split("\n")),
-            *(key_of("family", name) for synonyms in families for name in synonyms),
+            *(
+                key_of(facet, synonym)
+                for facet in WHOLE_FACETS
+                for name in getattr(self.facets, facet).split("\n")
+                for synonym in synonyms_of(facet, name)
+            ),
         }
 
     def matches(self, criteria: Mapping[str, str]) -> bool:
@@ -117,13 +125,15 @@ class RecordMatcher:
         if name in IDS:
             return self.ids[name] == fold(wanted)
         if name in FACETS:
-            return any(term in getattr(self.proposal, name) for term in terms_for(name, wanted))
+            return any(term in getattr(self.facets, name) for term in terms_for(name, wanted))
         return any(_has(document, wanted) for document in self._documents)
 
     @cached_property
-    def _documents(self) -> tuple[Document, Document]:
-        document = self.proposal.subject.read()
-        return document, corrected(document, read_body(self.proposal.annotation.body)[1])
+    def _documents(self) -> list[Document]:
+        document = self.version.read()
+        if self.proposal is None:
+            return [document]
+        return [document, corrected(document, read_body(self.proposal.annotation.body)[1])]
 
 
 def _has(document: Document, selector: str) -> bool:

@@ -7,7 +7,6 @@ from django.shortcuts import redirect, render
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
-from annotations.display.bodies import excerpt
 from dwan_wire.errors import Forbidden, NotFound
 from dwan_wire.paging import Slice
 from principals.models import Principal
@@ -24,8 +23,7 @@ def inbox(request: HttpRequest, caller: Principal) -> HttpResponse:
         services.mark_read(caller)
         return redirect("inbox")
     page = Slice.of(Notice.objects.inbox_of(caller).whole(), request, size=25)
-    entries = [(n, excerpt(n.annotation.body) if n.annotation else "") for n in page.entries]
-    return render(request, "subscriptions/inbox.html", {"page": page, "entries": entries})
+    return render(request, "subscriptions/inbox.html", {"page": page})
 
 
 @signed_in

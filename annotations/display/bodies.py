@@ -58,6 +58,10 @@ def excerpt(body: Body, length: int = 240) -> str:
     return text if len(text) <= length else text[:length].rstrip() + "…"
 
 
+def title_of(content: Content) -> str:
+    return " ".join(content.headline.split())[:80] or excerpt(content.body, 80) or "Untitled"
+
+
 def provenance_of(document: Json) -> str:
     creators = many(document.get("creator"))
     names = [

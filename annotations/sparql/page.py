@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import IO, Any
 
+from django.contrib.auth import get_user
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from pyoxigraph import QueryBoolean, QueryResultsFormat, parse_query_results
@@ -26,11 +27,12 @@ ORDER BY DESC(?created) LIMIT 20""",
 SELECT ?page (COUNT(DISTINCT ?annotation) AS ?annotations) WHERE {
   ?annotation oa:hasTarget/oa:hasSource? ?page .
   FILTER (isIRI(?page) && NOT EXISTS { ?page oa:hasSource [] })
+  FILTER NOT EXISTS { ?page a oa:Annotation }
 }
 GROUP BY ?page ORDER BY DESC(?annotations) LIMIT 20""",
     "Notes with a word": """\
 SELECT ?annotation ?text WHERE {
-  ?annotation oa:hasBody/rdf:value ?text .
+  ?annotation oa:bodyValue|oa:hasBody/rdf:value ?text .
   FILTER CONTAINS(LCASE(?text), "owl")
 }
 LIMIT 20""",
@@ -51,7 +53,7 @@ CONSTRUCT { ?s ?p ?o } WHERE {
 
 def query_page(request: HttpRequest, query: str) -> HttpResponse:
     context: dict[str, Any] = {"query": query, "examples": EXAMPLES, "prefixes": PREFIXES}
-    status = 200
+    status, request.user = 200, get_user(request)  # For the menu alone.
     try:
         if query:
             question = Question(query, QueryResultsFormat.JSON.media_type, _TURTLE)

@@ -63,13 +63,17 @@ def _refuse_service(query: str, prefixes: dict[str, str]) -> None:
 
 
 def _explained(error: SyntaxError, query: str) -> str:
-    reason = " ".join(str(error).split())[:300]
     bare = re.sub(r"<[^<>\s]*>|\"[^\"]*\"|'[^']*'|[?$]\w+|\w*:\w+|#.*", " ", query)
     if _SERVICE.search(bare):
         return "SERVICE is refused: this endpoint never contacts another."
     if update := _UPDATE.search(bare):
         return f"{update[1].upper()} is refused: this endpoint is read-only."
-    return f"The query is not valid SPARQL: {reason}"
+    where, _, expected = " ".join(str(error).split()).partition(": expected ")
+    if "Prefix not found" in expected:
+        return f"The query is not valid SPARQL: {where}: a prefix is not declared."
+    # The parser may list every character that could have come next.
+    hint = f": expected {expected}" if 0 < len(expected) < 160 else ""
+    return f"The query is not valid SPARQL: {where[:300]}{hint}."
 
 
 def _answer(store: Store, job: dict[str, Any]) -> str:

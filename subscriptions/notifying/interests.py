@@ -8,6 +8,7 @@ from uuid import UUID
 
 from annotations.models import Annotation, TargetUse
 from records.models import CuratorRole, RecordAnnotation
+from records.uris import stored_version
 from subscriptions.models import Reason, Subscription
 from subscriptions.notifying.audiences import all_people_of
 from subscriptions.subjects import RecordMatcher, key_of, site_key
@@ -25,16 +26,18 @@ class Interests:
         rows = RecordAnnotation.objects.filter(annotation__in=annotations).whole()
         self.record_rows = {row.annotation_id: row for row in rows}
         self._matchers = {
-            key: RecordMatcher(row)
+            key: RecordMatcher(row.version, row)
             for key, row in self.record_rows.items()
             if row.version and not row.curated_id
         }
         self._keys: dict[int, set[str]] = defaultdict(set)
         self._parents: dict[int, set[UUID]] = defaultdict(set)
         uses = TargetUse.objects.current().filter(annotation__in=annotations)
-        for key, page, site, parent in uses.values_list(
-            "annotation", "target__page_hash", "target__site", "target__annotation_uuid"
-        ):
+        columns = (f"target__{name}" for name in ("page_hash", "site", "annotation_uuid", "link"))
+        for key, page, site, parent, link in uses.values_list("annotation", *columns):
+            is_plain = key not in self.record_rows and key not in self._matchers
+            if is_plain and "/services/records/" in link and (version := stored_version(link)):
+                self._matchers[key] = RecordMatcher(version)
             if parent:
                 self._parents[key].add(parent)
             else:
@@ -60,6 +63,8 @@ class Interests:
             return  # Its parts speak for it.
         for parent in self.parents(annotation):
             yield parent.owner_id, Reason.DECISION if row and row.curated_id else Reason.REPLY
+        if not row:  # A plain note on a record has no draft to wait for.
+            yield from self._in_record(annotation, at)
         for key in self._keys[annotation]:
             for subscription in self._followers(key, at):
                 is_criteria = subscription.kind == Reason.CRITERIA
@@ -71,10 +76,14 @@ class Interests:
             yield subscription.principal_id, Reason.NOTEBOOK
 
     def in_publication(self, annotation: int, at: datetime) -> Iterator[Interest]:
-        """Of a proposal: its record's curators, and those who annotated that before."""
+        if annotation in self.record_rows:
+            yield from self._in_record(annotation, at)
+
+    def _in_record(self, annotation: int, at: datetime) -> Iterator[Interest]:
+        """Its curators, and those who proposed corrections to it before."""
         if annotation not in self._matchers:
             return
-        record = self.record_rows[annotation].subject.record
+        record = self._matchers[annotation].version.record
         roles = CuratorRole.objects.all().covering(*record.ids)
         for curator in all_people_of(roles.values_list("principal", flat=True)):
             yield curator, Reason.CURATOR

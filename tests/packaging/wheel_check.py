@@ -22,6 +22,9 @@ def test_the_wheel_serves_outside_the_checkout(tmp_path):
         stylesheet = re.search(r'href="([^"]+\.css)"', server.send("GET", "login").text)[1]
         assert server.send("GET", stylesheet).status == 200
         assert server.send("GET", "SCHEMA/DASISH-schema.xsd").status == 200
+        assert server.send("GET", "annotator/timeline/main.js").status == 200
+        assert server.send("GET", "sparql?query=ASK%7B%7D").json["boolean"] is True
+        assert server.command("demo").returncode == 0
         ada = server.bearer("ada")
         server.send("POST", "api/annotations", annotation_xml(body=xml_body("<a/>")), ada)
         assert server.send("GET", "api/annotations?xpath=/*", headers=ada).all("annotationInfo")

@@ -29,7 +29,7 @@ def shown(owner, body):
         (text_body("<p>a <b>b</b>", "text/html; charset=utf-8"), ".note b", "b"),
         (xml_body(SPAN.format("")), "blockquote", "at dusk"),
         (xml_body(COLTIME), ".note", "Tone"),
-        (xml_body(COLTIME), ".card small", "At 0.5–1.5 s, tier Gloss A"),
+        (xml_body(COLTIME), ".card small", "At 0.500–1.500 s, tier Gloss A"),
         (xml_body('<a xmlns="urn:a">b</a>'), ".note pre", '<a xmlns="urn:a">b</a>'),
     ],
 )

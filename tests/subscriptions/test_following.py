@@ -38,6 +38,8 @@ def test_a_subscription_is_made_once_and_only_its_owner_sees_or_ends_it(
         ({"colour": "red"}, "'colour' cannot be followed"),
         ({"link": LINK, "country": "Peru"}, "one thing at a time"),
         ({"site": "not a host"}, "is no site"),
+        ({"site": "*.example.org"}, "is no site"),
+        ({"link": "hello world"}, "is no address"),
         ({"notebook": "birds"}, "is not the id"),
         ({"selector": "//a[count(//*) > 1]"}, "cannot be read"),
     ],

@@ -109,6 +109,20 @@ def test_a_mass_annotation_and_its_curation_give_one_notice_each(owner, manager,
     assert inbox(manager) == [(at_once, "curator"), (later, "curator")]
     assert inbox(reader) == [(at_once, "criteria"), (later, "criteria")]
     assert inbox(owner) == [(curation, "decision")]
+    assert "accepted" in browse(owner, "/inbox").texts(".notices p")[0]
+
+
+def test_a_plain_note_on_a_record_reaches_the_same_people(owner, manager, writer, reader):
+    uris = bring(owner, abcd(unit("1")))
+    propose(writer, uris)
+    manager.principal.curator_roles.create(institution="MADE")
+    follow(reader, family="Compositae", selector="//Country")
+    owner.create(annotation_xml(link=uris[0], public="none"))
+    note = owner.create(annotation_xml("", "No headline", link=uris[0]))
+    assert [inbox(who)[-1] for who in (manager, writer, reader)] == [
+        (note, reason) for reason in ("curator", "record", "criteria")
+    ]
+    assert [item["title"] for item in reader.get("inbox").json["items"]] == ["No headline"]
 
 
 def test_an_import_and_a_refused_write_leave_no_event(owner, reader, tmp_path):

@@ -139,6 +139,7 @@ def test_a_query_can_be_posted_and_name_its_graph(anonymous, published):
         ("LOAD <URL>", "LOAD is refused"),
         ("DELETE WHERE { ?s ?p ?o }", "DELETE is refused"),
         ("SELECT nothing", "not valid SPARQL"),
+        ("SELECT * { ?s foo:x ?o }", "a prefix is not declared"),
     ],
 )
 def test_what_would_write_or_connect_is_refused(anonymous, published, site, query, cause):
