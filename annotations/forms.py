@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 
 from annotations.bodies import Body
+from annotations.coltime import elan_link
 from annotations.display.notes import headline_after, note_in, with_note
 from annotations.drafts import TargetDraft
 from annotations.models import Annotation, PassageStatus, Target
@@ -169,7 +170,10 @@ class EditForm(NoteForm):
         return self.data.getlist("remove") if self.is_bound else []  # type: ignore[attr-defined]
 
     def targets(self, current: list[Target]) -> list[TargetDraft]:
-        kept = (target for target in current if str(target.uuid) not in self.removed())
+        kept = [target for target in current if str(target.uuid) not in self.removed()]
+        file = elan_link(self.annotation.body).partition("#")[0]
+        if file and any(target.link == file and target not in kept for target in current):
+            raise BadInput("ELAN finds this comment by its file's URN, so that target must stay.")
         return [*(target.as_draft() for target in kept), *self.new_targets()]
 
 

@@ -37,7 +37,8 @@ class CommentForm(PageForm):
         initial = {name: format_clock(time) for name, time in times.items() if time is not None}
         super().__init__(data, initial=initial | {"tier": place.tier}, **options)
         others = [(choice["value"], choice["label"]) for choice in audiences_of(caller)]
-        self.fields["audience"].choices = [(AS_THE_FILE, "Those who can open this file"), *others]  # type: ignore[attr-defined]
+        as_the_file = (AS_THE_FILE, "Those who can open this file now")
+        self.fields["audience"].choices = [as_the_file, *others]  # type: ignore[attr-defined]
         if showing.transcription:
             names = ((name, name) for name in showing.transcription.by_name if name)
             self.fields["tier"].choices = [("", "None"), *names]  # type: ignore[attr-defined]

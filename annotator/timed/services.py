@@ -7,27 +7,20 @@ from annotations.links import ELAN_URN
 from annotations.models import Annotation
 from annotations.time_places import TimePlace
 from annotator.audiences import create_for
-from cache_store.services import join_copy
 from cache_store.timed.files import Showing
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 
 AS_THE_FILE = "file"
 
 
-@one_transaction
 def create_comment(
     actor: Principal, showing: Showing, place: TimePlace, text: str, audience: str
 ) -> Annotation:
-    file, draft = showing.main, _draft(actor, showing, place, text)
+    """It gets no copy of the file, which its readers could then open and its author pass on."""
+    draft = _draft(actor, showing, place, text)
     if audience == AS_THE_FILE:
-        comment = services.create_for_readers_of(actor, file.holder, draft)
-    else:
-        comment = create_for(actor, audience, draft)
-    # A comment must not hand the file to anyone new, and ELAN reuses the targets on its URN.
-    if audience in (AS_THE_FILE, "me") and not file.links[0].startswith(ELAN_URN):
-        join_copy(actor, comment.current_uses()[0].target, file.cached)
-    return comment
+        return services.create_for_readers_of(actor, showing.main.holder, draft)
+    return create_for(actor, audience, draft)
 
 
 def _draft(actor: Principal, showing: Showing, place: TimePlace, text: str) -> Draft:

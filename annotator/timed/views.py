@@ -1,6 +1,4 @@
 from dataclasses import asdict
-from typing import Any
-from urllib.parse import urlencode
 from uuid import UUID
 
 from django.contrib import messages
@@ -13,14 +11,13 @@ from annotations.bodies import Body
 from annotations.models import Annotation
 from annotations.services import create_reply
 from annotations.time_places import TimePlace, place_in
-from annotations.views.reading import heading
 from annotator import uploads
 from annotator.timed.forms import AnswerForm, CommentForm, RecordingForm
+from annotator.timed.page import list_context, page_context
 from annotator.timed.services import create_comment
-from annotator.timed.table import table_rows
 from cache_store import views as copy_views
 from cache_store.models import CachedRepresentation
-from cache_store.timed.comments import MOST_COMMENTS, comments_on, resolved
+from cache_store.timed.comments import resolved
 from cache_store.timed.files import Showing
 from dwan_wire.errors import BadInput, NotFound, TooLarge
 from dwan_wire.forms import takes_files
@@ -44,7 +41,7 @@ def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
 @require_safe
 def comments(request: HttpRequest, cid: UUID) -> HttpResponse:
     """The list alone, which the script asks for again and again."""
-    return render(request, "annotator/timed_comments.html", _listing(_showing(request, cid)))
+    return render(request, "annotator/timed_comments.html", list_context(_showing(request, cid)))
 
 
 @require_safe
@@ -62,9 +59,8 @@ def comment(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     if form.is_valid():
         with form.showing_refusals():
             text, audience = form.cleaned_data["text"], form.cleaned_data["audience"]
-            return _saved(
-                request, cid, create_comment(caller, showing, form.place(), text, audience)
-            )
+            created = create_comment(caller, showing, form.place(), text, audience)
+            return _saved(request, cid, created, form.place())
     if _is_script(request):
         problems = [problem for problems in form.errors.values() for problem in problems]
         return JsonResponse({"problem": " ".join(map(str, problems))}, status=400)
@@ -77,17 +73,16 @@ def answer(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     form = AnswerForm(request.POST)
     form.check()
     values = form.cleaned_data
-    return _saved(request, cid, create_reply(caller, values["parent"], Body(values["text"])))
+    created = create_reply(caller, values["parent"], Body(values["text"]))
+    return _saved(request, cid, created, TimePlace())
 
 
 @require_POST
 @signed_in
 @takes_files
 def add_recording(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
-    holder, form = (
-        _showing(request, cid).main.holder,
-        RecordingForm(request.POST, files=request.FILES),
-    )
+    holder = _showing(request, cid).main.holder
+    form = RecordingForm(request.POST, files=request.FILES)
     try:
         form.check()
         with uploads.received(form.cleaned_data["recording"]) as recording:
@@ -108,61 +103,16 @@ def _is_script(request: HttpRequest) -> bool:
     return request.headers.get("Accept") == "application/json"
 
 
-def _saved(request: HttpRequest, cid: UUID, annotation: Annotation) -> HttpResponse:
+def _saved(request: HttpRequest, cid: UUID, saved: Annotation, place: TimePlace) -> HttpResponse:
     if _is_script(request):
-        return JsonResponse({"id": annotation.uuid})
-    view = "?view=table" if request.GET.get("view") == "table" else ""
-    return redirect(f"{reverse('cached', args=[cid])}{view}#{annotation.uuid}")
+        return JsonResponse({"id": saved.uuid})
+    query = {"view": request.GET.get("view"), "time": place.start, "tier": place.tier}
+    url = reverse("cached", args=[cid], query={k: v for k, v in query.items() if v})
+    return redirect(url if place.start else f"{url}#{saved.uuid}")
 
 
-def _listing(showing: Showing) -> dict[str, Any]:
-    found, caller = comments_on(showing), showing.opened.visitor
-    shown = [comment.annotation.pk for comment in found]
-    shown += [reply.annotation.pk for comment in found for reply in comment.replies]
-    listed = Annotation.objects.filter(pk__in=shown)
-    return {
-        "cached": showing.opened.cached,
-        "comments": found,
-        "may_be_more": len(shown) >= MOST_COMMENTS,
-        "editable": caller and set(listed.changeable(caller).values_list("pk", flat=True)),
-    }
-
-
-def _page(request: HttpRequest, showing: Showing, form: CommentForm | None = None) -> HttpResponse:
-    caller, transcription = showing.opened.visitor, showing.transcription
-    query = request.GET.urlencode()
-    asked = resolved(place_in(f"?{query}#{_as_fragment(request)}"), transcription)
-    context = _listing(showing) | {
-        "showing": showing,
-        "holder": heading(showing.main.holder, caller),
-        "form": form or (caller and CommentForm(None, showing, caller, asked)),
-        "recording_form": RecordingForm(),
-        "is_table": transcription and request.GET.get("view") == "table",
-        "rows": transcription and table_rows(transcription),
-        "played": _played(asked, showing.origin),
-        "timeline": {"tiers": _tiers(showing), "origin": showing.origin, "place": asdict(asked)},
-    }
-    return render(request, "annotator/timed.html", context, status=400 if form else 200)
-
-
-def _as_fragment(request: HttpRequest) -> str:
-    """Links inside the page have these in the query, so that they work without a script."""
-    return urlencode({name: request.GET[name] for name in ("t", "anno") if name in request.GET})
-
-
-def _played(asked: TimePlace, origin: int) -> str:
-    start = (asked.start or 0) + origin
-    return f"#{TimePlace(start, asked.end and asked.end + origin).media_fragment()}" * bool(
-        start or asked.end
-    )
-
-
-def _tiers(showing: Showing) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": tier.name,
-            "depth": tier.depth,
-            "segments": [(s.start, s.end, s.text, int(s.is_estimated)) for s in tier.segments],
-        }
-        for tier in (showing.transcription.tiers if showing.transcription else ())
-    ]
+def _page(
+    request: HttpRequest, showing: Showing, refused: CommentForm | None = None
+) -> HttpResponse:
+    context = page_context(request, showing, refused)
+    return render(request, "annotator/timed.html", context, status=400 if refused else 200)

@@ -96,8 +96,8 @@ class Showing:
         """The time in the recording at which the axis starts."""
         if not (self.recording and self.transcription and (media := self.transcription.media)):
             return 0
-        name = self.recording.name
-        return next((file for file in media if file.name == name), media[0]).origin
+        origins = {file.name: file.origin for file in media}
+        return origins.get(self.recording.name, media[0].origin if len(self.recordings) < 2 else 0)
 
 
 def _is_sound(file: TimedFile) -> bool:

@@ -214,7 +214,7 @@ def on_our_site(tab):
 def test_a_pasted_address_is_annotated_in_its_copy(site, pages, visit):
     pages["/pasted"] = "text/html", as_html(PARAGRAPHS)
     tab = visit("ada")
-    follow(tab, "Annotate a page")
+    follow(tab, "Annotate a page or file")
     tab.get_by_label("Address of a page").fill(f"{pages.url}/pasted")
     press(tab, "Open it")
     ada = on_our_site(tab)

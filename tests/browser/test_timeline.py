@@ -147,6 +147,7 @@ def test_without_scripts_it_is_a_table_that_takes_comments(visit, elan):
     ada.get_by_role("row", name="Müde").get_by_role("link").click()
     comment(ada, "No script")
     assert elan.poll()["No script"]["place"] == "t=5.000/7.000;tier=Speech"
+    expect(ada.get_by_role("row", name="Müde").get_by_role("link")).to_be_focused()
     with_scripts = visit("ada", viewport={"width": 360, "height": 800})
     with_scripts.goto(ada.url)
     expect(with_scripts.get_by_role("row")).to_have_count(8)
@@ -162,15 +163,19 @@ def test_a_recording_alone_plays_a_span_and_seeks_to_a_comment(visit):
     press(ada, "Play the selection")
     ada.wait_for_function("() => player.paused && player.currentTime > 6.29")
     assert played_at(ada) < 9
+    ada.get_by_label("From").fill("5.9")
+    comment(ada, "It overlaps")
     ada.reload()
-    ada.locator(".mark").click()
-    assert played_at(ada) == 6
+    for text, time in (("An owl calls", 6), ("It overlaps", 5.9)):
+        ada.get_by_title(text).click()
+        assert played_at(ada) == time
     check_page(ada)
 
 
 def test_a_video_plays_and_what_cannot_is_offered_for_download(visit):
     ada = visit("ada")
     upload(ada, file=("owl.webm", bytes(ada.evaluate(RECORD_A_VIDEO))))
+    expect(ada.locator(".tick").nth(2)).to_be_visible()  # Its length is known before it has played.
     ada.get_by_role("application").press(" ")
     ada.wait_for_function("() => player.videoWidth === 300 && player.currentTime > 0")
     upload(ada, file=("owl.mpg", b"\0\0\1\xba" + bytes(500)))

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from django.core.management import call_command
 
 from annotations.models import Annotation
 from tests.support.documents import annotation_xml, id_of
@@ -89,8 +90,20 @@ def test_no_comment_hands_the_file_to_anyone_new(transcription, keep, owner, out
     browse(owner, transcription).press("Add the comment", text="Ours")
     Elan.of(owner).post("Public", "t=1", target=Elan.of(owner).poll()["Ours"]["target"])
     recording = keep(wav(), link="https://example.org/a.wav")
-    browse(owner, recording).press("Add the comment", text="Public", audience="everyone")
+    browse(owner, recording).press("Add the comment", text="Shared later")
+    browse(owner, f"{owner.search(text='later')[0]}/permissions").press("Add", who="outsider")
+    assert len(outsider.search(text="later")) == 1
     assert [browse(outsider, copy).status for copy in (transcription, recording)] == [403, 403]
+
+
+def test_on_a_private_file_a_comment_is_private_unless_it_joins_an_open_discussion(owner, outsider):
+    holder = owner.create(annotation_xml(text="", public="none"))
+    copy = owner.upload(owner.target_of(holder), eaf())
+    page = browse(owner, copy).press("Add the comment", text="To myself")
+    assert (page.texts("article .badge"), "Only Owner can open" in page) == (["private"], True)
+    Elan.of(outsider).post("Anyone?", "t=1")
+    browse(owner, copy).press("Add the comment", text="Here")
+    assert set(Elan.of(outsider).poll()) == {"Anyone?", "Here"}
 
 
 def test_an_answer_from_the_web_is_an_elan_comment_in_the_same_thread(
@@ -114,6 +127,10 @@ def test_editing_and_restoring_keep_a_comment_valid_and_newer_than_elans_own(tra
     edited = elan.poll()["Second <&>"]
     assert (edited["headline"], edited["id"]) == ("Second <&>", "message-1")
     assert edited["ModificationDate"] > edited["CreationDate"]
+    page = browse(owner, f"{href}/edit").press(
+        "Save changes", remove=id_of(edited["target"]), link=ANNEX
+    )
+    assert "that target must stay" in page
     first = Annotation.objects.get(uuid=id_of(href)).versions().first()
     browse(owner, f"{href}/history/{first.pk}").press("Restore this version")
     assert elan.poll()["First"]["ModificationDate"] >= edited["ModificationDate"]
@@ -134,7 +151,7 @@ def test_a_file_without_a_urn_takes_comments_and_says_that_elan_will_miss_them(k
     assert places(page.press("Add the comment", text="Hm")) == ["0:02.000 – 0:03.000 Words"]
 
 
-def test_a_span_of_a_recording_is_a_media_fragment_and_keeps_its_copy(keep, owner, reader):
+def test_a_span_of_a_recording_is_a_media_fragment(keep, owner, reader):
     copy = keep(wav(), link="https://example.org/a.wav")
     browse(reader, copy).press("Add the comment", text="An owl", start="2", end="3.5")
     (href,) = owner.search(text="An owl")
@@ -144,7 +161,6 @@ def test_a_span_of_a_recording_is_a_media_fragment_and_keeps_its_copy(keep, owne
         "t=2.000,3.500",
     )
     assert target["selector"]["conformsTo"] == "http://www.w3.org/TR/media-frags/"
-    owner.delete(owner.search(text="Kept")[0])
     played = browse(owner, copy).follow("0:02.000")
     assert played.root.xpath("//audio/@src")[0].endswith("#t=2.000,3.500")
 
@@ -173,3 +189,17 @@ def test_an_outsider_can_neither_comment_nor_answer(transcription, outsider, own
     assert outsider.visitor.forge(f"{url}/comment", text="Hi", audience="everyone").status == 403
     assert outsider.visitor.forge(f"{url}/answer", text="Hi", parent=id_of(note)).status == 403
     assert owner.search(text="Hi") == []
+
+
+def test_an_elan_comment_keeps_its_place_in_exports_and_its_form_in_an_import(
+    transcription, owner, reader, tmp_path
+):
+    href = Elan.of(owner).post("Tone", "t=1.000/2.000;tier=Words")
+    for name in ("all.csv", "all.md", "all.json"):
+        call_command("export_annotations", tmp_path / name, text="Tone")
+    for name in ("all.csv", "all.md"):
+        assert "#t=1.000/2.000;tier=Words" in (tmp_path / name).read_text()
+    owner.delete(href)
+    call_command("import_annotations", tmp_path / "all.json", owner="reader")
+    page = browse(reader, transcription)
+    assert (places(page), page.texts("article .note")) == (["0:01.000 – 0:02.000 Words"], ["Tone"])

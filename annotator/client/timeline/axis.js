@@ -1,7 +1,7 @@
 // Draws the tiers along the time axis. Only what is in view is in the document.
 
 import { make } from "../sidebar/dom.js";
-import { clock } from "./places.js";
+import { clock, inLanes } from "./places.js";
 
 /** @import { Place, Segment, Tier } from "./places.js" */
 /** @typedef {Place & {id: string, text: string}} Mark */
@@ -13,6 +13,7 @@ export const FIRST_TIER = 2;
 // Browsers cannot lay out an element that is much wider.
 const WIDEST = 8_000_000;
 const NARROWEST_SEGMENT = 4;
+const MARK_WIDTH = 10;
 const TICKS = [10, 50, 100, 500, 1e3, 2e3, 5e3, 1e4, 3e4, 6e4, 12e4, 3e5, 6e5, 18e5, 36e5];
 
 export class Axis {
@@ -22,6 +23,8 @@ export class Axis {
   /** @type {WeakMap<EventTarget, Segment>} */ segmentOf = new WeakMap();
   playTime = 0;
   #isScheduled = false;
+  /** The end of the last segment. */
+  #spoken;
 
   /**
    * @param {HTMLElement} scroller
@@ -33,6 +36,7 @@ export class Axis {
     const segments = tiers.flatMap((tier) => tier.segments);
     const lengths = segments.map(({ start, end }) => end - start).sort((a, b) => a - b);
     this.duration = segments.reduce((latest, { end }) => Math.max(latest, end), 1);
+    this.#spoken = segments.length ? this.duration : Infinity;
     /** Pixels to a millisecond. At first, a word has room in a segment of middling length. */
     this.scale = Math.min(0.25, 60 / (lengths[lengths.length >> 1] || 1000));
     this.layer = make("div", {});
@@ -42,6 +46,10 @@ export class Axis {
     this.element.style.height = `calc(${tiers.length + FIRST_TIER} * var(--row))`;
     scroller.append(this.element);
     scroller.addEventListener("scroll", () => this.redraw());
+    const board = /** @type {HTMLElement} */ (scroller.parentElement);
+    board.addEventListener("scroll", () =>
+      this.element.style.setProperty("--scrolled", `${board.scrollTop}px`),
+    );
     new ResizeObserver(() => this.zoom(1)).observe(scroller);
   }
 
@@ -78,7 +86,7 @@ export class Axis {
     const height = this.#rowHeight();
     const top = (this.#lineOf(tier) ?? 0) * height;
     board.scrollTop = Math.min(
-      top,
+      top - height,
       Math.max(board.scrollTop, top + 2 * height - board.clientHeight),
     );
   }
@@ -203,19 +211,25 @@ export class Axis {
     ];
   }
 
+  /** Those that overlap share the height of their line. */
   #marks() {
-    const length = (/** @type {Mark} */ { start, end }) =>
-      start === null ? this.duration : (end ?? start) - start;
-    // The short ones come last, so that they lie on top.
-    const visible = this.marks
-      .filter((m) => this.#isInView(m))
-      .sort((a, b) => length(b) - length(a));
-    return visible.flatMap((mark) => {
-      const box = this.#box("mark", COMMENTS, mark, mark.text, 10);
-      box.dataset.comment = mark.id;
+    const visible = this.marks.filter((mark) => this.#isInView(mark));
+    const under = visible.flatMap((mark) => {
       const line = this.#lineOf(mark.tier);
-      return line === null ? [box] : [box, this.#box("mark under", line, mark, "", 10)];
+      return line === null ? [] : this.#box("mark under", line, mark, "", MARK_WIDTH);
     });
+    // One on the whole file or a whole tier would crowd out the others all along.
+    const timed = visible.filter(
+      ({ start, end }) => start || (start === 0 && (end ?? 0) < this.#spoken),
+    );
+    const boxes = inLanes(timed, MARK_WIDTH / this.scale).map(({ mark, lane, lanes }) => {
+      const box = this.#box("mark", COMMENTS, mark, mark.text, MARK_WIDTH);
+      box.dataset.comment = mark.id;
+      box.style.setProperty("--lane", String(lane));
+      box.style.setProperty("--lanes", String(lanes));
+      return box;
+    });
+    return [...under, ...boxes];
   }
 
   #selection() {

@@ -33,7 +33,8 @@ export function listenToPointer(axis, { choose, preview, openComment }) {
     if (event.button) return;
     const { time, line } = axis.pointAt(event);
     const target = /** @type {HTMLElement} */ (event.target);
-    pressed = { time, tier: axis.tiers[line - FIRST_TIER]?.name ?? "", x: event.clientX, target };
+    const tier = target.matches(".ruler") ? undefined : axis.tiers[line - FIRST_TIER];
+    pressed = { time, tier: tier?.name ?? "", x: event.clientX, target };
     isDragging = false;
     axis.element.setPointerCapture(event.pointerId);
   });

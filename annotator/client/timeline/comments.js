@@ -23,6 +23,8 @@ export class Comments {
       if (!card || target.closest("a:not(.place), details")) return;
       event.preventDefault();
       this.#open(card);
+      // On a phone, the list is below what it points into.
+      document.querySelector(".board")?.scrollIntoView({ block: "nearest" });
     });
     list.addEventListener("submit", (event) => this.send(event));
     const poll = () => document.hidden || this.refresh().catch(() => {});
@@ -70,10 +72,10 @@ export class Comments {
     event.preventDefault();
     const form = /** @type {HTMLFormElement} */ (event.target);
     const problem = /** @type {HTMLElement} */ (form.querySelector("[role=alert]"));
-    const button = /** @type {HTMLButtonElement} */ (form.querySelector("button"));
-    button.disabled = true;
+    if (form.ariaBusy) return;
+    form.ariaBusy = "true";
     const outcome = await post(form);
-    button.disabled = false;
+    form.ariaBusy = null;
     problem.textContent = outcome.problem ?? "";
     if (!outcome.id) return;
     /** @type {HTMLTextAreaElement} */ (form.querySelector("textarea")).value = "";

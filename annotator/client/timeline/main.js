@@ -60,7 +60,11 @@ async function followAddress() {
   if (!fragment.includes("=")) return comments.open(fragment);
   const query = new URLSearchParams({ fragment });
   const reply = await fetch(`${byId("timeline").dataset.placeUrl}?${query}`);
-  if (reply.ok) choose(await reply.json());
+  if (!reply.ok) return;
+  const place = await reply.json();
+  choose(place);
+  if (place.start === null && !place.tier)
+    byId("selected").append("The address names no place in this file.");
 }
 
 byId("tier-names").append(...tierNames(axis, choose));

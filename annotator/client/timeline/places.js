@@ -50,3 +50,24 @@ export function nearest(tier, time) {
     /** @type {Segment | undefined} */ (undefined),
   );
 }
+
+const MOST_LANES = 4;
+
+/**
+ * @template {Place} T
+ * @param {T[]} marks In the order of their starts.
+ * @param {number} shortest
+ */
+export function inLanes(marks, shortest) {
+  /** @type {number[]} Where each lane of the present run of overlapping marks ends. */
+  let ends = [];
+  const placed = marks.map((mark) => {
+    const start = mark.start ?? 0;
+    if (ends.every((end) => end <= start)) ends = [];
+    let lane = ends.findIndex((end) => end <= start);
+    if (lane < 0) lane = ends.length < MOST_LANES ? ends.length : ends.indexOf(Math.min(...ends));
+    ends[lane] = Math.max(mark.end ?? 0, start + shortest);
+    return { mark, lane, ends };
+  });
+  return placed.map(({ mark, lane, ends }) => ({ mark, lane, lanes: ends.length }));
+}

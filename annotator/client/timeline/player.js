@@ -22,7 +22,10 @@ export class Player {
 
   /** @param {(duration: number) => void} listener */
   onDuration(listener) {
-    const tell = () => listener(Math.round(this.media.duration * 1000) - this.origin);
+    const known = (/** @type {number} */ seconds) =>
+      listener(Math.round(seconds * 1000) - this.origin);
+    const tell = () =>
+      this.media.duration === Infinity ? this.#measure(known) : known(this.media.duration);
     this.media.addEventListener("durationchange", tell);
     if (this.media.readyState) tell();
   }
@@ -51,6 +54,18 @@ export class Player {
   toggle() {
     if (this.media.paused) this.play(null);
     else this.media.pause();
+  }
+
+  /**
+   * What a browser has recorded does not state its length, which a second player can seek out.
+   * @param {(seconds: number) => void} listener
+   */
+  #measure(listener) {
+    const probe = new Audio(this.media.src.split("#")[0]);
+    probe.addEventListener("durationchange", () => {
+      if (probe.duration === Infinity) probe.currentTime = Number.MAX_SAFE_INTEGER;
+      else listener(probe.duration);
+    });
   }
 
   #follow() {
