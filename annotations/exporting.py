@@ -11,6 +11,7 @@ from uuid import uuid4
 from pyoxigraph import RdfFormat, serialize
 
 from annotations.access import AnnotationQuerySet
+from annotations.coltime import elan_link
 from annotations.display.bodies import provenance_of, readable_text
 from annotations.display.targets import ShownTarget
 from annotations.sparql.graphs import quads_of
@@ -49,6 +50,12 @@ def _absolute(link: str, origin: str) -> str:
     return origin + link if link.startswith("/") else link
 
 
+def _placed(link: str, stored: Stored) -> str:
+    """ELAN keeps its time span in the body."""
+    spanned = elan_link(stored.annotation.body)
+    return spanned if spanned.startswith(f"{link}#") else link
+
+
 def _text_of(stored: Stored) -> str:
     bodies = [stored.annotation.body, *further_comments(stored.annotation.w3c or {})]
     return "\n\n".join(map(readable_text, bodies))
@@ -77,7 +84,7 @@ def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
             annotation.headline,
             _text_of(stored),
             ", ".join(tags_of(annotation.w3c or {})),
-            "\n".join(_absolute(target.link, origin) for target in stored.targets),
+            "\n".join(_absolute(_placed(t.link, stored), origin) for t in stored.targets),
             "\n".join(filter(None, (ShownTarget(target).quote for target in stored.targets))),
             provenance_of(annotation.w3c or {}),
         )
@@ -95,7 +102,7 @@ def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
         for shown in map(ShownTarget, stored.targets):
             if shown.quote:
                 yield f"> {_escaped(' '.join(shown.quote.split()))}\n\n"
-            address = " ".join(_absolute(shown.address, origin).split())
+            address = " ".join(_absolute(_placed(shown.address, stored), origin).split())
             yield f"On <{as_uri(address)}>\n\n" if shown.url else f"On {_escaped(address)}\n\n"
         yield "  \n".join(_escaped(line.strip()) for line in _text_of(stored).splitlines()) + "\n"
         if tags := tags_of(annotation.w3c or {}):

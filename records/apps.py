@@ -10,8 +10,10 @@ class RecordsConfig(AppConfig):
     verbose_name = "Specimen records"
 
     def ready(self) -> None:
-        from records import signals  # noqa: F401
+        from annotations.display.bodies import SUMMARIES
+        from records import changes, signals  # noqa: F401
 
+        SUMMARIES[f"{{{changes.NAMESPACE}}}proposal"] = changes.summary_of
         checks.register(check_configuration)
 
 

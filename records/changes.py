@@ -139,3 +139,14 @@ def read_body(body: Body) -> tuple[str, list[Change]]:
         )
         for element in root.iterfind("{*}element")
     ]
+
+
+def summary_of(body: Body) -> str:
+    def said(change: Change) -> str:
+        value = f"remove {change.value}".strip() if change.expectation == "remove" else change.value
+        both = value and change.comment
+        return (
+            f"{change.label}: {f'{value} ({change.comment})' if both else value or change.comment}"
+        )
+
+    return "; ".join(map(said, read_body(body)[1]))

@@ -1,5 +1,6 @@
 """A body as safe HTML."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import nh3
@@ -12,8 +13,12 @@ from annotations.display.notes import Note, colour_of, note_in
 from annotations.models import Content
 from annotations.w3c.bodies import further_comments, linked_bodies, tags_of
 from annotations.w3c.values import Json, first_text, id_of, many
+from dwan_wire.xml_parsing import parse_stored
 
 MARKDOWN_TYPES = ("text/markdown", "text/x-markdown")
+
+SUMMARIES: dict[str, Callable[[Body], str]] = {}
+"""By its root's tag, how the XML body that a higher app defines reads as text."""
 
 # Both libraries take quadratic time over some markup, so a body with more is shown as plain text.
 _MAX_MARKDOWN_LENGTH = 100_000
@@ -47,6 +52,8 @@ def show_body(content: Content) -> ShownBody:
 
 
 def readable_text(body: Body) -> str:
+    if body.is_xml and (summary := SUMMARIES.get(str(parse_stored(body.content).tag))):
+        return summary(body)
     note = note_in(body)
     return body.plain_text().strip() if note.is_source or body.essence in HTML_TYPES else note.text
 

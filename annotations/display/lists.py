@@ -44,7 +44,7 @@ def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page
         "annotation", "status", "target__site", "target__annotation_uuid", "target__link"
     ):
         statuses[key].add(status)
-        places[key]["an annotation" if parent else site or _short(link)] = None
+        places[key]["an annotation" if parent else _name_of(link, site)] = None
     entries = [
         Entry(
             rows[key],
@@ -59,5 +59,9 @@ def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page
     return Page(entries, number, has_next=len(keys) > PAGE_SIZE)
 
 
-def _short(link: str) -> str:
-    return "an ELAN file" if link.startswith(ELAN_URN) else Truncator(link).chars(40)
+def _name_of(link: str, site: str) -> str:
+    if "/services/records/" in link:
+        return "a specimen record"
+    if link.startswith("urn:sha256:"):
+        return "an uploaded file"
+    return "an ELAN file" if link.startswith(ELAN_URN) else site or Truncator(link).chars(40)

@@ -13,7 +13,9 @@ from principals.services import accounts, registration
 
 def set_up(request: HttpRequest, key: str) -> HttpResponse:
     if not is_setup_key(key):
-        raise NotFound("This link is wrong, or the administrator already exists.")
+        raise NotFound(
+            "This link is wrong, or there are accounts already. Use `dwan adduser --admin`."
+        )
     form = NewAccountForm.of(request)
     if form.is_valid():
         with form.showing_refusals():

@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from dwan_wire.hrefs import absolute_url
 from principals.views.access import visitor
-from records.changes import read_body
+from records.changes import summary_of
 from records.decisions import with_standings
 from records.labels import label_texts
 from records.models import RecordAnnotation
@@ -34,8 +34,7 @@ def record_panel(context: template.RequestContext, row: RecordAnnotation) -> dic
 
 @register.filter
 def proposed(row: RecordAnnotation) -> str:
-    changes = read_body(row.annotation.body)[1]
-    return "; ".join(f"{change.label}: {change.value or change.comment}" for change in changes)
+    return summary_of(row.annotation.body)
 
 
 @register.filter

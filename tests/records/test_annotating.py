@@ -300,3 +300,9 @@ def test_a_search_by_annotator_gives_away_no_part_of_an_address(owner, anonymous
     propose(owner, bring(owner, abcd(unit())))
     pages = (browse(anonymous, f"/records/annotations?annotator={t}") for t in ("eve", "secret"))
     assert ["No correction matches" in page for page in pages] == [False, True]
+
+
+def test_a_removal_reads_as_one_in_lists(owner):
+    removal = {"selector": "Country", "expectation": "remove", "comment": "Wrong"}
+    propose(owner, bring(owner, abcd(unit())), removal)
+    assert all("Country: remove (Wrong)" in browse(owner, u) for u in ("/", "/records/annotations"))
