@@ -30,7 +30,7 @@ class CriteriaForm(RecordSearchForm):
 
 class PreferencesForm(PageForm):
     reasons = forms.MultipleChoiceField(
-        label="Tell me, without my asking, of",
+        label="Notices that come without my asking",
         choices=[(reason.value, reason.label) for reason in UNASKED],
         widget=forms.CheckboxSelectMultiple,
         required=False,
