@@ -28,6 +28,8 @@ export function placeId(annotation, target) {
 export class Cards {
   /** @type {Map<string, {signature: string, card: HTMLElement}>} */
   #cards = new Map();
+  /** The note whose deletion awaits a second press. Its card may be drawn anew meanwhile. */
+  #doomed = "";
 
   /**
    * @param {HTMLElement} list
@@ -126,9 +128,10 @@ export class Cards {
     const { actions } = this;
     // The server has cleaned this HTML, and the sidebar's policy runs no inline script.
     const body = new DOMParser().parseFromString(note.html, "text/html").body;
-    const remove = button("Delete", () => {
-      if (remove.textContent === "Delete") remove.textContent = "Really delete";
-      else actions.remove(note);
+    const remove = button(this.#doomed === note.id ? "Really delete" : "Delete", () => {
+      if (remove.textContent !== "Delete") return actions.remove(note);
+      this.#doomed = note.id;
+      remove.textContent = "Really delete";
     });
     return [
       make("div", { dir: "auto" }, ...body.childNodes),
