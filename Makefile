@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# These would learn little from a second database. test_access_rule.py does run on both.
+ALIKE_ON_BOTH := browser fuzz copies/test_fetching.py copies/test_remapping.py \
+	protocol/test_access_table.py server/test_deployment.py server/test_single_sign_on.py
 
 .PHONY: run test lint check bench bench-remap requirements
 
@@ -20,7 +23,7 @@ lint: $(VENV)/dev-installed
 
 check: node_modules lint test
 	npm run --silent lint
-	.ci/with-postgresql $(MAKE) test ARGS='--ignore=tests/browser --numprocesses=3'
+	.ci/with-postgresql $(MAKE) test ARGS='$(addprefix --ignore=tests/,$(ALIKE_ON_BOTH))'
 	$(BIN)/pytest tests/packaging/wheel_check.py
 
 bench: $(VENV)/dev-installed
