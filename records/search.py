@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cache, reduce
 from operator import or_
 
-import pycountry
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan, LessThan
@@ -40,6 +39,8 @@ def synonyms_of(facet: str, name: str) -> set[str]:
 
 @cache
 def _countries() -> dict[str, set[str]]:
+    import pycountry  # Slow to import, and most commands never need it.
+
     fields = ("alpha_2", "alpha_3", "name", "common_name", "official_name")
     known = ({fold(getattr(each, f, each.name)) for f in fields} for each in pycountry.countries)
     return {name: names for names in known for name in names}

@@ -52,9 +52,9 @@ def show_body(content: Content) -> ShownBody:
 
 
 def readable_text(body: Body) -> str:
-    if body.is_xml and (summary := SUMMARIES.get(str(parse_stored(body.content).tag))):
-        return summary(body)
     note = note_in(body)
+    if note.is_source and (summary := SUMMARIES.get(str(parse_stored(body.content).tag))):
+        return summary(body)
     return body.plain_text().strip() if note.is_source or body.essence in HTML_TYPES else note.text
 
 

@@ -30,12 +30,10 @@ class CommentForm(PageForm):
     text = TextField(label="Comment", widget=forms.Textarea({"rows": 2}))
     audience = forms.ChoiceField(label="Who can read it")
 
-    def __init__(
-        self, data: Any, showing: Showing, caller: Principal, place: TimePlace, **options: Any
-    ) -> None:
+    def __init__(self, data: Any, showing: Showing, caller: Principal, place: TimePlace) -> None:
         times = {"start": place.start, "end": place.end}
         initial = {name: format_clock(time) for name, time in times.items() if time is not None}
-        super().__init__(data, initial=initial | {"tier": place.tier}, **options)
+        super().__init__(data, initial=initial | {"tier": place.tier})
         others = [(choice["value"], choice["label"]) for choice in audiences_of(caller)]
         as_the_file = (AS_THE_FILE, "Those who can open this file now")
         self.fields["audience"].choices = [as_the_file, *others]  # type: ignore[attr-defined]

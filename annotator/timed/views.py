@@ -29,10 +29,10 @@ from principals.views.access import signed_in, visitor
 def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
     """Any other copy, and every refusal, is left to the viewer of pages."""
     timed = CachedRepresentation.objects.readable(visitor(request)).exclude(timed_kind="")
-    if not timed.filter(uuid=cid).exists():
+    if not (cached := timed.select_related("blob").filter(uuid=cid).first()):
         return copy_views.viewer(request, cid)
     try:
-        showing = _showing(request, cid)
+        showing = Showing(cached, visitor(request))
     except (BadInput, TooLarge) as refusal:
         return copy_views.viewer(request, cid, f"This ELAN file cannot be shown. {refusal}")
     return _page(request, showing)
