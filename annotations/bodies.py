@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from lxml import etree
 
 from dwan_wire.errors import BadInput
-from dwan_wire.xml_parsing import Element, parse_stored
+from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
 from dwan_wire.xml_writing import standalone
 
 _NAME = re.compile(r"[^\W\d][\w.-]*")
@@ -32,6 +33,12 @@ class Body:
             # Clients' parsers would refuse every reply that holds this body.
             raise BadInput(f"The body on line {root.sourceline} has an invalid or repeated xml:id.")
         return cls(standalone(root), media_type, is_xml=True)
+
+    def as_xml(self) -> "Body":
+        """For XML that came as text. What is not well-formed stays text."""
+        with suppress(BadInput):
+            return Body.of_xml(parse_xml_text(self.content), self.media_type)
+        return self
 
     @property
     def essence(self) -> str:

@@ -11,6 +11,7 @@ import idna
 from dwan_wire.hrefs import UUID_PATTERN
 
 ELAN_URN = "urn:nl-mpi-tools-elan-eaf:"
+CONTENT_URN = "urn:sha256:"
 
 _URL = re.compile(
     r"(?P<scheme>[A-Za-z][A-Za-z0-9+.-]*)://"

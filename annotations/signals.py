@@ -20,7 +20,8 @@ passages_changed = Signal()
 changed or orphaned."""
 
 replied = Signal()
-"""Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience."""
+"""Sent with `author`, `parent` and `reply`, so that the reply can get the parent's audience.
+A comment on a file counts as a reply to the annotation that keeps it."""
 
 
 @receiver(post_delete, sender=Annotation)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from mimetypes import guess_type
 from uuid import UUID
 
@@ -17,7 +17,7 @@ from cache_store.blobs import Spooled, spool, with_blob, with_blobs
 from cache_store.contents import kind_of
 from cache_store.models import Blob, CachedRepresentation, TimedKind
 from cache_store.services import Metadata, join_copy, represent
-from cache_store.timed.eaf import read_eaf
+from cache_store.timed.eaf import EAF_TYPE, read_eaf
 from cache_store.timed.files import content_link
 from cache_store.timed.recognising import recognise
 from dwan_wire.errors import BadInput, quoted
@@ -31,7 +31,6 @@ CANNOT_ANNOTATE = (
     "Only HTML, a zip of a saved page, text, images, ELAN files, audio and video can be "
     "annotated here."
 )
-_EAF = "text/x-eaf+xml"
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Upload:
     metadata: Metadata
     content: Spooled
 
-    @property
+    @cached_property
     def timed_kind(self) -> str:
         return recognise(self.content.file, self.metadata.media_type).kind
 
@@ -48,8 +47,7 @@ class Upload:
         if self.timed_kind == TimedKind.TRANSCRIPTION:
             check_limit("DWAN_MAX_PAGE_BYTES", self.content.size, "The transcription")
             self.content.file.seek(0)
-            charset = self.metadata.charset or ("utf-8" if self.content.is_utf8 else None)
-            read_eaf(self.content.file.read(), charset)
+            read_eaf(self.content.file.read(), self.metadata.charset_of(self.content) or None)
         elif self.metadata.file_name.lower().endswith(".eaf"):
             raise BadInput("This is no ELAN file: it does not start with ANNOTATION_DOCUMENT.")
         elif not self.timed_kind and kind_of(self.metadata.media_type) == "other":
@@ -68,7 +66,7 @@ def received(file: UploadedFile) -> Iterator[Upload]:
         metadata = Metadata(media_type, "DWAN", "upload", file_name=name)
         upload = Upload(content_link(content.sha256), metadata, content)
         if upload.timed_kind == TimedKind.TRANSCRIPTION:
-            upload = replace(upload, metadata=replace(metadata, media_type=_EAF))
+            upload = replace(upload, metadata=replace(metadata, media_type=EAF_TYPE))
         yield upload
 
 

@@ -30,6 +30,10 @@ class Metadata:
     was_captured: bool = False
     file_name: str = ""
 
+    def charset_of(self, content: Spooled) -> str:
+        # Wired-Marker saves every page as UTF-8, and leaves its `meta` element as it was.
+        return self.charset or ("utf-8" if content.is_utf8 else "")
+
 
 def uses_open_to(actor: Principal, target: Target) -> list[TargetUse]:
     """The annotations that a copy from `actor` would be joined for."""
@@ -145,8 +149,7 @@ def represent(
     return CachedRepresentation.objects.create(
         blob=blob,
         media_type=metadata.media_type,
-        # Wired-Marker saves every page as UTF-8, and leaves its `meta` element as it was.
-        charset=metadata.charset or ("utf-8" if content.is_utf8 else ""),
+        charset=metadata.charset_of(content),
         tool=metadata.tool,
         kind=metadata.kind,
         was_captured=metadata.was_captured,

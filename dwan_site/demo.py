@@ -12,6 +12,7 @@ from annotations.models import Annotation
 from annotations.text_fragments import link_with_quote
 from cache_store.blobs import spool
 from cache_store.services import Metadata, add_copy
+from cache_store.timed.eaf import EAF_TYPE
 from cache_store.timed.files import content_link
 from dwan_wire.transactions import one_transaction
 from notebooks import services as notebooks
@@ -76,7 +77,7 @@ def load_demo() -> str | None:
         holder = annotate(
             author, "An interview about the marsh", Body(""), content_link(content.sha256)
         )
-        metadata = Metadata("text/x-eaf+xml", "demo", file_name="interview.eaf")
+        metadata = Metadata(EAF_TYPE, "demo", file_name="interview.eaf")
         add_copy(author, holder.current_uses()[0].target, "", metadata, content)
     comment = comment_draft(colleague, f"{RECORDING}#t=4.200/5.600;tier=Answer", COMMENT)
     comment = replace(comment, headline="A local name for the bittern", permissions=readable)

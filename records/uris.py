@@ -44,7 +44,7 @@ def current_at(path: str) -> RecordVersion | None:
 def stored_version(uri: str) -> RecordVersion | None:
     """Without a version in the URI, the current one."""
     path = unquote(uri.strip().partition("#")[0].partition("/services/records/")[2])
-    return version_at(path) or current_at(path)
+    return (version_at(path) or current_at(path)) if path else None
 
 
 def version_named(uri: str) -> RecordVersion:

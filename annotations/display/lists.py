@@ -7,7 +7,7 @@ from django.utils.text import Truncator
 
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import excerpt
-from annotations.links import ELAN_URN
+from annotations.links import CONTENT_URN, ELAN_URN
 from annotations.models import Annotation, TargetUse
 from principals.levels import Level
 from principals.models import Principal
@@ -62,6 +62,6 @@ def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page
 def _name_of(link: str, site: str) -> str:
     if "/services/records/" in link:
         return "a specimen record"
-    if link.startswith("urn:sha256:"):
+    if link.startswith(CONTENT_URN):
         return "an uploaded file"
     return "an ELAN file" if link.startswith(ELAN_URN) else site or Truncator(link).chars(40)

@@ -2,11 +2,9 @@
 
 import hashlib
 import json
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from uuid import UUID
 
-from annotations.bodies import Body
 from annotations.drafts import Draft
 from annotations.dwan.reading import read_annotation
 from annotations.importing import hypothesis
@@ -15,9 +13,9 @@ from annotations.links import page_key
 from annotations.targets import check_targets
 from annotations.w3c.reading import read_new
 from annotations.w3c.values import Json, id_of, is_absolute, many, string
-from dwan_wire.errors import BadInput, Refusal
+from dwan_wire.errors import Refusal
 from dwan_wire.limits import check_limit
-from dwan_wire.xml_parsing import Element, parse_xml_text
+from dwan_wire.xml_parsing import Element
 from dwan_wire.xml_reading import child_text
 from principals.models import Principal
 
@@ -62,11 +60,8 @@ def _from_json(item: Item) -> Entry:
 
 def _with_elans_body(draft: Draft) -> Draft:
     """W3C has it as text, and ELAN needs it as XML again."""
-    if draft.body.essence.endswith("/xml") and "ColTime" in draft.body.content:
-        with suppress(BadInput):
-            root = parse_xml_text(draft.body.content)
-            return replace(draft, body=Body.of_xml(root, draft.body.media_type))
-    return draft
+    is_elans = draft.body.essence.endswith("/xml") and "ColTime" in draft.body.content
+    return replace(draft, body=draft.body.as_xml()) if is_elans else draft
 
 
 def _from_xml(root: Element) -> Entry:

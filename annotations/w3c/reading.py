@@ -2,7 +2,6 @@
 
 import json
 import re
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from uuid import UUID
@@ -28,7 +27,6 @@ from annotations.w3c.writing import Stored, supplied_by_server, target_form, wit
 from dwan_wire import timestamps
 from dwan_wire.errors import BadInput, Conflict
 from dwan_wire.hrefs import UUID_PATTERN
-from dwan_wire.xml_parsing import parse_xml_text
 
 _OUR_COPY = re.compile(rf"/api/cached/{UUID_PATTERN}/stream\Z")
 
@@ -107,7 +105,4 @@ def _identity(form: Any) -> str:
 def _still_xml(sent: Body, stored: Body) -> Body:
     if sent.content == stored.content and sent.media_type == (stored.media_type or "text/plain"):
         return stored
-    if stored.is_xml and sent.media_type == stored.media_type:
-        with suppress(BadInput):
-            return Body.of_xml(parse_xml_text(sent.content), sent.media_type)
-    return sent
+    return sent.as_xml() if stored.is_xml and sent.media_type == stored.media_type else sent

@@ -10,6 +10,7 @@ from annotations.links import ELAN_URN
 from cache_store.timed.slots import Slots
 from dwan_wire.xml_parsing import Element, parse_xml
 
+EAF_TYPE = "text/x-eaf+xml"
 _URN = re.compile(rf"{ELAN_URN}[\w.:-]{{1,160}}", re.ASCII)
 _MILLISECONDS_PER_UNIT = {"PAL-frames": 40, "NTSC-frames": 1001 / 30}
 

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 from django.db.models import Q
 
-from annotations.links import page_hash
+from annotations.links import CONTENT_URN, page_hash
 from annotations.models import Annotation, TargetUse
 from annotations.time_places import without_place
 from cache_store.contents import read_whole
@@ -19,7 +19,7 @@ _MOST_RECORDINGS = 12
 
 def content_link(sha256: str) -> str:
     """Names a file by its content, so that colleagues who upload the same one meet on it."""
-    return f"urn:sha256:{sha256}"
+    return CONTENT_URN + sha256
 
 
 # A copy never changes, and the viewer asks again every few seconds for its comments.
@@ -79,16 +79,15 @@ class Showing:
         self.opened = self.main = TimedFile(cached, visitor)
         self.transcription: Transcription | None = None
         self.recordings = [self.opened]
-        if cached.timed_kind != TimedKind.TRANSCRIPTION:
-            self.main = next(
-                filter(_is_sound, self.opened.beside(TimedKind.TRANSCRIPTION)), self.main
-            )
+        is_recording = cached.timed_kind != TimedKind.TRANSCRIPTION
+        if is_recording:
+            transcriptions = self.opened.beside(TimedKind.TRANSCRIPTION)
+            self.main = next(filter(_can_be_read, transcriptions), self.opened)
         if self.main.cached.timed_kind == TimedKind.TRANSCRIPTION:
             self.transcription = self.main.read()
             # A path on someone's own disk could be anybody's.
             urls = [file.url for file in self.transcription.media if file.url.startswith("http")]
             self.recordings = self.main.beside(TimedKind.AUDIO, TimedKind.VIDEO, or_at=urls)
-        is_recording = cached.timed_kind != TimedKind.TRANSCRIPTION
         self.recording = self.opened if is_recording else next(iter(self.recordings), None)
 
     @cached_property
@@ -100,7 +99,7 @@ class Showing:
         return origins.get(self.recording.name, media[0].origin if len(self.recordings) < 2 else 0)
 
 
-def _is_sound(file: TimedFile) -> bool:
+def _can_be_read(file: TimedFile) -> bool:
     """A broken transcription must not keep its recording from playing."""
     try:
         file.read()

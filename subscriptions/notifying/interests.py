@@ -36,7 +36,7 @@ class Interests:
         columns = (f"target__{name}" for name in ("page_hash", "site", "annotation_uuid", "link"))
         for key, page, site, parent, link in uses.values_list("annotation", *columns):
             is_plain = key not in self.record_rows and key not in self._matchers
-            if is_plain and "/services/records/" in link and (version := stored_version(link)):
+            if is_plain and (version := stored_version(link)):
                 self._matchers[key] = RecordMatcher(version)
             if parent:
                 self._parents[key].add(parent)
