@@ -12,6 +12,26 @@ from tests.support.passages import PARAGRAPHS, REVISED, as_html
 from tests.support.server import running_server
 from tests.support.static_site import serving_site
 
+# Every later transaction waits behind this one, which lasts as long as the frame.
+HOLD_THE_DATABASE = """() => new Promise((held) => {
+  indexedDB.open("dwan").onsuccess = ({ target }) => {
+    const values = target.result.transaction("values", "readwrite").objectStore("values");
+    const again = () => (values.count().onsuccess = () => held(void again()));
+    again();
+  };
+})"""
+TYPE_WHILE_A_COPY_IS_STORED = """(words) => {
+  const { put } = IDBObjectStore.prototype;
+  IDBObjectStore.prototype.put = function (value, key) {
+    if (key.startsWith("files ")) {
+      const field = document.querySelector("textarea");
+      field.value = words;
+      field.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    return put.call(this, value, key);
+  };
+}"""
+
 
 @pytest.fixture(scope="module")
 def pages():
@@ -154,6 +174,28 @@ def test_a_draft_outlives_a_dead_server_a_revoked_token_and_a_reload(site, publi
     press(ada.sidebar, "Save")
     expect(ada.sidebar.locator(".editor")).to_have_count(0)
     assert "cached" in newest(site, "Precious")["target"]["state"]
+
+
+def test_words_typed_just_before_leaving_are_kept_though_the_disk_is_slow(publish, arrive):
+    ada = arrive(publish("/hurried", as_html(PARAGRAPHS)))
+    ada.choose("council")
+    ada.sidebar.evaluate(HOLD_THE_DATABASE)
+    ada.sidebar.get_by_label("Note", exact=True).fill("Last words")
+    ada.tab.reload()
+    ada.open_sidebar()
+    expect(ada.sidebar.get_by_label("Note", exact=True)).to_have_value("Last words")
+
+
+def test_typing_while_a_target_is_stored_loses_neither(publish, arrive):
+    ada = arrive(publish("/busy", as_html(PARAGRAPHS)))
+    ada.choose("council")
+    ada.sidebar.evaluate(TYPE_WHILE_A_COPY_IS_STORED, "Meanwhile")
+    ada.choose("farmer")
+    for _ in ("as shown", "as stored"):
+        expect(ada.sidebar.get_by_label("Note", exact=True)).to_have_value("Meanwhile")
+        expect(ada.sidebar.locator(".targets li")).to_have_count(2)
+        ada.tab.reload()
+        ada.open_sidebar()
 
 
 def test_wired_markers_notes_show_and_notes_follow_push_state(site, publish, arrive):

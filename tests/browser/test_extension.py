@@ -194,6 +194,18 @@ def test_a_page_can_reach_neither_notes_nor_a_sidebar_of_its_own_making(install,
     assert answers == []
 
 
+def test_a_draft_follows_its_writer_to_the_next_page(install, pages):
+    pages["/next"] = "text/html", as_html(REVISED)
+    ada = install()
+    ada.tab.goto(pages.url)
+    ada.toggle()
+    ada.choose("council")
+    ada.tab.keyboard.type("Last words")
+    ada.tab.goto(f"{pages.url}/next")
+    ada.open_sidebar()
+    expect(ada.sidebar.get_by_label("Headline", exact=True)).to_have_value("Last words")
+
+
 def test_the_servers_address_is_filled_in_and_can_be_changed(install, site, pages):
     ada = install()
     ada.tab.goto(f"{ada.extension}/extension/options.html")

@@ -1,6 +1,6 @@
 // A draft is stored at every keystroke, and goes only when it is saved or discarded.
 import { randomHex } from "./dom.js";
-import { store } from "./store.js";
+import { instantStore, store } from "./store.js";
 
 /** @import {ChosenTarget} from "../page/messages.js" */
 /** @import {Server} from "./server.js" */
@@ -36,18 +36,43 @@ export class Drafts {
 
   /** @returns {Promise<Draft[]>} Read afresh, since other tabs have sidebars too. */
   async all() {
-    await this.#writing;
-    return (await store.get(this.storeKey)) ?? [];
+    const writing = this.#writing;
+    await writing;
+    /** @type {Draft[]} */
+    const drafts = (await store.get(this.storeKey)) ?? [];
+    for (const draft of drafts)
+      Object.assign(draft, await instantStore.get(typedKey(draft)).catch(() => null));
+    // What was typed during the reading is newer than what was read.
+    return writing === this.#writing ? drafts : this.all();
   }
 
-  /** @param {Draft} draft */
-  keep(draft) {
-    return this.#change((drafts) => [...drafts.filter(({ key }) => key !== draft.key), draft]);
+  /**
+   * @param {Draft} draft
+   * @param {Partial<Draft>} fields All of the form's.
+   */
+  keepTyped(draft, fields) {
+    instantStore.set(typedKey(draft), fields).catch(() => {}); // The update reports a failure.
+    return this.update(draft, fields);
+  }
+
+  /**
+   * Writes only the changes, since the rest of the draft in hand may be out of date.
+   * @param {Draft} draft
+   * @param {Partial<Draft>} changes
+   */
+  update(draft, changes) {
+    Object.assign(draft, changes);
+    return this.#change((drafts) =>
+      drafts.some(({ key }) => key === draft.key)
+        ? drafts.map((kept) => (kept.key === draft.key ? { ...kept, ...changes } : kept))
+        : [...drafts, draft],
+    );
   }
 
   /** @param {Draft} draft */
   async discard(draft) {
     await this.#change((drafts) => drafts.filter(({ key }) => key !== draft.key));
+    await instantStore.remove(typedKey(draft)).catch(() => {});
     await Promise.all(draft.targets.map(({ filesKey }) => store.remove(filesKey)));
   }
 
@@ -64,19 +89,19 @@ export class Drafts {
     };
     const blank = { key: randomHex(), headline: "", text: "", tags: "", relation: "", targets: [] };
     const draft = { ...blank, ...choices, ...given };
-    await this.keep(draft);
+    await this.#change((drafts) => [...drafts, draft]);
     return draft;
   }
 
   /** @param {ChosenTarget} chosen */
-  async addTarget({ html, image, ...target }) {
-    const open = (await this.all()).find((draft) => draft.kind === "new" && !draft.wasSent);
-    const draft = open ?? (await this.begin({ kind: "new", title: "New note" }));
+  async addTarget({ html, image, ...rest }) {
     // The copies are large, and are stored apart so that typing does not write them again.
     const filesKey = `files ${randomHex()}`;
     await store.set(filesKey, { html, image });
-    draft.targets.push({ ...target, filesKey });
-    await this.keep(draft);
+    const target = { ...rest, filesKey };
+    const draft = (await this.all()).find(({ kind, wasSent }) => kind === "new" && !wasSent);
+    if (!draft) return this.begin({ kind: "new", title: "New note", targets: [target] });
+    await this.update(draft, { targets: [...draft.targets, target] });
     return draft;
   }
 
@@ -105,7 +130,7 @@ export class Drafts {
         targets,
         copies,
       });
-      await this.keep(Object.assign(draft, { wasSent: true }));
+      await this.update(draft, { wasSent: true });
       if (keepsCopy) await this.#uploadCopies(draft, saved.targets);
     }
     await this.discard(draft);
@@ -136,6 +161,11 @@ export class Drafts {
     this.#writing = done.catch(() => {});
     return done;
   }
+}
+
+/** @param {Draft} draft */
+function typedKey({ key }) {
+  return `typed ${key}`;
 }
 
 /** @param {string} dataUrl */

@@ -112,8 +112,8 @@ export class Editor {
         "Remove",
       );
       remove.addEventListener("click", () => {
-        targets.splice(targets.indexOf(target), 1);
-        this.#keep();
+        const others = targets.filter((other) => other !== target);
+        this.#watch(this.surroundings.drafts.update(this.draft, { targets: others }));
         this.#showTargets();
       });
       const place = make(
@@ -133,13 +133,18 @@ export class Editor {
   }
 
   #keep() {
-    for (const name of TEXT_FIELDS) this.draft[name] = this.#field(name).value;
-    this.draft.colour = this.#field("colour").value;
-    this.draft.audience = this.#field("audience").value;
-    this.draft.keepsCopy = this.#field("keepsCopy").checked;
-    this.surroundings.drafts
-      .keep(this.draft)
-      .catch(() => this.#say("This browser cannot store the draft. Save it soon."));
+    const fields = {
+      ...Object.fromEntries(TEXT_FIELDS.map((name) => [name, this.#field(name).value])),
+      colour: this.#field("colour").value,
+      audience: this.#field("audience").value,
+      keepsCopy: this.#field("keepsCopy").checked,
+    };
+    this.#watch(this.surroundings.drafts.keepTyped(this.draft, fields));
+  }
+
+  /** @param {Promise<unknown>} writing */
+  #watch(writing) {
+    writing.catch(() => this.#say("This browser cannot store the draft. Save it soon."));
   }
 
   async #save() {
@@ -157,7 +162,7 @@ export class Editor {
     button.disabled = false;
     const newer = refusal?.status === 412 && noteById(this.draft.noteId ?? "");
     if (newer) {
-      await drafts.keep(Object.assign(this.draft, { etag: newer.etag }));
+      await drafts.update(this.draft, { etag: newer.etag });
       this.#say(
         "Someone has changed this note; their version is in the list. Saving again replaces it, and keeps it in the history.",
       );

@@ -147,7 +147,7 @@ export class Sidebar {
     }
     for (const draft of drafts) {
       const editor = this.#editors.get(draft.key) ?? this.#addEditor(draft);
-      // What is being typed is newer than what was read a moment ago.
+      // What is being typed stands, even if the browser has failed to store it.
       const isTyping =
         document.hasFocus() &&
         editor.form.contains(document.activeElement) &&

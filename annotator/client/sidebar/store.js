@@ -1,4 +1,4 @@
-// Where the token, drafts and choices are kept. No annotated page can read either place.
+// Where the token, drafts and choices are kept. No annotated page can read any of these places.
 
 export const isExtension = location.protocol.endsWith("-extension:");
 
@@ -75,6 +75,28 @@ export const store = {
       );
   },
 };
+
+/**
+ * For small values that must outlive a page which is left in the same instant: the browser
+ * abandons a database transaction along with its page, but not these writes.
+ */
+export const instantStore = isExtension
+  ? store
+  : {
+      /** @param {string} key */
+      get: async (key) => JSON.parse(localStorage.getItem(key) ?? "null"),
+      /**
+       * @param {string} key
+       * @param {unknown} value
+       */
+      async set(key, value) {
+        // If the new value does not fit, the old one must not pass for it.
+        localStorage.removeItem(key);
+        localStorage.setItem(key, JSON.stringify(value));
+      },
+      /** @param {string} key */
+      remove: async (key) => localStorage.removeItem(key),
+    };
 
 /** @returns {Promise<string>} With a trailing slash. */
 export async function serverUrl() {
