@@ -167,6 +167,7 @@ def test_commands_work_on_an_empty_folder_and_explain_their_refusals(tmp_path):
                 b"no password",
             ),
             (dwan("token", "eve"), b"no account"),
+            (dwan("changepassword", "eve"), b"no account"),
             (dwan("migrate", DWAN_MAX_TARGETS="many"), b"DWAN_MAX_TARGETS"),
             (dwan("serve", DWAN_BASE_URL="example.org"), b"DWAN_BASE_URL"),
         ]:
