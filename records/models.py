@@ -1,4 +1,5 @@
 import hashlib
+import re
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
@@ -34,7 +35,9 @@ def path_hash(path: str) -> str:
 
 def service_path(*segments: object) -> str:
     encoded = (quote(str(segment), safe="") for segment in segments)
-    return "/".join([settings.DWAN_BASE_PATH, "services", *encoded])
+    path = "/".join([settings.DWAN_BASE_PATH, "services", *encoded])
+    # A client resolves the ids `.` and `..` away, unless they are tied to the segment before.
+    return re.sub(r"/(?=\.\.?(/|\Z))", "%2F", path)
 
 
 class RecordQuerySet(models.QuerySet["Record"]):

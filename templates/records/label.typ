@@ -3,6 +3,8 @@
 #set page(width: 100mm, height: auto, margin: (x: 6mm, y: 5mm))
 #set text(font: "Libertinus Serif", size: 10pt)
 #set par(spacing: 0.9em)
+// A word too long for a line may break anywhere.
+#show regex("\\S{30,}"): word => word.text.clusters().join(sym.zws)
 
 #for label in json(bytes(sys.inputs.labels)) {
   pagebreak(weak: true)

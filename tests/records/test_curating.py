@@ -162,6 +162,13 @@ def test_a_confirmation_prints_the_records_name_and_other_types_have_no_label(ow
         assert owner.get(f"{details(other)}/label").status == 400
 
 
+def test_a_name_without_spaces_is_broken_to_fit_the_label(owner, uris):
+    note = propose(owner, uris[:1], RENAMING | {"value": "x" * 150})
+    (page,) = PdfReader(io.BytesIO(owner.get(f"{details(note)}/label").content)).pages
+    lengths = [line.count("x") for line in page.extract_text().splitlines()]
+    assert (sum(lengths), max(lengths) < 45) == (150, True)
+
+
 def test_an_uncertain_determination_prints_as_uncertain(owner, uris):
     note = propose(
         owner, uris[:1], RENAMING, {"selector": "IdentificationQualifier", "value": "cf."}

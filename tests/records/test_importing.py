@@ -2,7 +2,7 @@ import csv
 import io
 import re
 import unicodedata
-from urllib.parse import quote, urlencode
+from urllib.parse import quote, urlencode, urljoin
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -19,6 +19,7 @@ from tests.support.records import (
     bring,
     darwin_core,
     propose,
+    proposing,
     provider,
     unit,
     zipped,
@@ -157,6 +158,13 @@ def test_untidy_ids_resolve_however_a_portal_encodes_them(owner, anonymous, numb
         assert number in anonymous.get(spelling).text
         for path in (spelling, spelling.rsplit("/", 2)[0]):
             assert anonymous.get(f"{path}/annotations").json["record"] == uri
+
+
+@pytest.mark.parametrize(("collection", "number"), [("Herbar", "."), ("..", ".."), ("H", "a/../b")])
+def test_ids_of_dots_survive_a_clients_tidying_of_the_uri(owner, collection, number):
+    (uri,) = bring(owner, abcd(unit(number, collection=collection)))
+    assert f"UnitID>{number}<" in owner.get(urljoin("/", uri)).text
+    assert proposing(owner, [uri]).status == 200
 
 
 def test_a_literal_plus_comes_first(owner):
