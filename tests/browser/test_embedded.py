@@ -115,6 +115,8 @@ def test_targets_on_two_pages_with_a_relation_offsets_and_an_edit(site, publish,
     assert stored["target"][1]["selector"][1]["start"] == "\n".join(REVISED).index("Visitors")
 
     press(ada.card("Twofold"), "Delete")
+    site.send("POST", "api/annotations", annotation_xml(link=stored["id"]), site.ada)
+    expect(ada.card("Twofold").locator(".reply")).to_be_visible()  # The card is drawn anew.
     press(ada.card("Twofold"), "Really delete")
     ada.highlights()
 

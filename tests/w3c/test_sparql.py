@@ -190,6 +190,10 @@ def test_the_export_holds_the_endpoints_graphs(owner, published, note, tmp_path)
     assert (len(graphs), LINK in (tmp_path / "all.nq").read_text()) == (2, True)
 
 
+def test_the_page_knows_who_is_signed_in(owner, anonymous):
+    assert ["Sign out" in browse(who, "/sparql") for who in (owner, anonymous)] == [True, False]
+
+
 def test_every_example_on_the_page_finds_something(owner, anonymous):
     publish(owner, owner.create(annotation_xml("<b>Owls</b>", "An owl")))
     propose(owner, bring(owner, abcd(unit())))
