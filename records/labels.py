@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 
 from django.template.loader import render_to_string
+from django.utils.text import Truncator
 
 from dwan_wire.errors import BadInput
 from records.changes import read_body
@@ -48,6 +49,10 @@ def labels_pdf(rows: Iterable[RecordAnnotation]) -> bytes:
     if not (labels := list(filter(None, map(label_texts, rows)))):
         raise BadInput("Only a published determination that gives or confirms a name has a label.")
     # The texts go in as data, so none of them is read as markup.
-    tidy = [{key: " ".join(text.split())[:400] for key, text in label.items()} for label in labels]
+    tidy = [{key: _one_line(text) for key, text in label.items()} for label in labels]
     layout = render_to_string("records/label.typ").encode()
     return typst.compile(layout, format="pdf", sys_inputs={"labels": json.dumps(tidy)})
+
+
+def _one_line(text: str) -> str:
+    return Truncator(" ".join(text.split())).chars(400)

@@ -169,6 +169,12 @@ def test_a_name_without_spaces_is_broken_to_fit_the_label(owner, uris):
     assert (sum(lengths), max(lengths) < 45) == (150, True)
 
 
+def test_a_label_shows_that_it_has_cut_a_name(owner, uris):
+    note = propose(owner, uris[:1], RENAMING | {"value": "Bellis " * 70})
+    (page,) = PdfReader(io.BytesIO(owner.get(f"{details(note)}/label").content)).pages
+    assert "…" in page.extract_text()
+
+
 def test_an_uncertain_determination_prints_as_uncertain(owner, uris):
     note = propose(
         owner, uris[:1], RENAMING, {"selector": "IdentificationQualifier", "value": "cf."}
