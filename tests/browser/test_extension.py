@@ -194,14 +194,15 @@ def test_a_page_can_reach_neither_notes_nor_a_sidebar_of_its_own_making(install,
     assert answers == []
 
 
-def test_a_draft_follows_its_writer_to_the_next_page(install, pages):
+def test_a_draft_follows_its_writer_from_page_to_page(install, pages):
     pages["/next"] = "text/html", as_html(REVISED)
     ada = install()
     ada.tab.goto(pages.url)
     ada.toggle()
     ada.choose("council")
     ada.tab.keyboard.type("Last words")
-    ada.tab.goto(f"{pages.url}/next")
+    for path in ("/next", "/") * 3:  # Some are left before the annotator is in them.
+        ada.tab.goto(pages.url + path)
     ada.open_sidebar()
     expect(ada.sidebar.get_by_label("Headline", exact=True)).to_have_value("Last words")
 

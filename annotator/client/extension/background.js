@@ -43,8 +43,10 @@ async function turnOn(tabId, startsClosed) {
     await chrome.tabs.sendMessage(tabId, { type: "start", pass, startsClosed });
     await chrome.action.setBadgeText({ tabId, text: "on" });
   } catch {
-    // The tab has left the site that the user allowed, or shows one of the browser's own pages.
-    await turnOff(tabId);
+    // An address is ours to see only on a site that the user allowed. There, the tab has merely
+    // moved on, and its next page will try again.
+    const tab = await chrome.tabs.get(tabId).catch(() => undefined);
+    if (!(startsClosed && tab?.url?.startsWith("http"))) await turnOff(tabId);
   }
 }
 
