@@ -88,3 +88,18 @@ class Researcher:
     def highlights(self, *expected):
         self.until(lambda: set(self.page.evaluate(HIGHLIGHTS)) == set(expected))
         return self.page.evaluate(HIGHLIGHTS)
+
+
+def on_our_site(tab):
+    tab.wait_for_url("**/annotator/copy/*")
+    ada = Researcher(tab)
+    ada.page = ada.until(lambda: next((f for f in tab.frames if f.url.endswith("/document")), None))
+    expect(ada.card("Copy of")).to_have_count(1)
+    return ada
+
+
+def newest(site, text):
+    href = site.send("GET", f"api/annotations?text={text}", headers=site.ada).value(
+        "annotationInfo/@href"
+    )
+    return site.send("GET", f"w3c/annotations/{href[-36:]}", headers=site.ada).json

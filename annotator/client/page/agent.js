@@ -13,6 +13,7 @@ import { PageText } from "./text.js";
  * @typedef {object} Options
  * @property {string} sidebarUrl
  * @property {string} [pass] Shows the extension's sidebar that the user has turned it on.
+ * @property {string} [account] Who is signed in, on our own site.
  * @property {boolean} [startsClosed]
  * @property {Document} [page]
  * @property {HTMLIFrameElement} [sidebar] A frame to use, instead of one over the page.
@@ -64,7 +65,7 @@ export class Agent {
     this.#port = channel.port1;
     this.#port.onmessage = (event) => this.#receive(event.data);
     const { protocol, host } = new URL(this.options.sidebarUrl);
-    const hello = { type: HELLO, pass: this.options.pass };
+    const hello = { type: HELLO, pass: this.options.pass, account: this.options.account };
     this.frame.contentWindow?.postMessage(hello, `${protocol}//${host}`, [channel.port2]);
     this.#reported = "";
     this.#refresh();

@@ -3,7 +3,7 @@ import { randomHex } from "./dom.js";
 import { instantStore, store } from "./store.js";
 
 /** @import {ChosenTarget} from "../page/messages.js" */
-/** @import {Server} from "./server.js" */
+/** @import {Refusal, Server} from "./server.js" */
 
 /**
  * @typedef {object} Draft
@@ -14,6 +14,7 @@ import { instantStore, store } from "./store.js";
  * @property {string} [etag]
  * @property {boolean} [isReply]
  * @property {boolean} [wasSent] The note may exist, so its targets and audience are settled.
+ * @property {boolean} [isSaved] It does exist, and only its copies are missing.
  * @property {string} headline
  * @property {string} text
  * @property {string} tags
@@ -28,10 +29,16 @@ export class Drafts {
   /** @type {Promise<unknown>} */
   #writing = Promise.resolve();
 
-  /** @param {Server} server */
-  constructor(server) {
+  /**
+   * @param {Server} server
+   * @param {() => void} changedElsewhere
+   */
+  constructor(server, changedElsewhere) {
     this.server = server;
-    this.storeKey = `drafts ${server.url}`;
+    this.storeKey = `drafts ${server.url}${server.account}`;
+    this.otherTabs = new BroadcastChannel(this.storeKey);
+    this.otherTabs.onmessage = changedElsewhere;
+    addEventListener("storage", changedElsewhere); // It may reach this tab after the message.
   }
 
   /** @returns {Promise<Draft[]>} Read afresh, since other tabs have sidebars too. */
@@ -105,9 +112,19 @@ export class Drafts {
     return draft;
   }
 
+  /**
+   * @param {Draft} draft
+   * @param {string} filesKey
+   */
+  async removeTarget(draft, filesKey) {
+    const targets = draft.targets.filter((target) => target.filesKey !== filesKey);
+    await this.update(draft, { targets });
+    await store.remove(filesKey);
+  }
+
   /** @param {Draft} draft */
   async send(draft) {
-    const { key, headline, text, relation, colour, audience, keepsCopy } = draft;
+    const { key, headline, text, relation, colour } = draft;
     const tags = draft.tags
       .split(",")
       .map((tag) => tag.trim())
@@ -120,20 +137,32 @@ export class Drafts {
     } else if (draft.kind === "reply") {
       await this.server.call("POST", "annotator/notes", { key, text, replyTo: draft.noteId });
     } else {
-      await store.set("choices", { colour, audience, keepsCopy });
-      const targets = draft.targets.map(({ w3c }) => ({ type: "SpecificResource", ...w3c }));
-      const copies = draft.targets.map(({ copyId }) => (keepsCopy && copyId) || "");
-      const saved = await this.server.call("POST", "annotator/notes", {
-        ...note,
-        key,
-        audience,
-        targets,
-        copies,
-      });
-      await this.update(draft, { wasSent: true });
-      if (keepsCopy) await this.#uploadCopies(draft, saved.targets);
+      await this.#sendNew(draft, note);
     }
     await this.discard(draft);
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {object} note
+   */
+  async #sendNew(draft, note) {
+    const { key, colour, audience, keepsCopy, wasSent } = draft;
+    const targets = draft.targets.map(({ w3c }) => ({ type: "SpecificResource", ...w3c }));
+    const copies = draft.targets.map(({ copyId }) => (keepsCopy && copyId) || "");
+    // Marked beforehand, since the answer may never come. A full store must not prevent saving.
+    const remember = (/** @type {Partial<Draft>} */ changes) =>
+      this.update(draft, changes).catch(() => {});
+    await remember({ wasSent: true });
+    await store.set("choices", { colour, audience, keepsCopy }).catch(() => {});
+    const saved = await this.server
+      .call("POST", "annotator/notes", { ...note, key, audience, targets, copies })
+      .catch(async (/** @type {Refusal} */ refusal) => {
+        if (refusal.status >= 400 && refusal.status < 500) await remember({ wasSent });
+        throw refusal;
+      });
+    await remember({ isSaved: true });
+    if (keepsCopy) await this.#uploadCopies(draft, saved.targets);
   }
 
   /**
@@ -158,7 +187,7 @@ export class Drafts {
     const done = this.#writing.then(async () =>
       store.set(this.storeKey, change((await store.get(this.storeKey)) ?? [])),
     );
-    this.#writing = done.catch(() => {});
+    this.#writing = done.then(() => this.otherTabs.postMessage("changed")).catch(() => {});
     return done;
   }
 }

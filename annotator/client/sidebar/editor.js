@@ -22,6 +22,8 @@ const COLOURS = {
 const TEXT_FIELDS = /** @type {const} */ (["headline", "text", "tags", "relation"]);
 
 export class Editor {
+  #isStored = true;
+
   /**
    * @param {Draft} draft
    * @param {Surroundings} surroundings
@@ -56,14 +58,17 @@ export class Editor {
   }
 
   /**
-   * @param {Draft} draft
+   * @param {Draft} stored
    * @param {Audience[]} audiences
    */
-  show(draft, audiences) {
-    this.draft = draft;
+  show(stored, audiences) {
+    if (this.#isStored) this.draft = stored;
+    const { draft } = this;
     this.#part("h2").textContent = draft.title;
     const applies = {
       new: draft.kind === "new",
+      unsent: draft.kind === "new" && !draft.wasSent,
+      sent: draft.wasSent,
       note: draft.kind !== "reply" && !draft.isReply,
       several: draft.targets.length > 1 || draft.relation !== "",
     };
@@ -112,8 +117,7 @@ export class Editor {
         "Remove",
       );
       remove.addEventListener("click", () => {
-        const others = targets.filter((other) => other !== target);
-        this.#watch(this.surroundings.drafts.update(this.draft, { targets: others }));
+        this.#watch(this.surroundings.drafts.removeTarget(this.draft, target.filesKey));
         this.#showTargets();
       });
       const place = make(
@@ -144,14 +148,21 @@ export class Editor {
 
   /** @param {Promise<unknown>} writing */
   #watch(writing) {
-    writing.catch(() => this.#say("This browser cannot store the draft. Save it soon."));
+    writing.then(
+      () => (this.#isStored = true),
+      () => {
+        this.#isStored = false;
+        this.#say("This browser cannot store the draft. Save it soon.");
+      },
+    );
   }
 
   async #save() {
     const { drafts, changed, noteById } = this.surroundings;
-    const button = /** @type {HTMLButtonElement} */ (this.#part(".primary"));
-    if (button.disabled) return;
-    button.disabled = true;
+    if (this.form.inert) return;
+    const focused = /** @type {HTMLElement | null} */ (this.form.querySelector(":focus"));
+    // What was typed from now on would go with the draft.
+    this.form.inert = true;
     let refusal;
     try {
       await drafts.send(this.draft);
@@ -159,7 +170,8 @@ export class Editor {
       refusal = /** @type {Refusal} */ (error);
     }
     await changed();
-    button.disabled = false;
+    this.form.inert = false;
+    if (document.hasFocus() && !document.querySelector(":focus")) focused?.focus();
     const newer = refusal?.status === 412 && noteById(this.draft.noteId ?? "");
     if (newer) {
       await drafts.update(this.draft, { etag: newer.etag });
@@ -167,7 +179,7 @@ export class Editor {
         "Someone has changed this note; their version is in the list. Saving again replaces it, and keeps it in the history.",
       );
     } else if (refusal) {
-      const outcome = this.draft.wasSent
+      const outcome = this.draft.isSaved
         ? "The note is saved, but not its copy."
         : "Your draft is kept.";
       this.#say(`${refusal.message} ${outcome} Press Save to try again.`);

@@ -16,7 +16,7 @@ addEventListener("message", async ({ data, origin, ports }) => {
   isStarted = true;
 
   const isOurSite = origin === location.origin;
-  const server = new Server(await serverUrl(), isOurSite);
+  const server = new Server(await serverUrl(), isOurSite, isOurSite ? data.account : "");
   const sidebar = new Sidebar(
     server,
     ports[0],

@@ -53,8 +53,10 @@ export class Server {
   /**
    * @param {string} url
    * @param {boolean} usesCookie Only on the server's own pages.
+   * @param {string} [account] Who is signed in there. People may take turns at one browser.
    */
-  constructor(url, usesCookie) {
+  constructor(url, usesCookie, account = "") {
+    this.account = account;
     this.url = url;
     this.usesCookie = usesCookie;
     // By address, so that a token never goes to another server.

@@ -34,7 +34,7 @@ export class Sidebar {
     this.server = server;
     this.port = port;
     this.isOwnLink = isOwnLink;
-    this.drafts = new Drafts(server);
+    this.drafts = new Drafts(server, () => this.#showEditors());
     this.cards = new Cards(byId("notes"), {
       serverUrl: server.url,
       reveal: (id) => this.#send({ type: "reveal", id }),
@@ -147,12 +147,7 @@ export class Sidebar {
     }
     for (const draft of drafts) {
       const editor = this.#editors.get(draft.key) ?? this.#addEditor(draft);
-      // What is being typed stands, even if the browser has failed to store it.
-      const isTyping =
-        document.hasFocus() &&
-        editor.form.contains(document.activeElement) &&
-        draft.key !== keyToFocus;
-      editor.show(isTyping ? editor.draft : draft, this.#listing.audiences);
+      editor.show(draft, this.#listing.audiences);
       if (draft.key === keyToFocus) editor.focus();
     }
   }

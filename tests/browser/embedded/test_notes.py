@@ -2,87 +2,13 @@
 
 import json
 
-import pytest
 from playwright.sync_api import expect
 
-from tests.support.annotating import HIGHLIGHTS, Researcher
+from tests.support.annotating import HIGHLIGHTS, newest, on_our_site
 from tests.support.browsing import check_page, follow, press
 from tests.support.documents import SPAN, annotation_xml, png, xml_body
 from tests.support.passages import PARAGRAPHS, REVISED, as_html
-from tests.support.server import running_server
 from tests.support.static_site import serving_site
-
-# Every later transaction waits behind this one, which lasts as long as the frame.
-HOLD_THE_DATABASE = """() => new Promise((held) => {
-  indexedDB.open("dwan").onsuccess = ({ target }) => {
-    const values = target.result.transaction("values", "readwrite").objectStore("values");
-    const again = () => (values.count().onsuccess = () => held(void again()));
-    again();
-  };
-})"""
-TYPE_WHILE_A_COPY_IS_STORED = """(words) => {
-  const { put } = IDBObjectStore.prototype;
-  IDBObjectStore.prototype.put = function (value, key) {
-    if (key.startsWith("files ")) {
-      const field = document.querySelector("textarea");
-      field.value = words;
-      field.dispatchEvent(new Event("input", { bubbles: true }));
-    }
-    return put.call(this, value, key);
-  };
-}"""
-
-
-@pytest.fixture(scope="module")
-def pages():
-    with serving_site("127.0.0.2") as pages:
-        pages["/map.png"] = "image/png", png(400, 200)
-        yield pages
-
-
-@pytest.fixture(scope="module")
-def site(browser, pages, tmp_path_factory):
-    environment = {"DWAN_EMBED_ORIGINS": pages.url, "DWAN_FETCH_ALLOW": "127.0.0.2"}
-    with running_server(
-        tmp_path_factory.mktemp("site"), "ada", base_path="/dwan", workers=1, **environment
-    ) as server:
-        server.ada = server.bearer("ada")
-        yield server
-
-
-@pytest.fixture
-def publish(site, pages):
-    def publish(path, html, on=pages):
-        policy = (
-            f"default-src 'none'; img-src 'self'; script-src {site.origin}; frame-src {site.origin}"
-        )
-        headers = {"Content-Type": "text/html; charset=utf-8", "Content-Security-Policy": policy}
-        content = f'{html}<script src="{site.url}/annotator/embed.js" async></script>'
-        on[path] = lambda request: request.answer(200, content, **headers)
-        return on.url + path
-
-    return publish
-
-
-@pytest.fixture
-def arrive(browser):
-    with browser.new_context() as context:
-
-        def arrive(url):
-            ada = Researcher(context.new_page())
-            ada.tab.goto(url)
-            ada.open_sidebar()
-            ada.connect("ada")
-            return ada
-
-        yield arrive
-
-
-def newest(site, text):
-    href = site.send("GET", f"api/annotations?text={text}", headers=site.ada).value(
-        "annotationInfo/@href"
-    )
-    return site.send("GET", f"w3c/annotations/{href[-36:]}", headers=site.ada).json
 
 
 def test_targets_on_two_pages_with_a_relation_offsets_and_an_edit(site, publish, arrive):
@@ -151,55 +77,6 @@ def test_a_region_of_an_image_is_saved_with_the_image_and_drawn_again(site, publ
     expect(ada.sidebar.locator(".chosen")).to_contain_text("Nests")
 
 
-def test_a_draft_outlives_a_dead_server_a_revoked_token_and_a_reload(site, publish, arrive):
-    ada = arrive(publish("/drafts", as_html(PARAGRAPHS)))
-    ada.choose("council")
-    ada.sidebar.get_by_label("Note", exact=True).fill("Precious")
-    site.stop()
-    try:
-        press(ada.sidebar, "Save")
-        expect(ada.sidebar.get_by_role("alert")).to_contain_text(
-            "cannot be reached. Your draft is kept"
-        )
-    finally:
-        site.start(workers=1)
-    tokens = ada.tab.context.new_page()
-    tokens.goto(f"{site.url}/tokens")
-    tokens.get_by_role("button", name="Revoke Annotator on").first.click()
-    press(ada.sidebar, "Save")
-    expect(ada.sidebar.get_by_role("alert")).to_contain_text("signed out")
-
-    ada.tab.reload()
-    ada.open_sidebar()
-    expect(ada.sidebar.get_by_label("Note", exact=True)).to_have_value("Precious")
-    ada.connect()
-    press(ada.sidebar, "Save")
-    expect(ada.sidebar.locator(".editor")).to_have_count(0)
-    assert "cached" in newest(site, "Precious")["target"]["state"]
-
-
-def test_words_typed_just_before_leaving_are_kept_though_the_disk_is_slow(publish, arrive):
-    ada = arrive(publish("/hurried", as_html(PARAGRAPHS)))
-    ada.choose("council")
-    ada.sidebar.evaluate(HOLD_THE_DATABASE)
-    ada.sidebar.get_by_label("Note", exact=True).fill("Last words")
-    ada.tab.reload()
-    ada.open_sidebar()
-    expect(ada.sidebar.get_by_label("Note", exact=True)).to_have_value("Last words")
-
-
-def test_typing_while_a_target_is_stored_loses_neither(publish, arrive):
-    ada = arrive(publish("/busy", as_html(PARAGRAPHS)))
-    ada.choose("council")
-    ada.sidebar.evaluate(TYPE_WHILE_A_COPY_IS_STORED, "Meanwhile")
-    ada.choose("farmer")
-    for _ in ("as shown", "as stored"):
-        expect(ada.sidebar.get_by_label("Note", exact=True)).to_have_value("Meanwhile")
-        expect(ada.sidebar.locator(".targets li")).to_have_count(2)
-        ada.tab.reload()
-        ada.open_sidebar()
-
-
 def test_wired_markers_notes_show_and_notes_follow_push_state(site, publish, arrive):
     url = publish("/app", f'<link rel="canonical" href="/first">{as_html(PARAGRAPHS)}')
     points = (f"""string-range(//div[@id="a"]/p[1]/text()[1],'',{n})""" for n in (4, 11))
@@ -245,14 +122,6 @@ def test_another_site_cannot_embed_the_sidebar(publish, browser):
         with tab.expect_console_message(lambda line: "frame-ancestors" in line.text):
             tab.goto(publish("/", "<p>Owls</p>", on=other))
         assert not any(frame.locator("#notes").count() for frame in tab.frames)
-
-
-def on_our_site(tab):
-    tab.wait_for_url("**/annotator/copy/*")
-    ada = Researcher(tab)
-    ada.page = ada.until(lambda: next((f for f in tab.frames if f.url.endswith("/document")), None))
-    expect(ada.card("Copy of")).to_have_count(1)
-    return ada
 
 
 def test_a_pasted_address_is_annotated_in_its_copy(site, pages, visit):
