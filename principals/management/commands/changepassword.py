@@ -10,7 +10,7 @@ class Command(changepassword.Command):
     help = "Set an account's password."
     requires_migrations_checks = False
 
-    def handle(self, *args: Any, username: str | None, **options: Any) -> str:
+    def handle(self, *args: Any, username: str | None, **options: Any) -> str | None:
         if not username:
             raise CommandError("Name the account: `dwan changepassword LOGIN`.")
         return super().handle(*args, username=account_named(username).get_username(), **options)
