@@ -78,8 +78,8 @@ export class Drafts {
 
   /** @param {Draft} draft */
   async discard(draft) {
-    await this.#change((drafts) => drafts.filter(({ key }) => key !== draft.key));
     await instantStore.remove(typedKey(draft)).catch(() => {});
+    await this.#change((drafts) => drafts.filter(({ key }) => key !== draft.key));
     await Promise.all(draft.targets.map(({ filesKey }) => store.remove(filesKey)));
   }
 

@@ -102,8 +102,12 @@ def test_two_tabs_share_a_draft_and_saving_leaves_nothing_behind(site, publish, 
     for tab in (first, second):
         expect(tab.sidebar.locator(".editor")).to_have_count(0)
     assert len(newest(site, "continued")["target"]) == 2
-    kinds = {key.split()[0] for key in first.sidebar.evaluate(STORED_KEYS)}
-    assert kinds == {"token", "choices", "drafts"}
+    first.until(
+        lambda: (
+            {key.split()[0] for key in first.sidebar.evaluate(STORED_KEYS)}
+            == {"token", "choices", "drafts"}
+        )
+    )
 
 
 def test_what_the_server_may_have_cannot_seem_to_change(site, publish, arrive):
