@@ -21,6 +21,7 @@ from dwan_wire.text import clean_text
 from dwan_wire.viewsets import DwanViewSet
 from notebooks.models import Notebook
 from principals.models import Principal
+from principals.views.access import visitor
 from records.forms.searching import AnnotationSearchForm
 from records.search import find_annotations
 from subscriptions.signed_links import feed_reader
@@ -57,7 +58,7 @@ class FeedViewSet(DwanViewSet):
     def _reader(self) -> Principal | None:
         if "key" in self.request.GET:
             return feed_reader(self.request.path, self.request.GET)
-        return self.request.user if isinstance(self.request.user, Principal) else None
+        return visitor(self.request)
 
 
 def _atom(
