@@ -57,8 +57,7 @@ def _triples(stored: Stored, node: NamedNode, origin: str) -> list[Triple]:
 
 def _parsed(document: dict[str, Any]) -> Iterator[Triple]:
     """As far as it is JSON-LD, which a client's document need not be throughout."""
-    local = self_contained(_with_valid_links(document))
-    for attempt in (local, _without_keywords(local) | {"@context": local["@context"][0]}):
+    for attempt in _readings(document):
         try:
             quads = parse(
                 json.dumps(attempt),
@@ -70,6 +69,12 @@ def _parsed(document: dict[str, Any]) -> Iterator[Triple]:
             return
         except (SyntaxError, ValueError):
             continue
+
+
+def _readings(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    local = self_contained(_with_valid_links(document))
+    yield local
+    yield _without_keywords(local) | {"@context": local["@context"][0]}
 
 
 def _with_valid_links(value: Any, key: str = "") -> Any:
