@@ -5,7 +5,6 @@ import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from uuid import uuid4
 
 from pyoxigraph import RdfFormat, serialize
@@ -18,6 +17,7 @@ from annotations.sparql.graphs import quads_of
 from annotations.w3c.bodies import further_comments, tags_of
 from annotations.w3c.values import CONTEXT, as_uri
 from annotations.w3c.writing import Stored, document_of, load
+from dwan_wire.batches import batched
 from dwan_wire.tables import csv_header, csv_row
 from dwan_wire.timestamps import format_time
 
@@ -117,8 +117,7 @@ def _escaped(text: str) -> str:
 
 def _as_nquads(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
     """What the SPARQL endpoint holds of them, and so only those that are published."""
-    remaining = iter(annotations)
-    while batch := list(islice(remaining, 200)):
+    for batch in batched(annotations, 200):
         yield (serialize(quads_of(batch, origin), format=RdfFormat.N_QUADS) or b"").decode()
 
 

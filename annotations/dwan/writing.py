@@ -9,6 +9,7 @@ from annotations.bodies import Body
 from annotations.lookups import TargetRow
 from annotations.models import Annotation, Target
 from annotations.services import Written
+from dwan_wire.batches import batched
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
 from dwan_wire.xml_parsing import Element
@@ -37,8 +38,7 @@ def annotation_element(
 
 def annotation_infos(keys: Sequence[int]) -> Iterator[Element]:
     """Entries of a list, in the order of `keys`, fetched a batch at a time."""
-    for start in range(0, len(keys), ROWS_PER_QUERY):
-        batch = keys[start : start + ROWS_PER_QUERY]
+    for batch in batched(keys, ROWS_PER_QUERY):
         rows = lookups.summaries(batch)
         by_key = {key: list(group) for key, group in groupby(rows, itemgetter(0))}
         for group in filter(None, map(by_key.get, batch)):

@@ -16,6 +16,7 @@ from annotations.w3c import outline
 from annotations.w3c.bodies import textual_body
 from annotations.w3c.selectors import selector_for
 from annotations.w3c.values import CONTEXT, Json, as_uri, many, one_or_many
+from dwan_wire.batches import batched
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
 from principals.access import related_model
@@ -37,8 +38,7 @@ class Stored:
 
 def load(keys: Sequence[int]) -> Iterator[Stored]:
     """In the order of `keys`, with three queries for each batch."""
-    for start in range(0, len(keys), _BATCH):
-        batch = list(keys[start : start + _BATCH])
+    for batch in batched(keys, _BATCH):
         rows = Annotation.objects.select_related("owner").defer("search_text").in_bulk(batch)
         yield from with_targets([rows[key] for key in batch if key in rows])
 

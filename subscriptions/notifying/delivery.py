@@ -5,6 +5,7 @@ import logging
 from django.db import InterfaceError, OperationalError
 
 from dwan_wire import timestamps
+from dwan_wire.batches import batched
 from dwan_wire.transactions import one_transaction
 from subscriptions.models import Event, Notice
 from subscriptions.notifying.news import notices_for
@@ -39,8 +40,8 @@ def _deliver(events: list[Event]) -> None:
 
 def _replace(events: list[Event], notices: list[Notice]) -> None:
     """In short turns, so that SQLite's other writers get theirs. Doing it twice adds nothing."""
-    for start in range(0, len(notices), _NOTICES_PER_TRANSACTION):
-        _store(notices[start : start + _NOTICES_PER_TRANSACTION])
+    for batch in batched(notices, _NOTICES_PER_TRANSACTION):
+        _store(batch)
     _forget(events)
 
 

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
-from itertools import islice
 from uuid import UUID
 
 from annotations.models import Annotation, TargetUse
+from dwan_wire.batches import batched
 from records.models import CuratorRole, RecordAnnotation
 from records.uris import stored_version
 from subscriptions.models import Reason, Subscription
@@ -48,8 +48,7 @@ class Interests:
             self._keys[key] |= {key_of(Reason.THREAD, uuid) for uuid in self._ancestors(key)}
         followed = {key_of(Reason.NOTEBOOK, key) for key in notebooks}.union(*self._keys.values())
         self._subscriptions: dict[str, list[Subscription]] = defaultdict(list)
-        remaining = iter(followed)
-        while keys := list(islice(remaining, _KEYS_PER_QUERY)):
+        for keys in batched(followed, _KEYS_PER_QUERY):
             for subscription in Subscription.objects.filter(key__in=keys):
                 self._subscriptions[subscription.key].append(subscription)
 

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.db.models import OuterRef, Subquery
 
 from annotations.models import Annotation, Revision
+from dwan_wire.batches import batched
 from notebooks.models import Notebook
 from principals.models import Principal
 from subscriptions.models import Event, Notice, Preferences, Reason
@@ -38,8 +39,8 @@ def notices_for(events: list[Event]) -> list[Notice]:
 
 def _active(keys: list[int]) -> Iterator[Principal]:
     people = Principal.objects.people().filter(is_active=True).select_related("preferences")
-    for start in range(0, len(keys), _PEOPLE_PER_QUERY):
-        yield from people.filter(pk__in=keys[start : start + _PEOPLE_PER_QUERY])
+    for batch in batched(keys, _PEOPLE_PER_QUERY):
+        yield from people.filter(pk__in=batch)
 
 
 class _News:
