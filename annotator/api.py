@@ -70,11 +70,8 @@ class SidebarViewSet(JsonViewSet):
         # A target that was chosen in a cached copy keeps that very copy.
         for use, cid in zip(annotation.current_uses(), note["copies"], strict=False):
             if cid:
-                join_copy(
-                    self.caller,
-                    use.target,
-                    CachedRepresentation.objects.fetch(self.caller, parse_id(cid)),
-                )
+                cached = CachedRepresentation.objects.fetch(self.caller, parse_id(cid))
+                join_copy(self.caller, use.target, cached, annotation.uuid)
         return annotation
 
 

@@ -109,5 +109,5 @@ def add_recording(actor: Principal, holder: UUID, recording: Upload) -> None:
 
 def _join(actor: Principal, use: TargetUse, upload: Upload, blob: Blob) -> CachedRepresentation:
     cached = represent(blob, upload.metadata, upload.content, actor)
-    join_copy(actor, use.target, cached)
+    join_copy(actor, use.target, cached, use.annotation.uuid)
     return cached

@@ -10,7 +10,7 @@ from cache_store import services
 from cache_store.capture.pages import completed
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
-from cache_store.uploads import read_fragment, read_upload
+from cache_store.uploads import named_annotation, read_fragment, read_upload
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
 from dwan_wire.query import Query
@@ -23,15 +23,16 @@ from principals.api import SignedInViewSet
 class CachedRepresentationViewSet(SignedInViewSet):
     def create(self, request: Request, tid: str, fragment: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
+        annotation = named_annotation(request._request)
         # Checked again when it is stored; this spares us reading a file that we would refuse.
-        services.uses_open_to(self.caller, target)
+        services.uses_open_to(self.caller, target, annotation)
         completes = Query(request).choice("complete", ("false", "true"), default="false") == "true"
         with read_upload(request._request) as (metadata, content), ExitStack() as stack:
             if completes and metadata.media_type == "text/html":
                 content = stack.enter_context(completed(content, target.link, self.caller))
                 metadata = replace(metadata, charset="utf-8")
             cached = services.add_copy(
-                self.caller, target, read_fragment(fragment, target), metadata, content
+                self.caller, target, read_fragment(fragment, target), metadata, content, annotation
             )
         return Response(_info_element(cached), headers={"Location": cached.href})
 

@@ -10,6 +10,7 @@ from cache_store.capture.pages import capture
 from cache_store.markup import parse_html
 from cache_store.remapping.page_text import HtmlText, PageText
 from cache_store.remapping.pages import Remapped, remap, uses_on_page
+from cache_store.uploads import named_annotation
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
 from dwan_wire.json_parsing import read_json
@@ -26,7 +27,8 @@ class PagesViewSet(JsonViewSet):
         return Response({"results": list(map(_result, found))})
 
     def capture(self, request: Request, tid: str) -> Response:
-        cached = capture(self.caller, Target.objects.fetch(self.caller, parse_id(tid)))
+        target = Target.objects.fetch(self.caller, parse_id(tid))
+        cached = capture(self.caller, target, named_annotation(request._request))
         details = {"href": cached.href, "mimeType": cached.media_type, "size": cached.blob.size}
         return Response(details, headers={"Location": cached.href})
 

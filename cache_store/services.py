@@ -10,6 +10,7 @@ from annotations.services import replace_annotation
 from annotations.signals import passages_changed
 from cache_store.blobs import Spooled, with_blob
 from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.receivers import uses_open_to
 from cache_store.timed.recognising import recognise
 from dwan_wire import timestamps
 from dwan_wire.errors import Conflict, Forbidden
@@ -35,21 +36,18 @@ class Metadata:
         return self.charset or ("utf-8" if content.is_utf8 else "")
 
 
-def uses_open_to(actor: Principal, target: Target) -> list[TargetUse]:
-    """The annotations that a copy from `actor` would be joined for."""
-    uses = list(TargetUse.objects.filter(target=target).current().changeable(actor))
-    if not uses:
-        raise Forbidden(f"This needs the level 'write' on an annotation of target {target.uuid}.")
-    return uses
-
-
 def add_copy(
-    actor: Principal, target: Target, fragment: str, metadata: Metadata, content: Spooled
+    actor: Principal,
+    target: Target,
+    fragment: str,
+    metadata: Metadata,
+    content: Spooled,
+    annotation: UUID | None = None,
 ) -> CachedRepresentation:
     check_limit("DWAN_MAX_LINK_BYTES", len(fragment.encode()), "The fragment")
 
     def write(blob: Blob) -> CachedRepresentation:
-        uses = uses_open_to(actor, target)
+        uses = uses_open_to(actor, target, annotation)
         cached = represent(blob, metadata, content, actor)
         Copy.objects.bulk_create(Copy(use=use, cached=cached, fragment=fragment) for use in uses)
         return cached
@@ -71,9 +69,11 @@ def add_version(uses: list[TargetUse], metadata: Metadata, content: Spooled) -> 
 
 
 @one_transaction
-def join_copy(actor: Principal, target: Target, cached: CachedRepresentation) -> None:
+def join_copy(
+    actor: Principal, target: Target, cached: CachedRepresentation, annotation: UUID | None = None
+) -> None:
     """For a copy that `actor` can read, and so could download and upload again."""
-    uses = uses_open_to(actor, target)
+    uses = uses_open_to(actor, target, annotation)
     Copy.objects.bulk_create(
         (Copy(use=use, cached=cached, fragment=target.fragment) for use in uses),
         ignore_conflicts=True,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from urllib.parse import quote, unquote
+from uuid import UUID
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -14,8 +15,10 @@ from annotations.models import Target
 from cache_store.blobs import Spooled, spool
 from cache_store.services import Metadata
 from dwan_wire.errors import BadInput, UnsupportedType, quoted
+from dwan_wire.hrefs import referenced_id
 from dwan_wire.limits import check_limit, declared_length
 from dwan_wire.multipart import MultipartReader, Part
+from dwan_wire.query import Query
 from dwan_wire.text import clean_text
 from dwan_wire.xml_parsing import parse_xml
 from dwan_wire.xml_reading import child_text, expect_root
@@ -44,6 +47,15 @@ def read_upload(request: HttpRequest) -> Iterator[tuple[Metadata, Spooled]]:
             raise BadInput(f"The upload has no {missing}. {_TWO_PARTS}")
         media_type = metadata.media_type or file_part.media_type or "application/octet-stream"
         yield replace(metadata, media_type=media_type, charset=_charset(file_part)), content
+
+
+def named_annotation(request: HttpRequest) -> UUID | None:
+    """The annotation that the copy is for, if the client says."""
+    if not (reference := Query(request).get("annotation")):
+        return None
+    if uuid := referenced_id("annotations", reference):
+        return uuid
+    raise BadInput(f"annotation={quoted(reference)} is not an annotation's id or href.")
 
 
 def read_fragment(segment: str, target: Target) -> str:

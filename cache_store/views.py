@@ -69,7 +69,7 @@ def file(request: HttpRequest, cid: UUID) -> HttpResponseBase:
 @signed_in
 def capture_target(request: HttpRequest, caller: Principal, aid: UUID, tid: UUID) -> HttpResponse:
     try:
-        capture(caller, Target.objects.fetch(caller, tid))
+        capture(caller, Target.objects.fetch(caller, tid), aid)
     except (FetchFailed, TooLarge, TooMany) as refusal:
         messages.error(request, str(refusal))
     else:

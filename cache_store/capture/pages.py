@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
+from uuid import UUID
 
 from annotations.models import Target
 from cache_store import services
@@ -56,9 +57,13 @@ def metadata_of(page: Resource) -> services.Metadata:
     return services.Metadata(page.media_type, "DWAN", "capture", page.charset, was_captured=True)
 
 
-def capture(actor: Principal, target: Target) -> CachedRepresentation:
+def capture(
+    actor: Principal, target: Target, annotation: UUID | None = None
+) -> CachedRepresentation:
     # Checked first, so that nobody has the server fetch a page that they could not store.
-    services.uses_open_to(actor, target)
+    services.uses_open_to(actor, target, annotation)
     page = snapshot(target.link, actor)
     with spool([page.content]) as content:
-        return services.add_copy(actor, target, target.fragment, metadata_of(page), content)
+        return services.add_copy(
+            actor, target, target.fragment, metadata_of(page), content, annotation
+        )
