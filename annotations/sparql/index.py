@@ -6,25 +6,28 @@ half a change.
 """
 
 import fcntl
-import json
+import logging
 import secrets
 import shutil
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Q, QuerySet
 from pyoxigraph import DefaultGraph, NamedNode, Quad, Store
 
-from annotations.models import Annotation, PublicationChange, PublicationLog
+from annotations.models import Annotation, PublicationLog
 from annotations.sparql.changes import current_log
 from annotations.sparql.graphs import graph_name, quads_of
+from annotations.sparql.state import State, index_folder
 from annotations.w3c.writing import with_targets
 from dwan_wire.errors import Unavailable
+
+logger = logging.getLogger(__name__)
 
 # Raised whenever the mapping to triples changes, so that old indexes are built anew.
 _MAPPING = 1
@@ -32,29 +35,16 @@ _BATCH = 200
 _SECONDS_PER_TURN = 5
 
 
-@dataclass(frozen=True)
-class _State:
-    mapping: int = 0
-    epoch: str = ""
-    base: str = ""
-    origin: str = ""
-    number: int = -1
-    key: int = 0
-    """With `number`, the last change that was taken in."""
-    snapshot: str = ""
-
-    def pending(self) -> QuerySet[PublicationChange]:
-        later = Q(number__gte=self.number) & ~Q(number=self.number, pk__lte=self.key)
-        return PublicationChange.objects.filter(later).order_by("number", "pk")
-
-
-def _folder() -> Path:
-    return settings.DWAN_DATA_DIR / "sparql"
+class DamagedIndex(Unavailable):
+    def __init__(self, cause: object) -> None:
+        super().__init__("The index cannot be read or written, and will be built anew.")
+        self.cause = str(cause)
+        """For the log alone, since it names the server's files."""
 
 
 @contextmanager
 def current_snapshot() -> Iterator[Path]:
-    """It holds all that was committed before the call."""
+    """It holds all that was committed before the call. A reader may raise `DamagedIndex` in it."""
     with _locked():
         state, is_current = _catch_up(settings.DWAN_STANDING_ORIGIN)
         if not is_current:
@@ -62,24 +52,30 @@ def current_snapshot() -> Iterator[Path]:
                 f"The index is being built, with {state.pending().count():,} annotations to go. "
                 "Try again shortly."
             )
-        snapshot = _folder() / state.snapshot
+        snapshot = index_folder() / state.snapshot
         in_use = (snapshot / "in-use").open()
         fcntl.flock(in_use, fcntl.LOCK_SH)
-    with in_use:
-        yield snapshot
+    try:
+        with in_use:
+            yield snapshot
+    except DamagedIndex as damage:
+        with _locked():
+            if State.read().snapshot == state.snapshot:  # Or another reader has seen to it.
+                _give_up(damage)
+        raise
 
 
 def keep_current() -> None:
     """For the worker: once there is an index, a query should not have to wait for it."""
-    state = _read_state()
+    state = State.read()
     if state.origin and (_is_void(state, current_log(), state.origin) or state.pending().exists()):
         with _locked():
-            _catch_up(_read_state().origin or state.origin)
+            _catch_up(State.read().origin or state.origin)
 
 
 def build() -> Iterator[int]:
     """Brings it up to date, and tells how many annotations are left as it goes."""
-    origin, is_current = _read_state().origin or settings.DWAN_STANDING_ORIGIN, False
+    origin, is_current = State.read().origin or settings.DWAN_STANDING_ORIGIN, False
     while not is_current:
         with _locked():
             state, is_current = _catch_up(settings.DWAN_ORIGIN or origin)
@@ -88,59 +84,68 @@ def build() -> Iterator[int]:
 
 @contextmanager
 def _locked() -> Iterator[None]:
-    _folder().mkdir(mode=0o700, exist_ok=True)
-    with (_folder() / "lock").open("a") as lock:
+    index_folder().mkdir(mode=0o700, exist_ok=True)
+    with (index_folder() / "lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 
-def _read_state() -> _State:
-    with suppress(OSError, TypeError, ValueError):
-        return _State(**json.loads((_folder() / "state.json").read_text()))
-    return _State()
-
-
-def _is_void(state: _State, log: PublicationLog, origin: str) -> bool:
+def _is_void(state: State, log: PublicationLog, origin: str) -> bool:
     made_for = (state.mapping, state.epoch, state.origin, state.base)
     return (
         made_for != (_MAPPING, str(log.epoch), origin, settings.DWAN_BASE_PATH)
         or state.number > log.number  # The database was put back to an earlier day.
-        or not all((_folder() / name / "CURRENT").exists() for name in ("store", state.snapshot))
+        or not (index_folder() / "store" / "CURRENT").exists()
+        or not state.has_its_files()
     )
 
 
-def _catch_up(origin: str) -> tuple[_State, bool]:
-    state, log = _read_state(), current_log()
-    if _is_void(state, log, origin):
-        (_folder() / "state.json").unlink(missing_ok=True)
-        shutil.rmtree(_folder() / "store", ignore_errors=True)
-        state = _State(_MAPPING, str(log.epoch), settings.DWAN_BASE_PATH, origin)
-    elif not state.pending().exists():
-        return state, True
+def _give_up(damage: DamagedIndex) -> None:
+    logger.warning("The SPARQL index is given up: %s", damage.cause)
+    State.forget()
+
+
+def _catch_up(origin: str) -> tuple[State, bool]:
+    state, log = State.read(), current_log()
+    if not _is_void(state, log, origin):
+        if not state.pending().exists():
+            return state, True
+        with suppress(DamagedIndex):
+            return _advance(state, log.number)
+    State.forget()
+    shutil.rmtree(index_folder() / "store", ignore_errors=True)
+    return _advance(State(_MAPPING, str(log.epoch), settings.DWAN_BASE_PATH, origin), log.number)
+
+
+def _advance(state: State, goal: int) -> tuple[State, bool]:
     try:
-        state, is_current = _take_in_changes(state, log.number)
+        if state.snapshot:  # The store is about to change, which is no damage if we are killed.
+            state.stamping(state.snapshot).write()
+        state, is_current = _take_in_changes(state, goal)
+        state.stamping("store", state.snapshot).write()
     except (OSError, RuntimeError) as error:
-        (_folder() / "state.json").unlink(missing_ok=True)
-        raise Unavailable(f"The index cannot be written, and will be rebuilt: {error}") from None
-    (_folder() / "state.partial").write_text(json.dumps(asdict(state)))
-    (_folder() / "state.partial").replace(_folder() / "state.json")
+        _give_up(damage := DamagedIndex(error))
+        raise damage from None
     _remove_snapshots(but=state.snapshot)
     return state, is_current
 
 
-def _take_in_changes(state: _State, goal: int) -> tuple[_State, bool]:
+def _take_in_changes(state: State, goal: int) -> tuple[State, bool]:
     """Each step can be repeated, so a process that is killed here leaves no harm."""
-    deadline, store = time.monotonic() + _SECONDS_PER_TURN, Store(_folder() / "store")
+    deadline, store = time.monotonic() + _SECONDS_PER_TURN, Store(index_folder() / "store")
     try:
         while (changes := list(state.pending()[:_BATCH])) and time.monotonic() < deadline:
             _replace_graphs(store, [change.uuid for change in changes], state.origin)
             state = replace(state, number=changes[-1].number, key=changes[-1].pk)
         state = replace(state, snapshot=f"snapshot-{secrets.token_hex(8)}")
         store.flush()
-        store.backup(_folder() / state.snapshot)
+        store.backup(index_folder() / state.snapshot)
+    except Exception as error:
+        traceback.clear_frames(error.__traceback__)  # They would keep the store open.
+        raise
     finally:
         del store  # The only way to close it, which must happen before the lock is given up.
-    (_folder() / state.snapshot / "in-use").touch()
+    (index_folder() / state.snapshot / "in-use").touch()
     return state, not changes or changes[0].number > goal
 
 
@@ -163,8 +168,8 @@ def _remove_graph(store: Store, name: NamedNode) -> None:
 
 
 def _remove_snapshots(but: str) -> None:
-    for snapshot in _folder().glob("snapshot-*"):
+    for snapshot in index_folder().glob("snapshot-*"):
         if snapshot.name != but:
-            with suppress(BlockingIOError), (snapshot / "in-use").open("a") as in_use:
+            with suppress(OSError), (snapshot / "in-use").open("a") as in_use:
                 fcntl.flock(in_use, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 shutil.rmtree(snapshot, ignore_errors=True)

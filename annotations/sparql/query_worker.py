@@ -13,23 +13,32 @@ from pyoxigraph import NamedNode, QueryResultsFormat, QueryTriples, RdfFormat, S
 
 _SERVICE = re.compile(r"(servic)(e)", re.IGNORECASE | re.ASCII)
 _UPDATE = re.compile(r"\b(INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b", re.IGNORECASE)
+# How RocksDB, under the engine, begins its reports of a garbled file and of an unreadable one.
+_DAMAGE = ("Corruption:", "IO error:")
 
 
 def main() -> None:
-    job = json.load(sys.stdin)
     os.nice(10)
-    store = Store.read_only(job["snapshot"])
+    print(json.dumps(_outcome(json.load(sys.stdin))))
+
+
+def _outcome(job: dict[str, Any]) -> dict[str, str]:
+    try:
+        store = Store.read_only(job["snapshot"])
+    except (OSError, RuntimeError) as error:
+        return {"damage": str(error)}
     _limit_resources(job["seconds"], job["bytes"])
     try:
         _refuse_service(job["query"], job["prefixes"])
-        outcome = {"type": _answer(store, job)}
+        return {"type": _answer(store, job)}
     except SyntaxError as error:
-        outcome = {"error": _explained(error, job["query"])}
-    except (RuntimeError, ValueError) as error:
-        outcome = {"error": f"The query cannot be answered: {error}"}
-    except (MemoryError, OSError):
-        sys.exit(1)
-    print(json.dumps(outcome))
+        return {"error": _explained(error, job["query"])}
+    except (MemoryError, OSError, RuntimeError, ValueError) as error:
+        if str(error).startswith(_DAMAGE):
+            return {"damage": str(error)}
+        if isinstance(error, MemoryError | OSError):
+            sys.exit(1)
+        return {"error": f"The query cannot be answered: {error}"}
 
 
 def _limit_resources(seconds: int, size: int) -> None:

@@ -6,14 +6,14 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
 
-from annotations.sparql.index import current_snapshot
+from annotations.sparql.index import DamagedIndex, current_snapshot
 from annotations.sparql.terms import PREFIXES
 from dwan_wire.errors import BadInput, Unavailable
 
@@ -36,6 +36,12 @@ class Question:
 
 def answer(question: Question) -> tuple[IO[bytes], str]:
     """The results, whole, and their media type."""
+    with suppress(DamagedIndex):  # Asking again builds it anew.
+        return _ask(question)
+    return _ask(question)
+
+
+def _ask(question: Question) -> tuple[IO[bytes], str]:
     seconds, size = settings.DWAN_SPARQL_SECONDS, settings.DWAN_SPARQL_MEMORY_BYTES
     with (
         _turn(),
@@ -62,7 +68,9 @@ def answer(question: Question) -> tuple[IO[bytes], str]:
                 f"The query was stopped at its memory limit of {size:,} bytes "
                 "(DWAN_SPARQL_MEMORY_BYTES). Narrow it, nest it less deeply, or add a LIMIT."
             )
-        if "error" in (outcome := json.loads(worker.stdout)):
+        if "damage" in (outcome := json.loads(worker.stdout)):
+            raise DamagedIndex(outcome["damage"])
+        if "error" in outcome:
             raise BadInput(outcome["error"])
         return output.open("rb"), outcome["type"]
 
