@@ -1,14 +1,18 @@
-"""What every page gets: its scheme, its policy, and a readable refusal."""
+"""What every request gets: its path and scheme, and for a page its policy and readable refusals."""
 
 import secrets
 from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
+from django.utils.functional import SimpleLazyObject
 
+from dwan_site.gateway.callers import ACCOUNT
 from dwan_site.views import error_page
 from dwan_wire.errors import Refusal
+from dwan_wire.limits import check_declared_length
 from dwan_wire.viewsets import database_failed
 
 GetResponse = Callable[[HttpRequest], HttpResponse]
@@ -33,6 +37,34 @@ def assume_https(get_response: GetResponse) -> GetResponse:
     return middleware
 
 
+def note_account(get_response: GetResponse) -> GetResponse:
+    """Tells the gateway whose these credentials are, if the view has looked."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        user = getattr(request, "user", None)
+        if type(user) is SimpleLazyObject:
+            user = getattr(request, "_cached_user", None)
+        if user is not None and user.is_authenticated:
+            request.META[ACCOUNT] = user.pk
+        return response
+
+    return middleware
+
+
+def forgive_double_slash(get_response: GetResponse) -> GetResponse:
+    """Wired-Marker appends /api/… to the base URL, also to one that ends in a slash."""
+    base = settings.DWAN_BASE_PATH
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path_info.startswith(f"{base}//"):
+            rest = request.path_info.removeprefix(base).lstrip("/")
+            request.path = request.path_info = f"{base}/{rest}"
+        return get_response(request)
+
+    return middleware
+
+
 class PageMiddleware:
     def __init__(self, get_response: GetResponse) -> None:
         self.get_response = get_response
@@ -46,6 +78,15 @@ class PageMiddleware:
             response.setdefault("Content-Security-Policy", policy)
             response.setdefault("Cache-Control", "private, no-cache")
         return response
+
+    def process_view(self, request: HttpRequest, view: Any, *_: Any) -> HttpResponse | None:
+        """Comes before the CSRF check, which would read a form of any size to its end."""
+        if request.method == "POST" and not getattr(view, "csrf_exempt", False):
+            try:
+                check_declared_length(request, "DWAN_MAX_DOCUMENT_BYTES", "The form")
+            except Refusal as refusal:
+                return self.process_exception(request, refusal)
+        return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):

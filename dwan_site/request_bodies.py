@@ -1,33 +1,39 @@
 """WSGI middleware for what Django does not do with a request's body."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from io import BytesIO
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
+from django.core.exceptions import BadRequest
 from django.utils.http import parse_header_parameters
 
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import UNKNOWN_LENGTH, Readable, read_up_to
 
-_DRAIN_CHUNK_BYTES = 256 * 1024
+
+class CutOff(BadInput, BadRequest):
+    """Also Django's own error, since a middleware may be the first to read a form."""
+
+    def __init__(self) -> None:
+        super().__init__("The connection broke or fell silent before the body was complete.")
 
 
 class Body:
     """The bytes that were read ahead, then the rest of the stream."""
 
-    def __init__(self, start: bytes, rest: Readable) -> None:
-        self._start = BytesIO(start)
-        self._rest = rest
-        self.bytes_read = 0
-        self.ended = False
+    def __init__(self, start: bytes, rest: Readable, declared: int = 0) -> None:
+        self._start, self._rest, self._missing = BytesIO(start), rest, declared
 
     def read(self, size: int, /) -> bytes:
         data = self._start.read(size)
-        data += read_up_to(self._rest, size - len(data))
-        self.bytes_read += len(data)
-        self.ended = len(data) < size
+        try:
+            data += read_up_to(self._rest, size - len(data))
+        except BadInput:
+            raise CutOff from None
+        self._missing -= len(data)
+        if len(data) < size and self._missing > 0:
+            raise CutOff
         return data
 
     def readline(self, size: int, /) -> bytes:
@@ -38,7 +44,7 @@ class Body:
 
 
 class RequestBodies:
-    """Hands chunked bodies to Django, and lets a refused sender read why it was refused."""
+    """Hands chunked bodies to Django, and never one that is cut off."""
 
     def __init__(self, application: WSGIApplication) -> None:
         self.application = application
@@ -51,10 +57,7 @@ class RequestBodies:
             start_response("400 Bad Request", [("Content-Type", "text/plain; charset=utf-8")])
             return [f"{error}\n".encode()]
         environ["wsgi.input"], environ["CONTENT_LENGTH"] = body, str(length)
-        response = self.application(environ, start_response)
-        if body.ended or body.bytes_read >= length:
-            return response
-        return _then_drain(response, body)
+        return self.application(environ, start_response)
 
 
 def _check_content_type(header: str) -> None:
@@ -69,7 +72,7 @@ def _check_content_type(header: str) -> None:
 def _body_of(environ: WSGIEnvironment) -> tuple[Body, int]:
     stream = environ["wsgi.input"]
     if (declared := environ.get("CONTENT_LENGTH", "")).isdecimal():
-        return Body(b"", stream), int(declared)
+        return Body(b"", stream, int(declared)), int(declared)
     if not environ.get("wsgi.input_terminated") or "HTTP_TRANSFER_ENCODING" not in environ:
         return Body(b"", stream), 0
     # Reading ahead finds a document's length. Only a file can be longer, and it is streamed.
@@ -77,14 +80,3 @@ def _body_of(environ: WSGIEnvironment) -> tuple[Body, int]:
     if len(start) > settings.DWAN_MAX_DOCUMENT_BYTES:
         return Body(start, stream), UNKNOWN_LENGTH
     return Body(start, BytesIO()), len(start)
-
-
-def _then_drain(response: Iterable[bytes], body: Body) -> Iterator[bytes]:
-    """Closing a connection with unread bytes resets it, and the client would lose the answer."""
-    try:
-        yield from response
-    finally:
-        getattr(response, "close", lambda: None)()
-    with suppress(BadInput):
-        while not body.ended and body.bytes_read < 2 * settings.DWAN_MAX_FILE_BYTES:
-            body.read(_DRAIN_CHUNK_BYTES)

@@ -14,6 +14,7 @@ DWAN_ORIGIN, DWAN_BASE_PATH = environment.base_url()
 DWAN_STANDING_ORIGIN = DWAN_ORIGIN or environment.text("_DWAN_ADDRESS", "http://127.0.0.1:8000")
 DWAN_THREADS = environment.number("DWAN_THREADS", 8)
 
+DWAN_SILENCE_SECONDS = environment.number("DWAN_SILENCE_SECONDS", 60, maximum=10**6)
 DWAN_MAX_DOCUMENT_BYTES = environment.number("DWAN_MAX_DOCUMENT_BYTES", 5 * 2**20)
 DWAN_MAX_NESTING = environment.number("DWAN_MAX_NESTING", 100, maximum=200)
 DWAN_MAX_TARGETS = environment.number("DWAN_MAX_TARGETS", 1000)
@@ -68,6 +69,8 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "dwan_site.observing.observe",
+    "dwan_site.middleware.note_account",
+    "dwan_site.middleware.forgive_double_slash",
     "dwan_site.middleware.assume_https",
     "django.middleware.security.SecurityMiddleware",
     "corsheaders.middleware.CorsMiddleware",

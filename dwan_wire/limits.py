@@ -16,9 +16,13 @@ class Readable(Protocol):
 
 
 def check_limit(setting: str, amount: int, subject: str, unit: str = "bytes") -> None:
+    if amount > getattr(settings, setting):
+        raise over_limit(setting, subject, unit)
+
+
+def over_limit(setting: str, subject: str, unit: str = "bytes") -> TooLarge:
     limit = getattr(settings, setting)
-    if amount > limit:
-        raise TooLarge(f"{subject} is over the limit of {limit:,} {unit} ({setting}).")
+    return TooLarge(f"{subject} is over the limit of {limit:,} {unit} ({setting}).")
 
 
 def declared_length(request: HttpRequest) -> int | None:
@@ -29,11 +33,17 @@ def declared_length(request: HttpRequest) -> int | None:
     return None if length == UNKNOWN_LENGTH else length
 
 
+def check_declared_length(request: HttpRequest, setting: str, subject: str) -> int:
+    """For a body that is not streamed. One of unknown length is already too long for that."""
+    length = declared_length(request)
+    check_limit(setting, UNKNOWN_LENGTH if length is None else length, subject)
+    return length or 0
+
+
 def read_document(request: HttpRequest) -> bytes:
     """The whole request body, provided that it is complete and no larger than a document."""
-    length = declared_length(request)
-    check_limit("DWAN_MAX_DOCUMENT_BYTES", UNKNOWN_LENGTH if length is None else length, "The body")
-    body = read_up_to(request, length or 0)
+    length = check_declared_length(request, "DWAN_MAX_DOCUMENT_BYTES", "The body")
+    body = read_up_to(request, length)
     if len(body) != length:
         raise BadInput(f"The body ended after {len(body)} of {length} bytes.")
     return body

@@ -12,6 +12,7 @@ from django.conf import settings
 
 from annotations.access import AnnotationQuerySet
 from dwan_wire.errors import BadInput, quoted
+from dwan_wire.turns import turn_for_query
 
 _WORKER = Path(__file__).with_name("xpath_worker.py")
 
@@ -22,13 +23,14 @@ class XPathFilter:
     namespaces: dict[str, str]
 
 
+@turn_for_query()
 def matching_keys(candidates: AnnotationQuerySet, xpath: XPathFilter) -> list[int]:
     """The keys of the candidates whose body the expression matches, in their order."""
     seconds = settings.DWAN_XPATH_SECONDS
     deadline = time.monotonic() + seconds
     too_slow = BadInput(
-        f"The xpath search was stopped after {seconds} seconds. Simplify the expression, or "
-        "narrow the search with link, text, owner or a date."
+        f"The xpath search was stopped after {seconds} seconds (DWAN_XPATH_SECONDS). Simplify the "
+        "expression, or narrow the search with link, text, owner or a date."
     )
     rows = candidates.filter(body_is_xml=True).values_list("pk", "body_content")
     with tempfile.TemporaryFile("w+", encoding="utf-8", dir=settings.FILE_UPLOAD_TEMP_DIR) as job:

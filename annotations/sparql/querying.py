@@ -4,9 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
@@ -15,13 +13,10 @@ from django.conf import settings
 
 from annotations.sparql.index import DamagedIndex, current_snapshot
 from annotations.sparql.terms import PREFIXES
-from dwan_wire.errors import BadInput, Unavailable
+from dwan_wire.errors import BadInput
+from dwan_wire.turns import turn_for_query
 
 _WORKER = Path(__file__).with_name("query_worker.py")
-
-# Of each web process. Half of its threads stay free for other requests, whatever is asked here.
-_admitted = threading.BoundedSemaphore(max(1, settings.DWAN_THREADS // 2))
-_running = threading.BoundedSemaphore(2)
 
 
 @dataclass(frozen=True)
@@ -44,7 +39,7 @@ def answer(question: Question) -> tuple[IO[bytes], str]:
 def _ask(question: Question) -> tuple[IO[bytes], str]:
     seconds, size = settings.DWAN_SPARQL_SECONDS, settings.DWAN_SPARQL_MEMORY_BYTES
     with (
-        _turn(),
+        turn_for_query(),
         current_snapshot() as snapshot,
         tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder,
     ):
@@ -73,14 +68,3 @@ def _ask(question: Question) -> tuple[IO[bytes], str]:
         if "error" in outcome:
             raise BadInput(outcome["error"])
         return output.open("rb"), outcome["type"]
-
-
-@contextmanager
-def _turn() -> Iterator[None]:
-    if not _admitted.acquire(blocking=False):
-        raise Unavailable("Too many queries are running. Try again shortly.")
-    try:
-        with _running:
-            yield
-    finally:
-        _admitted.release()

@@ -14,7 +14,7 @@ import time
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 import psycopg2
 
@@ -74,6 +74,12 @@ class Server:
 
     def bearer(self, login):
         return {"Authorization": f"Bearer {self.command('token', login).stdout.decode().strip()}"}
+
+    def cookie(self, login):
+        form = urlencode({"username": login, "password": PASSWORD})
+        headers = {"Content-Type": "application/x-www-form-urlencoded"}
+        reply = self.send("POST", "j_spring_security_check", form, headers)
+        return "; ".join(cookie.split(";")[0] for cookie in reply.headers.get_all("Set-Cookie"))
 
     def start(self, workers=2):
         with self.log.open("ab") as log:

@@ -1,4 +1,6 @@
+import multiprocessing
 import os
+import resource
 import shutil
 import socket
 import subprocess
@@ -6,7 +8,7 @@ import sys
 import threading
 from argparse import ArgumentParser
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from django.conf import settings
@@ -16,9 +18,10 @@ from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
+from dwan_site.gateway.application import Gateway
 from principals.first_run import setup_path
 
-_CONNECTIONS_PER_WORKER = 1024
+_MOST_OPEN_FILES = 2**15
 _RESTART_SECONDS = 2
 
 
@@ -52,19 +55,19 @@ class Command(BaseCommand):
         # The workers are forked, and must not share this process's connection.
         connections.close_all()
         server = Granian(
-            "dwan_site.wsgi:application",
+            "dwan_site.gateway",
             address=address,
             port=port,
-            interface=Interfaces.WSGI,
+            interface=Interfaces.ASGINL,
+            websockets=False,
             workers=workers,
-            blocking_threads=settings.DWAN_THREADS,
-            backpressure=_CONNECTIONS_PER_WORKER,
+            backpressure=_room_for_connections(),
             respawn_failed_workers=True,
             workers_kill_timeout=10,
             log_level=LogLevels.error,
         )
         with nullcontext() if options["no_worker"] else _background_worker():
-            server.serve()
+            server.serve(target_loader=_start_gateway, wrap_loader=False)
 
     def _announce(self, origin: str) -> None:
         self.stdout.write(f"DWAN is serving {origin}{settings.DWAN_BASE_PATH}/")
@@ -72,6 +75,28 @@ class Command(BaseCommand):
         if path := setup_path():
             self.stdout.write(f"Create the administrator at this one-time link: {origin}{path}")
         self.stdout.flush()
+
+
+def _start_gateway() -> Gateway:
+    """Runs in each web process."""
+    from dwan_site.wsgi import application
+
+    def end_with_parent() -> None:
+        # After a kill -9 of the parent alone, this process would keep the port for ever.
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    return Gateway(application)
+
+
+def _room_for_connections() -> int:
+    """An idle connection costs little but a file, and a shell's usual limit on those is low."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, _MOST_OPEN_FILES)), hard))
+    return min(resource.getrlimit(resource.RLIMIT_NOFILE)[0], _MOST_OPEN_FILES) // 2
 
 
 def _local_origin(host: str, port: int) -> str:
