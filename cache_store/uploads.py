@@ -8,7 +8,6 @@ from dataclasses import replace
 from urllib.parse import quote, unquote
 from uuid import UUID
 
-from django.conf import settings
 from django.http import HttpRequest
 
 from annotations.models import Target
@@ -23,6 +22,7 @@ from dwan_wire.text import clean_text
 from dwan_wire.xml_parsing import parse_xml
 from dwan_wire.xml_reading import child_text, expect_root
 
+_ROOM_BESIDE_THE_FILE = 16 * 1024
 _TWO_PARTS = "Send two parts: cachedRepresentationInfo (metadata), then the file (file)."
 
 
@@ -30,7 +30,7 @@ _TWO_PARTS = "Send two parts: cachedRepresentationInfo (metadata), then the file
 def read_upload(request: HttpRequest) -> Iterator[tuple[Metadata, Spooled]]:
     if not (request.content_type or "").startswith("multipart/"):
         raise UnsupportedType(f"This route takes multipart/mixed or form-data. {_TWO_PARTS}")
-    least_file_size = (declared_length(request) or 0) - settings.DWAN_MAX_DOCUMENT_BYTES
+    least_file_size = (declared_length(request) or 0) - _ROOM_BESIDE_THE_FILE
     check_limit("DWAN_MAX_FILE_BYTES", least_file_size, "The file")
     parts = MultipartReader(request, (request.content_params or {}).get("boundary", ""))
     metadata = content = file_part = None

@@ -15,6 +15,7 @@ from dwan_site.openapi import description
 from dwan_site.operations import OPERATIONS, PARAMETERS
 from dwan_wire.errors import quoted
 from dwan_wire.hrefs import absolute_url
+from dwan_wire.limits import over_limit
 from dwan_wire.renderers import text_response
 
 
@@ -42,8 +43,7 @@ def schema(request: HttpRequest, name: str) -> HttpResponse:
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, RequestDataTooBig):
-        limit = settings.DWAN_MAX_DOCUMENT_BYTES
-        return text_response(f"The body is over the limit of {limit:,} bytes.\n", 413)
+        return text_response(f"{over_limit('DWAN_MAX_DOCUMENT_BYTES', 'The body')}\n", 413)
     if isinstance(exception, DisallowedHost):
         return text_response("This server does not go by that host name (DWAN_BASE_URL).\n", 400)
     return text_response(f"The request cannot be read: {exception}\n", 400)
@@ -65,8 +65,9 @@ def error_page(request: HttpRequest, message: str, status: int) -> HttpResponse:
     context = {
         "title": HTTPStatus(status).phrase,
         "message": message,
-        # A note that could not be saved is shown, so that its author can copy it.
-        "unsaved": request.POST.get("text", ""),
+        # A note that could not be saved is shown, so that its author can copy it. A form that
+        # nobody has read stays unread: it may be huge, or still on its way.
+        "unsaved": vars(request).get("_post", {}).get("text", ""),
     }
     return render(request, "dwan_site/error.html", context, status=status)
 

@@ -11,7 +11,7 @@ from django.http import HttpRequest
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
 from dwan_wire.errors import BadInput, Refusal, TooLarge
-from dwan_wire.limits import UNKNOWN_LENGTH, check_limit, declared_length
+from dwan_wire.limits import check_declared_length
 from dwan_wire.text import clean_text
 
 
@@ -60,8 +60,7 @@ def takes_files(view: Callable[..., Any]) -> Callable[..., Any]:
     @csrf_exempt
     @wraps(view)
     def with_handler(request: HttpRequest, *args: Any, **route: Any) -> Any:
-        length = declared_length(request)
-        check_limit("DWAN_MAX_FILE_BYTES", UNKNOWN_LENGTH if length is None else length, "The file")
+        check_declared_length(request, "DWAN_MAX_FILE_BYTES", "The file")
         request.upload_handlers = [TemporaryFileUploadHandler(request)]
         return csrf_protect(view)(request, *args, **route)
 

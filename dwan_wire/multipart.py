@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from email.message import Message
 from email.parser import BytesHeaderParser
 
+from django.conf import settings
+
 from dwan_wire.errors import BadInput, TooLarge, quoted
 from dwan_wire.limits import Readable, read_up_to
 
 _CHUNK_BYTES = 256 * 1024
-_MAX_HEADER_BYTES = 16 * 1024
+_USUAL_HEADER_BYTES = 16 * 1024
 _MAX_PREAMBLE_BYTES = 64 * 1024
 _MAX_BOUNDARY_LENGTH = 200
 _MAX_PADDING = 64
@@ -66,9 +68,11 @@ class MultipartReader:
         self._buffer += chunk or b"\n"
 
     def _headers(self) -> Message:
-        while not (end := _END_OF_HEADERS.search(self._buffer, 0, _MAX_HEADER_BYTES)):
-            if len(self._buffer) >= _MAX_HEADER_BYTES:
-                raise TooLarge(f"The headers of a part are over {_MAX_HEADER_BYTES:,} bytes.")
+        # They hold a file's name, which may be as long as a link.
+        most = max(settings.DWAN_MAX_LINK_BYTES, _USUAL_HEADER_BYTES)
+        while not (end := _END_OF_HEADERS.search(self._buffer, 0, most)):
+            if len(self._buffer) >= most:
+                raise TooLarge(f"A part's headers are over {most:,} bytes (DWAN_MAX_LINK_BYTES).")
             self._read_more()
         headers, self._buffer = self._buffer[: end.end()], self._buffer[end.end() :]
         return BytesHeaderParser().parsebytes(headers)

@@ -20,7 +20,8 @@ from urllib3.util import Url, parse_url
 from cache_store.capture.addresses import may_fetch_from
 from cache_store.models import Fetch
 from dwan_wire import timestamps
-from dwan_wire.errors import Refusal, TooLarge, TooMany, quoted
+from dwan_wire.errors import Refusal, TooMany, quoted
+from dwan_wire.limits import over_limit
 from dwan_wire.text import clean_text
 from dwan_wire.transactions import one_transaction
 from principals.models import Principal
@@ -146,10 +147,7 @@ class Fetcher:
         for chunk in response.stream(64 * 1024, decode_content=True):
             self._bytes_left -= len(chunk)
             if self._bytes_left < 0:
-                limit = settings.DWAN_MAX_PAGE_BYTES
-                raise TooLarge(
-                    f"The page is over the limit of {limit:,} bytes (DWAN_MAX_PAGE_BYTES)."
-                )
+                raise over_limit("DWAN_MAX_PAGE_BYTES", "The page")
             content += chunk
         # A body that the watchdog cut off looks complete if it had no length.
         self._seconds_left()

@@ -1,20 +1,24 @@
 """What only a real server process can show."""
 
 import hashlib
+import os
 import re
+import signal
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 import requests
 
 from tests.support.documents import MULTIPART, annotation_xml, target_xml, upload_body
+from tests.support.load import eventually
 from tests.support.server import Server, fresh_database, running_server
 
 MEGABYTE = 2**20
+FORM_DATA = "multipart/form-data; boundary=x"
 
 
 def create(server, headers, **options):
@@ -70,18 +74,61 @@ def test_a_client_that_sends_too_much_still_gets_to_read_why(server, ada, chunke
     assert (reply.status, "DWAN_MAX_DOCUMENT_BYTES" in reply.text) == (413, True)
 
 
-def test_a_file_that_is_declared_too_large_is_refused_before_it_is_sent(server, ada):
+@pytest.mark.parametrize(
+    ("path", "setting"),
+    [
+        ("TARGET/fragment/top/cached", "DWAN_MAX_FILE_BYTES"),
+        ("api/records", "DWAN_MAX_FILE_BYTES"),
+        ("annotator", "DWAN_MAX_FILE_BYTES"),
+        ("import", "DWAN_MAX_FILE_BYTES"),
+        ("annotations/new", "DWAN_MAX_DOCUMENT_BYTES"),
+        ("register", "DWAN_MAX_DOCUMENT_BYTES"),
+        ("j_spring_security_check", "DWAN_MAX_DOCUMENT_BYTES"),
+    ],
+)
+def test_what_is_declared_too_large_is_refused_before_it_is_sent(server, ada, path, setting):
     _, target = create(server, ada)
-    declared = ada | {"Content-Length": str(300 * MEGABYTE)}
-    assert upload(server, declared, target, None).status == 413
+    declared = {"Content-Length": str(201 * MEGABYTE), "Content-Type": FORM_DATA}
+    headers = ada | declared | {"Cookie": server.cookie("ada")}
+    reply = server.send("POST", path.replace("TARGET", target), None, headers)
+    assert (reply.status, setting in reply.text) == (413, True), reply
+
+
+def test_a_neighbours_cookie_in_any_encoding_leaves_ours_working(server):
+    for neighbour in ("city=Köln".encode(), "city=Köln".encode("latin-1")):
+        headers = {"Cookie": neighbour + f"; {server.cookie('ada')}".encode()}
+        assert server.send("GET", "api/authentication/principal", headers=headers).status == 200
+
+
+def test_a_base_url_with_a_trailing_slash_works(server, ada):
+    reply = server.send("POST", "/dwan//api/annotations", annotation_xml(), ada)
+    assert reply.headers["Location"].startswith("/dwan/api/annotations/")
+
+
+def test_the_server_starts_again_after_its_parent_alone_was_killed(tmp_path):
+    with running_server(tmp_path, "ada") as server:
+        group = server.process.pid
+        try:
+            server.process.kill()
+            server.process.wait()
+            server.start()
+            eventually(lambda: "DWAN is serving" in server.log.read_text().split("folder", 1)[1])
+            assert server.process.poll() is None
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(group, signal.SIGKILL)
 
 
 @pytest.mark.parametrize(
     ("part", "framing"),
     [
         ("headline", "Content-Length: 50\r\n\r\nCut"),
+        ("headline", "Transfer-Encoding: chunked\r\n\r\n3\r\nCut\r\n"),
+        ("headline", f"Transfer-Encoding: chunked\r\n\r\n20000\r\n{'x' * 0x20000}\r\n"),
+        ("headline", f"Content-Length: 200000\r\n\r\n{'x' * 100_000}"),
         ("body", "Transfer-Encoding: chunked\r\n\r\n10\r\n<annotationBody>\r\n"),
     ],
+    ids=range(5),
 )
 def test_a_body_that_is_cut_off_changes_nothing(server, ada, part, framing):
     annotation, _ = create(server, ada)
