@@ -1,11 +1,14 @@
 import re
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
 from django import forms
 
+from annotations.addresses.address import Address
 from annotations.bodies import Body
 from annotations.coltime import elan_link
 from annotations.display.notes import headline_after, note_in, with_note
@@ -25,6 +28,11 @@ ORDERINGS = {
     "changed": ("Last changed", ("-modified", "-pk")),
     "headline": ("Headline", ("sort_key", "pk")),
 }
+_WITHOUT_SCHEME = re.compile(
+    r"[\w-]+(\.[\w-]+)*\.[^\W\d]{2,}(:\d+)?([/?#]|\Z)"
+    # A user and a password before the host, which must not pass for a scheme and its rest.
+    r"|(?!(?i:mailto|acct|xmpp|sips?|urn|tag|doi|hdl|ark|info):)[^\s:/]+:[^\s/]*@[\w\[]"
+)
 
 
 def _text_field(label: str, rows: int, **options: Any) -> TextField:
@@ -83,21 +91,58 @@ def _just_before(day: date | None) -> datetime | None:
     return datetime.combine(day, time.min, UTC) - timedelta(microseconds=1)
 
 
-class NoteForm(PageForm):
+class AddressesForm(PageForm):
+    """Takes addresses as `link`. It stores no password, and credentials only if it is asked to."""
+
+    keeps_credentials = forms.BooleanField(
+        required=False,
+        label="Keep tokens, keys and session ids in the address, for all its readers to see",
+    )
+
+    def stored(self, address: Address) -> str:
+        return address.stored(keeps_credentials=self.cleaned_data["keeps_credentials"])
+
+    def omissions(self, addresses: Iterable[Address]) -> list[str]:
+        """A sentence for each address that is not stored as it was typed."""
+        sentences = []
+        for address in addresses:
+            left_out = ["the user name and password"] if address.sign_in else []
+            if address.credentials and not self.cleaned_data["keeps_credentials"]:
+                names = ", ".join(address.credential_names)
+                left_out.append(f"what looks like a credential ({names})")
+            if left_out:
+                sentences.append(
+                    f"The address is stored without {' and '.join(left_out)}, "
+                    f"as {self.stored(address)}"
+                )
+        return sentences
+
+
+@dataclass(frozen=True)
+class TypedTarget:
+    link: str = ""
+    quote: str = ""
+
+    @cached_property
+    def address(self) -> Address:
+        return Address(with_scheme(self.link))
+
+
+class NoteForm(AddressesForm):
     """A headline, a note, and any number of new targets, each a `link` and a `quote`."""
 
     headline = TextField(required=False)
     text = _text_field("Note", rows=8, required=False)
     format = forms.ChoiceField(choices=FORMATS.items(), required=False)
 
-    def typed_targets(self) -> list[dict[str, str]]:
+    def typed_targets(self) -> list[TypedTarget]:
         if not self.is_bound:
-            return [{name: self.initial.get(name, "") for name in ("link", "quote")}]
+            return [TypedTarget(self.initial.get("link", ""), self.initial.get("quote", ""))]
         clean = TextField(required=False).clean
         links, quotes = (self.data.getlist(name) for name in ("link", "quote"))  # type: ignore[attr-defined]
         typed = zip_longest(map(clean, links), map(clean, quotes), fillvalue="")
-        rows = [{"link": link, "quote": quote} for link, quote in typed]
-        return [*rows, {"link": "", "quote": ""}] if self.wants_another_target or not rows else rows
+        rows = [TypedTarget(link, quote) for link, quote in typed]
+        return [*rows, TypedTarget()] if self.wants_another_target or not rows else rows
 
     @property
     def wants_another_target(self) -> bool:
@@ -107,21 +152,15 @@ class NoteForm(PageForm):
         return self.is_valid() and not self.wants_another_target
 
     def new_targets(self) -> list[TargetDraft]:
-        rows = [row for row in self.typed_targets() if row["link"] or row["quote"]]
-        if not all(row["link"] for row in rows):
+        rows = [row for row in self.typed_targets() if row.link or row.quote]
+        if not all(row.link for row in rows):
             raise BadInput("A quote needs the address of the page that it is from.")
-        return [
-            TargetDraft(link_with_quote(with_scheme(row["link"]), row["quote"])) for row in rows
-        ]
+        return [TargetDraft(link_with_quote(self.stored(row.address), row.quote)) for row in rows]
 
 
 def with_scheme(link: str) -> str:
     """People type example.org/page, as they would in a browser."""
-    return (
-        f"https://{link}"
-        if re.match(r"[\w-]+(\.[\w-]+)*\.[^\W\d]{2,}(:\d+)?([/?#]|\Z)", link)
-        else link
-    )
+    return f"https://{link}" if _WITHOUT_SCHEME.match(link) else link
 
 
 class CreateForm(NoteForm):

@@ -10,6 +10,7 @@ from annotations.models import Annotation
 from annotations.w3c.values import Json
 from annotator import services
 from annotator.notes import PageNotes
+from annotator.targets import as_shown
 from cache_store.models import CachedRepresentation
 from cache_store.services import join_copy
 from dwan_wire.hrefs import parse_id
@@ -26,6 +27,7 @@ class PageSerializer(serializers.Serializer):
     link = serializers.CharField()
     images = serializers.ListField(child=serializers.CharField(), max_length=500, default=list)
     state = _text()
+    drafted = serializers.ListField(child=serializers.CharField(), max_length=500, default=list)
 
 
 class NoteSerializer(serializers.Serializer):
@@ -42,15 +44,18 @@ class NewNoteSerializer(NoteSerializer):
     audience = serializers.RegexField(r"\A(me|everyone|(notebook|group):.+)\Z", default="me")
     targets = serializers.ListField(child=serializers.DictField(), default=list)
     copies = serializers.ListField(child=_text(), default=list)
+    addresses = serializers.ListField(child=_text(), default=list)
+    keepsCredentials = serializers.BooleanField(source="keeps_credentials", default=False)
 
 
 class SidebarViewSet(JsonViewSet):
     def page(self, request: Request) -> Response:
         asked = self.validated(PageSerializer)
         notes = PageNotes(self.caller, asked["link"], asked["images"])
-        return Response(
-            {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
-        )
+        answer: Json = {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
+        if asked["drafted"]:
+            answer["drafted"] = list(map(as_shown, asked["drafted"]))
+        return Response(answer)
 
     def create(self, request: Request) -> Response:
         return _saved(self._save(self.validated(NewNoteSerializer)))

@@ -1,12 +1,25 @@
+from typing import Any
+
 from django import forms
 
+from annotations.addresses.address import Address
+from annotations.forms import AddressesForm, with_scheme
 from dwan_wire.forms import PageForm, TextField
 
 
-class LinkForm(PageForm):
+class LinkForm(AddressesForm):
     link = TextField(
         label="Address of a page or file", widget=forms.TextInput({"inputmode": "url"})
     )
+
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        self.address = Address(
+            with_scheme(TextField(required=False).clean((data or {}).get("link")))
+        )
+        if self.address.sign_in:  # It is not shown again with an error, either.
+            data = data.copy()
+            data["link"] = self.address.whole
+        super().__init__(data, **options)
 
 
 class FileForm(PageForm):

@@ -5,10 +5,10 @@ from functools import cached_property
 
 from django.db.models import Q
 
+from annotations.addresses.address import Address
 from annotations.display.bodies import show_body
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
-from annotations.links import page_hash
 from annotations.models import Annotation, Target
 from annotations.search.filters import has_target
 from annotations.w3c.bodies import relation_of
@@ -27,9 +27,9 @@ class PageNotes:
     """Those on a page or on one of its images, with their replies."""
 
     def __init__(self, caller: Principal, link: str, images: list[str]) -> None:
-        self.caller, self.page = caller, page_hash(link)
-        self.images = {page_hash(image): image for image in images}
-        here = has_target(Q(page_hash__in=[self.page, *self.images]))
+        self.caller, self.page = caller, sorted(Address(link).page_hashes)
+        self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
+        here = has_target(Q(page_hash__in=[*self.page, *self.images]))
         found = Annotation.objects.accessible(caller).filter(here).select_related("owner")
         self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:_MAX_NOTES])
         self.threads = threads_of(self.roots, caller)
@@ -100,7 +100,7 @@ class PageNotes:
         shown, copies = ShownTarget(target), stored.copies[target.pk]
         return {
             "href": target.href,
-            "isHere": target.page_hash == self.page or target.page_hash in self.images,
+            "isHere": target.page_hash in self.page or target.page_hash in self.images,
             "image": self.images.get(target.page_hash),
             "fragment": target.fragment if target.page_hash in self.images else "",
             "url": shown.url,

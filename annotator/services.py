@@ -13,6 +13,7 @@ from annotations.w3c.bodies import with_tags_and_relation
 from annotations.w3c.reading import read_new
 from annotations.w3c.values import Json, one_or_many
 from annotator.audiences import create_for
+from annotator.targets import stored_targets
 from dwan_wire.hrefs import parse_id
 from dwan_wire.transactions import one_transaction
 from principals.levels import Level
@@ -33,14 +34,10 @@ def save_new_note(actor: Principal, note: Json) -> Annotation:
             actor, parse_id(note["parent"]), Body(note["text"], _MARKDOWN), uuid
         )
     document = {
-        "motivation": "linking"
-        if note["relation"]
-        else "commenting"
-        if note["text"]
-        else "highlighting",
+        "motivation": _motivation(note),
         "body": [{"type": "TextualBody", "value": note["text"], "format": _MARKDOWN}],
         "target": one_or_many(
-            [target | {"styleClass": _STYLE_CLASS} for target in note["targets"]]
+            [target | {"styleClass": _STYLE_CLASS} for target in stored_targets(note)]
         ),
     } | ({"label": note["headline"]} if note["headline"] else {})
     draft = replace(read_new(_styled(document, note)), uuid=uuid)
@@ -55,6 +52,12 @@ def edit_note(actor: Principal, uuid: UUID, note: Json, if_match: str | None) ->
     body = with_note(annotation.body, note["text"])
     draft = Draft(headline, body, kept, w3c=_styled(annotation.w3c or {}, note) or None)
     return services.replace_annotation(actor, uuid, draft, if_match).annotation
+
+
+def _motivation(note: Json) -> str:
+    if note["relation"]:
+        return "linking"
+    return "commenting" if note["text"] else "highlighting"
 
 
 def _styled(document: Json, note: Json) -> Json:

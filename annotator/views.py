@@ -2,6 +2,7 @@ from contextlib import ExitStack
 from uuid import UUID
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -10,7 +11,6 @@ from django.views.decorators.clickjacking import xframe_options_exempt, xframe_o
 from django.views.decorators.http import require_safe
 
 from annotations.display.targets import ShownTarget
-from annotations.forms import with_scheme
 from annotator import uploads
 from annotator.forms import FileForm, LinkForm
 from annotator.packages import MEDIA_TYPES, client_files, extension_zip
@@ -36,12 +36,13 @@ def start(request: HttpRequest, caller: Principal) -> HttpResponse:
     file_form = FileForm.of(request, "file", files=request.FILES or None)
     if link_form.is_valid():
         with link_form.showing_refusals(FetchFailed, TooMany):
-            link = with_scheme(link_form.cleaned_data["link"])
-            page = snapshot(link, caller)
+            link = link_form.stored(link_form.address)
+            page = snapshot(link_form.address.whole, caller, stored=link)
             with spool([page.content]) as content:
-                return _opened(
-                    uploads.keep(caller, uploads.Upload(link, metadata_of(page), content))
-                )
+                cached = uploads.keep(caller, uploads.Upload(link, metadata_of(page), content))
+            for omission in link_form.omissions([link_form.address]):
+                messages.warning(request, omission)
+            return _opened(cached)
     if file_form.is_valid():
         with file_form.showing_refusals(), ExitStack() as stack:
             files = filter(None, map(file_form.cleaned_data.get, ("file", "recording")))

@@ -9,7 +9,7 @@ from annotations.models import Target
 from cache_store.capture.pages import capture
 from cache_store.markup import parse_html
 from cache_store.remapping.page_text import HtmlText, PageText
-from cache_store.remapping.pages import Remapped, remap, uses_on_page
+from cache_store.remapping.pages import Remapped, remap, uses_shown_at
 from cache_store.uploads import named_annotation
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
@@ -23,7 +23,7 @@ class PagesViewSet(JsonViewSet):
     def remap(self, request: Request) -> Response:
         # Nothing is dropped from the text, because the offsets count in it as it was given.
         link, page = _read_page(read_json(request._request, cleaned=False))
-        found = remap(uses_on_page(link).readable(self.caller), page)
+        found = remap(uses_shown_at(link).readable(self.caller), page)
         return Response({"results": list(map(_result, found))})
 
     def capture(self, request: Request, tid: str) -> Response:

@@ -13,7 +13,7 @@ from annotations.bodies import Body
 from annotations.display.differences import marked_difference
 from annotations.display.targets import show_targets
 from annotations.drafts import Draft
-from annotations.forms import CreateForm, EditForm, ReplyForm
+from annotations.forms import CreateForm, EditForm, NoteForm, ReplyForm
 from annotations.models import Annotation
 from annotations.views.reading import heading, render_annotation
 from dwan_wire.errors import Stale
@@ -33,7 +33,7 @@ def create(request: HttpRequest, caller: Principal) -> HttpResponse:
             draft = Draft(
                 values["headline"], form.body(), form.new_targets(), Permissions(values["public"])
             )
-            return redirect(services.create_annotation(caller, draft).annotation)
+            return _saved(request, form, services.create_annotation(caller, draft).annotation)
     return render(request, "annotations/new.html", {"form": form}, status=form.status)
 
 
@@ -56,8 +56,14 @@ def edit(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
                 form.new_headline(), form.body(), form.targets([t.target for t in targets])
             )
             services.replace_annotation(caller, aid, draft, if_match=annotation.etag)
-            return redirect(annotation)
+            return _saved(request, form, annotation)
     return render(request, "annotations/edit.html", context, status=form.status)
+
+
+def _saved(request: HttpRequest, form: NoteForm, annotation: Annotation) -> HttpResponse:
+    for omission in form.omissions(row.address for row in form.typed_targets()):
+        messages.warning(request, omission)
+    return redirect(annotation)
 
 
 @require_POST

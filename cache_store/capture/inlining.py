@@ -11,7 +11,9 @@ from django.conf import settings
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 from tinycss2 import ast
 
+from annotations.addresses.secrets import Secrets
 from cache_store.capture.fetching import Resource
+from cache_store.capture.scrubbing import remove_secrets
 from cache_store.markup import decode_page, parse_page
 
 Loader = Callable[[str], Resource | None]
@@ -23,10 +25,16 @@ _MAX_IMPORT_DEPTH = 4
 _NOTHING = "data:,"
 
 
-def make_self_contained(page: Resource, load: Loader) -> LexborHTMLParser:
+def make_self_contained(
+    page: Resource, load: Loader, asked_for: str = "", stored: str = ""
+) -> LexborHTMLParser:
+    """Of the secrets in the page's addresses, it keeps only those in the link that is `stored`."""
     tree = parse_page(page.content, page.media_type, page.charset)
     base_element = tree.css_first("base[href]")
     base = _resolved(page.url, base_element.attributes["href"] or "") if base_element else page.url
+    # A browser's snapshot names its own address, since the target's link has no secrets left.
+    seen_at = base_element.attributes.get("data-dwan-address") if base_element else None
+    secrets = Secrets([asked_for, page.url, base, seen_at or ""], stored)
     inliner = _Inliner(load)
     for style in tree.css("style"):
         _become_style(tree, style, inliner.stylesheet(style.text(), base))
@@ -52,6 +60,7 @@ def make_self_contained(page: Resource, load: Loader) -> LexborHTMLParser:
     for anchor in tree.css("a[href]:not([href^='#'])"):
         anchor.attrs["href"] = _resolved(base, anchor.attributes["href"] or "")
     disarm(tree)
+    remove_secrets(tree, secrets)
     return tree
 
 

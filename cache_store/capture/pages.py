@@ -11,7 +11,8 @@ from annotations.models import Target
 from cache_store import services
 from cache_store.blobs import Spooled, spool
 from cache_store.capture.fetching import Fetcher, Resource
-from cache_store.capture.inlining import make_self_contained
+from cache_store.capture.inlining import Loader, make_self_contained
+from cache_store.capture.scrubbing import remove_unseen_markup
 from cache_store.contents import kind_of
 from cache_store.models import CachedRepresentation
 from dwan_wire.errors import Refusal
@@ -21,14 +22,20 @@ from principals.models import Principal
 _LOOKS_LIKE_HTML = re.compile(rb"(?i)\W*(!doctype html|html|head|body)")
 
 
-def snapshot(link: str, user: Principal | None) -> Resource:
-    """A page with its styles and images in it. Anything else as it is."""
+def snapshot(link: str, user: Principal | None, stored: str = "") -> Resource:
+    """A page with its styles and images in it. Anything else as it is.
+
+    `stored` is the link that the copy's readers will see, if that is not `link`.
+    """
     fetcher = Fetcher(user)
     page = fetcher.get(link)
     if not page.media_type:
         is_html = _LOOKS_LIKE_HTML.match(page.content[:500])
         page = replace(page, media_type="text/html" if is_html else "application/octet-stream")
-    return _self_contained(page, lambda: fetcher) if kind_of(page.media_type) == "html" else page
+    if kind_of(page.media_type) != "html":
+        return page
+    tree = make_self_contained(page, _loader(lambda: fetcher), link, stored or link)
+    return Resource(page.url, "text/html", "utf-8", (tree.html or "").encode())
 
 
 @contextmanager
@@ -38,19 +45,21 @@ def completed(content: Spooled, link: str, user: Principal) -> Iterator[Spooled]
     content.file.seek(0)
     page = Resource(link, "text/html", "utf-8" if content.is_utf8 else "", content.file.read())
     # Made only when it is needed, since it counts against the user's limit.
-    with spool([_self_contained(page, cache(lambda: Fetcher(user))).content]) as whole:
+    tree = make_self_contained(page, _loader(cache(lambda: Fetcher(user))), stored=link)
+    # Only now are all of its styles known.
+    remove_unseen_markup(tree)
+    with spool([(tree.html or "").encode()]) as whole:
         yield whole
 
 
-def _self_contained(page: Resource, fetcher: Callable[[], Fetcher]) -> Resource:
+def _loader(fetcher: Callable[[], Fetcher]) -> Loader:
     def load(url: str) -> Resource | None:
         # A page without one of its images is still worth keeping.
         with suppress(Refusal):
             return fetcher().get(url)
         return None
 
-    html = make_self_contained(page, load).html or ""
-    return Resource(page.url, "text/html", "utf-8", html.encode())
+    return load
 
 
 def metadata_of(page: Resource) -> services.Metadata:

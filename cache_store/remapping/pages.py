@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from annotations.access import TargetUseQuerySet
+from annotations.addresses.address import Address
 from annotations.models import Target, TargetUse
 from annotations.search.filters import on_page
 from cache_store.contents import text_of
@@ -28,6 +29,15 @@ class Remapped:
 
 def uses_on_page(link: str) -> TargetUseQuerySet:
     return TargetUse.objects.current().filter(target__in=Target.objects.filter(on_page(link)))
+
+
+def uses_shown_at(link: str) -> TargetUseQuerySet:
+    """With those that were stored without the link's credentials.
+
+    Not for rechecking, which would give them a page that was fetched with another's token.
+    """
+    targets = Target.objects.filter(on_page(link) | Q(page_hash__in=Address(link).page_hashes))
+    return TargetUse.objects.current().filter(target__in=targets)
 
 
 def remap(uses: TargetUseQuerySet, page: PageText) -> list[Remapped]:

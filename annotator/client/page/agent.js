@@ -208,14 +208,14 @@ export class Agent {
     });
   }
 
-  /** @param {Omit<ChosenTarget, "page">} target */
+  /** @param {Omit<ChosenTarget, "page" | "address">} target */
   async #offer(target) {
-    const page = this.#link;
+    const [page, address] = [this.#link, this.page.location.href];
     this.panel?.setOpen(true);
     this.frame.focus();
     const { copy } = this.options;
     // A note without a copy is better than none.
     const html = copy ? undefined : await snapshot(this.page).catch(() => undefined);
-    this.#send({ type: "target", target: { ...target, page, html, copyId: copy?.id } });
+    this.#send({ type: "target", target: { ...target, page, address, html, copyId: copy?.id } });
   }
 }

@@ -24,6 +24,8 @@ export async function snapshot(page) {
   }
   for (const node of root.querySelectorAll(LEFT_OUT)) node.remove();
   const base = Object.assign(inert.createElement("base"), { href: page.baseURI });
+  // The server strikes this address's secrets from the copy, and then drops the element.
+  base.dataset.dwanAddress = page.URL;
   const charset = inert.createElement("meta");
   charset.setAttribute("charset", "utf-8");
   root.querySelector("head")?.prepend(charset, base);

@@ -22,6 +22,7 @@ import { instantStore, store } from "./store.js";
  * @property {string} colour
  * @property {string} audience
  * @property {boolean} keepsCopy
+ * @property {boolean} [keepsCredentials] Never remembered for the next note.
  * @property {(ChosenTarget & {filesKey: string})[]} targets
  */
 
@@ -147,27 +148,29 @@ export class Drafts {
    * @param {object} note
    */
   async #sendNew(draft, note) {
-    const { key, colour, audience, keepsCopy, wasSent } = draft;
+    const { key, colour, audience, keepsCopy, keepsCredentials, wasSent } = draft;
     const targets = draft.targets.map(({ w3c }) => ({ type: "SpecificResource", ...w3c }));
     const copies = draft.targets.map(({ copyId }) => (keepsCopy && copyId) || "");
+    const addresses = draft.targets.map(({ address }) => address ?? "");
+    const sent = { ...note, key, audience, targets, copies, addresses, keepsCredentials };
     // Marked beforehand, since the answer may never come. A full store must not prevent saving.
     const remember = (/** @type {Partial<Draft>} */ changes) =>
       this.update(draft, changes).catch(() => {});
     await remember({ wasSent: true });
     await store.set("choices", { colour, audience, keepsCopy }).catch(() => {});
     const saved = await this.server
-      .call("POST", "annotator/notes", { ...note, key, audience, targets, copies })
+      .call("POST", "annotator/notes", sent)
       .catch(async (/** @type {Refusal} */ refusal) => {
         if (refusal.status >= 400 && refusal.status < 500) await remember({ wasSent });
         throw refusal;
       });
     await remember({ isSaved: true });
-    if (keepsCopy) await this.#uploadCopies(draft, saved.targets);
+    if (keepsCopy) await this.#uploadCopies(draft, saved);
   }
 
   /**
    * @param {Draft} draft
-   * @param {{id: string}[]} saved
+   * @param {{id: string, targets: {id: string}[]}} saved
    */
   async #uploadCopies(draft, saved) {
     for (const [index, { filesKey }] of draft.targets.entries()) {
@@ -175,7 +178,7 @@ export class Drafts {
       for (const kind of ["image", "html"].filter((name) => files[name])) {
         const file =
           kind === "html" ? new Blob([files.html], { type: "text/html" }) : blobOf(files.image);
-        await this.server.uploadCopy(saved[index].id, file);
+        await this.server.uploadCopy(saved.id, saved.targets[index].id, file);
         // Struck off one by one, so that a second try sends only the rest.
         await store.set(filesKey, Object.assign(files, { [kind]: null }));
       }

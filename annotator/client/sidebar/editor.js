@@ -1,12 +1,14 @@
 // The form for one draft.
 import { byId, make, shortened } from "./dom.js";
 
+/** @import {Addresses} from "./addresses.js" */
 /** @import {Draft, Drafts} from "./drafts.js" */
 /** @import {Audience, Note, Refusal} from "./server.js" */
 
 /**
  * @typedef {object} Surroundings
  * @property {Drafts} drafts
+ * @property {Addresses} addresses
  * @property {() => Promise<void>} changed Fetches the notes again, and updates the editors.
  * @property {(id: string) => Note | undefined} noteById
  */
@@ -54,6 +56,7 @@ export class Editor {
     this.form.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) this.form.requestSubmit();
     });
+    this.#field("keepsCredentials").addEventListener("change", () => this.#showTargets());
     this.#field("discard").addEventListener("click", () => this.#discard());
   }
 
@@ -82,6 +85,7 @@ export class Editor {
     this.#field("text").required = draft.kind === "reply";
     this.#field("colour").value = draft.colour;
     this.#field("keepsCopy").checked = draft.keepsCopy;
+    this.#field("keepsCredentials").checked = Boolean(draft.keepsCredentials);
     this.#showTargets();
     this.#showAudiences(audiences);
   }
@@ -109,7 +113,8 @@ export class Editor {
   }
 
   #showTargets() {
-    const { targets, wasSent } = this.draft;
+    const { targets, wasSent, keepsCredentials = false } = this.draft;
+    const { addresses } = this.surroundings;
     const rows = targets.map((target) => {
       const remove = make(
         "button",
@@ -120,20 +125,21 @@ export class Editor {
         this.#watch(this.surroundings.drafts.removeTarget(this.draft, target.filesKey));
         this.#showTargets();
       });
-      const place = make(
-        "span",
-        { className: "quiet" },
-        ` on ${shortened(target.page.replace(/^https?:\/\//, ""), 40)} `,
-      );
       return make(
         "li",
         {},
         shortened(target.label, 120),
-        place,
+        " ",
         targets.length > 1 && !wasSent && remove,
+        ...addresses.shown(target, keepsCredentials),
       );
     });
     this.#part(".targets").replaceChildren(...rows);
+    const notice = addresses.notice(targets, keepsCredentials);
+    this.#part(".omitted").hidden = !notice;
+    this.#part(".omitted p").textContent = notice;
+    this.#part(".omitted label").hidden = !addresses.credentialsIn(targets).length;
+    this.#field("keepsCredentials").disabled = Boolean(wasSent);
   }
 
   #keep() {
@@ -142,6 +148,7 @@ export class Editor {
       colour: this.#field("colour").value,
       audience: this.#field("audience").value,
       keepsCopy: this.#field("keepsCopy").checked,
+      keepsCredentials: this.#field("keepsCredentials").checked,
     };
     this.#watch(this.surroundings.drafts.keepTyped(this.draft, fields));
   }

@@ -30,6 +30,12 @@ import { store } from "./store.js";
  * @property {Target[]} [targets]
  * @property {Note[]} [replies]
  *
+ * @typedef {object} Address How the server would store a link.
+ * @property {string} safe
+ * @property {string} whole With its credentials, but without a password.
+ * @property {string[]} credentials Their names.
+ * @property {boolean} hasPassword
+ *
  * @typedef {{value: string, label: string}} Audience
  * @typedef {{state: string, me: string, audiences: Audience[], notes: Note[]}} Listing
  * @typedef {{annotation: string, target: string, status: string, start: number, end: number,
@@ -127,10 +133,11 @@ export class Server {
   }
 
   /**
+   * @param {string} noteId
    * @param {string} targetId
    * @param {Blob} file
    */
-  async uploadCopy(targetId, file) {
+  async uploadCopy(noteId, targetId, file) {
     const mediaType = file.type.replace(/[^\w/+.-].*/, "");
     const form = new FormData();
     form.set(
@@ -138,6 +145,7 @@ export class Server {
       `<cachedRepresentationInfo><mimeType>${mediaType}</mimeType><tool>DWAN annotator</tool></cachedRepresentationInfo>`,
     );
     form.set("file", file);
-    await this.call("POST", `targets/${targetId}/fragment/top/cached?complete=true`, form);
+    const query = new URLSearchParams({ complete: "true", annotation: noteId });
+    await this.call("POST", `targets/${targetId}/fragment/top/cached?${query}`, form);
   }
 }

@@ -1,4 +1,5 @@
 // Keeps the page's marks, the list and the editors in step with the server.
+import { Addresses } from "./addresses.js";
 import { Cards, DEFAULT_COLOUR, placeId } from "./cards.js";
 import { byId, shortened } from "./dom.js";
 import { Drafts } from "./drafts.js";
@@ -35,6 +36,7 @@ export class Sidebar {
     this.port = port;
     this.isOwnLink = isOwnLink;
     this.drafts = new Drafts(server, () => this.#showEditors());
+    this.addresses = new Addresses();
     this.cards = new Cards(byId("notes"), {
       serverUrl: server.url,
       reveal: (id) => this.#send({ type: "reveal", id }),
@@ -74,13 +76,19 @@ export class Sidebar {
     if (!this.#page) return;
     const { link, images, text, revision } = this.#page;
     try {
+      const drafted = this.addresses.unknownIn(await this.drafts.all());
       const answer = await this.server.call("POST", "annotator/page", {
         link,
         images,
+        drafted,
         state: this.#listing.state,
       });
       this.#showConnection(null);
       if (answer.notes) this.#listing = answer;
+      if (answer.drafted) {
+        this.addresses.learn(drafted, answer.drafted);
+        await this.#showEditors();
+      }
       const wanted = `${revision} ${this.#listing.state}`;
       if (wanted === this.#placedFor) return;
       const { results } = this.#listing.notes.length
@@ -156,6 +164,7 @@ export class Sidebar {
   #addEditor(draft) {
     const editor = new Editor(draft, {
       drafts: this.drafts,
+      addresses: this.addresses,
       changed: () => this.#changed(),
       noteById: (id) =>
         this.#listing.notes
@@ -217,6 +226,7 @@ export class Sidebar {
       // Only our own viewer may name a stored copy.
       const copyId = this.server.usesCookie ? message.target.copyId : undefined;
       await this.#showEditors((await this.drafts.addTarget({ ...message.target, copyId })).key);
+      this.sync(); // To learn how its address would be stored.
     } else if (message.type === "clicked") {
       this.cards.choose(message.ids);
     } else if (message.type === "no-selection") {

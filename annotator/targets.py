@@ -1,0 +1,47 @@
+"""A target that the sidebar has chosen, as it is stored."""
+
+from itertools import chain, repeat
+
+from annotations.addresses.address import Address
+from annotations.addresses.secrets import Secrets
+from annotations.w3c.selectors import all_selectors
+from annotations.w3c.values import Json, string
+
+
+def stored_targets(note: Json) -> list[Json]:
+    addresses = chain(note["addresses"], repeat(""))  # Older extensions send none.
+    return [
+        _stored(target, address, keeps_credentials=note["keeps_credentials"])
+        for target, address in zip(note["targets"], addresses, strict=False)
+    ]
+
+
+def as_shown(link: str) -> Json:
+    """What the editor says of an address before it is saved."""
+    address = Address(link)
+    return {
+        "safe": address.safe,
+        "whole": address.whole,
+        "credentials": address.credential_names,
+        "hasPassword": bool(address.sign_in),
+    }
+
+
+def _stored(target: Json, page_address: str, *, keeps_credentials: bool) -> Json:
+    """`page_address` is all of the browser's, with the fragment that a target leaves out."""
+    given = {name: link for name in ("source", "scope", "id") if (link := string(target.get(name)))}
+    stored = {
+        name: Address(link).stored(keeps_credentials=keeps_credentials)
+        for name, link in given.items()
+    }
+    secrets = Secrets([page_address, *given.values()], stored.get("source", ""))
+    strikers = {
+        "prefix": secrets.text_after,
+        "exact": secrets.struck_from,
+        "suffix": secrets.text_before,
+    }
+    for selector in all_selectors(target.get("selector")):
+        for name, strike in strikers.items():
+            if text := string(selector.get(name)):
+                selector[name] = strike(text)
+    return target | stored
