@@ -13,7 +13,8 @@ from selectolax.lexbor import LexborHTMLParser
 from cache_store.blobs import open_blob
 from cache_store.capture.fetching import Resource
 from cache_store.capture.inlining import make_self_contained
-from cache_store.markup import decode_page, parse_page
+from cache_store.encodings import charset_in, decode_page
+from cache_store.markup import parse_page
 from cache_store.models import CachedRepresentation
 from cache_store.remapping.page_text import HtmlText, PageText
 from dwan_wire.errors import BadInput
@@ -52,7 +53,7 @@ def read_whole(cached: CachedRepresentation) -> bytes:
 def text_of(cached: CachedRepresentation) -> PageText | None:
     if kind_of(cached.media_type) in ("image", "other"):
         return None
-    named = cached.media_type.lower().partition("charset=")[2].strip('"; ')
+    named = charset_in(cached.media_type)
     return text_in(read_whole(cached), cached.media_type, named or cached.charset)
 
 

@@ -1,5 +1,6 @@
 """The one way in which the server fetches a URL that a user gave."""
 
+import re
 import socket
 import threading
 import time
@@ -10,7 +11,6 @@ from http.client import HTTPException
 from ipaddress import ip_address
 from urllib.parse import urljoin
 
-import webencodings
 from django.conf import settings
 from urllib3 import BaseHTTPResponse
 from urllib3.connection import HTTPConnection, HTTPSConnection
@@ -18,6 +18,7 @@ from urllib3.exceptions import HTTPError, LocationParseError
 from urllib3.util import Url, parse_url
 
 from cache_store.capture.addresses import may_fetch_from
+from cache_store.encodings import charset_in
 from cache_store.models import Fetch
 from dwan_wire import timestamps
 from dwan_wire.errors import Refusal, TooMany, quoted
@@ -164,9 +165,8 @@ def _checked_url(link: str) -> Url:
 
 
 def _content_type(header: str) -> tuple[str, str]:
-    media_type, *parameters = (part.strip() for part in clean_text(header).lower().split(";"))
-    charset = next((p[8:].strip("\"'") for p in parameters if p.startswith("charset=")), "")
-    return media_type[:200], charset if webencodings.lookup(charset) else ""
+    essence = re.split("[;,]", clean_text(header))[0]
+    return essence.strip().lower()[:200], charset_in(header)
 
 
 def _cut_off(connection: socket.socket) -> None:
