@@ -4,11 +4,14 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from html import unescape
 from typing import Any
 
 from lxml import etree
 
-from dwan_wire.errors import BadInput
+from dwan_wire.confinement.limits import Limits
+from dwan_wire.confinement.pool import confined
+from dwan_wire.errors import BadInput, Refusal
 from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
 from dwan_wire.xml_writing import standalone
 
@@ -18,6 +21,10 @@ _HTML_BLOCKS = {
     *("address", "article", "blockquote", "br", "caption", "dd", "div", "dt", "figcaption"),
     *("h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "p", "pre", "section", "td", "th"),
 }
+# The HTML parser looks through all open elements for each end tag, which is quadratic at worst.
+_TOO_SHORT_TO_HARM = 20_000
+_TEXT_LIMITS = Limits(seconds=2, memory=256 * 2**20)
+_TAG = re.compile(r"<[^<>]*>")
 
 
 @dataclass(frozen=True)
@@ -49,9 +56,14 @@ class Body:
         """What a reader would see, without the markup."""
         if self.is_xml:
             return _TextCollector.read(self.content, etree.XMLParser)
-        if self.essence in HTML_TYPES and "<" in self.content:
-            return _TextCollector.read(self.content, etree.HTMLParser)
-        return self.content
+        if self.essence not in HTML_TYPES or "<" not in self.content:
+            return self.content
+        if len(self.content) <= _TOO_SHORT_TO_HARM:
+            return _text_of_html(self.content)
+        try:
+            return confined("The note", _text_of_html, self.content, limits=_TEXT_LIMITS)
+        except Refusal:
+            return unescape(_TAG.sub(" ", self.content))
 
     def with_hrefs(self, hrefs: dict[str, str]) -> "Body":
         """Replace whole occurrences of each placeholder by its href."""
@@ -64,6 +76,10 @@ class Body:
         substitute = _replacer(hrefs, "\0".join(values))
         changed = [_substitute_in(node, substitute) for node in root.iter()]
         return replace(self, content=standalone(root)) if any(changed) else self
+
+
+def _text_of_html(html: str) -> str:
+    return _TextCollector.read(html, etree.HTMLParser)
 
 
 class _TextCollector:

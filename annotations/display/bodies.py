@@ -3,34 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import nh3
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
-from markdown_it import MarkdownIt
 
 from annotations.bodies import HTML_TYPES, Body
+from annotations.display.markup import MARKDOWN_TYPES, rendered
 from annotations.display.notes import Note, colour_of, note_in
 from annotations.models import Content
 from annotations.w3c.bodies import further_comments, linked_bodies, tags_of
 from annotations.w3c.values import Json, first_text, id_of, many
 from dwan_wire.xml_parsing import parse_stored
 
-MARKDOWN_TYPES = ("text/markdown", "text/x-markdown")
-
 SUMMARIES: dict[str, Callable[[Body], str]] = {}
 """By its root's tag, how the XML body that a higher app defines reads as text."""
-
-# Both libraries take quadratic time over some markup, so a body with more is shown as plain text.
-_MAX_MARKDOWN_LENGTH = 100_000
-_MAX_HTML_TAGS = 10_000
-
-# Images are left out, so that opening a note tells no other host about it.
-_markdown = MarkdownIt("js-default", {"breaks": True}).disable("image")
-_cleaner = nh3.Cleaner(
-    tags=nh3.ALLOWED_TAGS - {"img", "area", "map", "nav", "header", "footer", "aside"},
-    url_schemes={"http", "https", "mailto"},
-    link_rel="nofollow noopener noreferrer",
-)
 
 
 @dataclass(frozen=True)
@@ -46,8 +31,10 @@ class ShownBody:
 def show_body(content: Content) -> ShownBody:
     note, document = note_in(content.body), content.w3c or {}
     links = linked_bodies(document) if content.body_type != "text/uri-list" else []
-    further = [_html(body, note_in(body)) for body in further_comments(document)]
-    html, note = _html(content.body, note), replace(note, colour=colour_of(content))
+    bodies = [content.body, *further_comments(document)]
+    notes = [note, *map(note_in, bodies[1:])]
+    html, *further = map(_html, bodies, notes, rendered(bodies))
+    note = replace(note, colour=colour_of(content))
     return ShownBody(html, note, tags_of(document), further, links, provenance_of(document))
 
 
@@ -60,7 +47,8 @@ def readable_text(body: Body) -> str:
 
 def excerpt(body: Body, length: int = 240) -> str:
     if not body.is_xml and body.essence in MARKDOWN_TYPES:
-        body = Body(_markdown.render(body.content[: length * 4]), "text/html")
+        (html,) = rendered([replace(body, content=body.content[: length * 4])])
+        body = body if html is None else Body(html, "text/html")
     text = " ".join(readable_text(body)[: length * 4].split())
     return text if len(text) <= length else text[:length].rstrip() + "…"
 
@@ -79,14 +67,10 @@ def provenance_of(document: Json) -> str:
     return " ".join(["written", *filter(None, parts)]) if any(parts) else ""
 
 
-def _html(body: Body, note: Note) -> SafeString:
-    text = note.text
+def _html(body: Body, note: Note, markup: str | None) -> SafeString:
+    if markup is not None:
+        return mark_safe(markup)
     if note.is_source:
-        return format_html("<pre><code>{}</code></pre>", text)
-    if not body.is_xml and body.essence in MARKDOWN_TYPES and len(text) <= _MAX_MARKDOWN_LENGTH:
-        return mark_safe(_cleaner.clean(_markdown.render(text)))
-    if not body.is_xml and body.essence in HTML_TYPES:
-        if text.count("<") <= _MAX_HTML_TAGS:
-            return mark_safe(_cleaner.clean(text))
-        text = body.plain_text()
+        return format_html("<pre><code>{}</code></pre>", note.text)
+    text = body.plain_text() if body.essence in HTML_TYPES and not body.is_xml else note.text
     return format_html('<p class="plain">{}</p>', text)

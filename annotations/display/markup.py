@@ -1,0 +1,84 @@
+"""Markdown and HTML as safe HTML. Both libraries can be made to take quadratic time and memory."""
+
+import hashlib
+import threading
+from collections import OrderedDict
+
+import nh3
+from markdown_it import MarkdownIt
+
+from annotations.bodies import HTML_TYPES, Body
+from dwan_wire.confinement.limits import Limits
+from dwan_wire.confinement.pool import confined
+from dwan_wire.errors import Refusal
+
+MARKDOWN_TYPES = ("text/markdown", "text/x-markdown")
+
+_MOST_GROWTH = 20
+_MOST_REMEMBERED_CHARACTERS = 8 * 2**20
+
+# Images are left out, so that opening a note tells no other host about it.
+_markdown = MarkdownIt("js-default", {"breaks": True}).disable("image")
+_cleaner = nh3.Cleaner(
+    tags=nh3.ALLOWED_TAGS - {"img", "area", "map", "nav", "header", "footer", "aside"},
+    url_schemes={"http", "https", "mailto"},
+    link_rel="nofollow noopener noreferrer",
+)
+
+
+def is_markup(body: Body) -> bool:
+    return not body.is_xml and body.essence in (*MARKDOWN_TYPES, *HTML_TYPES)
+
+
+def rendered(bodies: list[Body]) -> list[str | None]:
+    """The bodies of one note. None for any that is no markup, or costs too much for its length."""
+    if not any(body.content and is_markup(body) for body in bodies):
+        return ["" if is_markup(body) else None for body in bodies]
+    key = hashlib.sha256(repr(bodies).encode()).digest()
+    if (known := _recent.get(key)) is not None:
+        return known
+    length = sum(len(body.content) for body in bodies)
+    limits = Limits(min(0.5 + length / 50_000, 3), 32 * 2**20 + min(500 * length, 128 * 2**20))
+    try:
+        results = confined("The note", render_here, bodies, limits=limits)
+    except Refusal:
+        return [None] * len(bodies)
+    _recent.add(key, results)
+    return results
+
+
+def render_here(bodies: list[Body]) -> list[str | None]:
+    return [_safe_html(body) if is_markup(body) else None for body in bodies]
+
+
+def _safe_html(body: Body) -> str | None:
+    most = _MOST_GROWTH * len(body.content) + 1000
+    html = _markdown.render(body.content) if body.essence in MARKDOWN_TYPES else body.content
+    if len(html) <= most and len(html := _cleaner.clean(html)) <= most:
+        return html
+    return None
+
+
+class _Recent:
+    """Pages and sidebars show the same notes again and again."""
+
+    def __init__(self) -> None:
+        self._results = OrderedDict[bytes, list[str | None]]()
+        self._lock, self._size = threading.Lock(), 0
+
+    def get(self, key: bytes) -> list[str | None] | None:
+        return self._results.get(key)
+
+    def add(self, key: bytes, results: list[str | None]) -> None:
+        with self._lock:
+            if self._results.setdefault(key, results) is results:
+                self._size += _size_of(results)
+            while self._size > _MOST_REMEMBERED_CHARACTERS:
+                self._size -= _size_of(self._results.popitem(last=False)[1])
+
+
+def _size_of(results: list[str | None]) -> int:
+    return sum(200 + len(html or "") for html in results)
+
+
+_recent = _Recent()
