@@ -29,6 +29,8 @@ _CHARACTER_REFERENCES = re.compile(
     rf"{_LITERAL}|(?P<run>(?:&#(?:x[0-9a-fA-F]{{1,8}}|[0-9]{{1,8}});)+)", re.DOTALL
 )
 _LINK = re.compile(rf"{_LITERAL}|(?P<link><(?:[\w.-]+:)?link\s*>[^<]*)", re.DOTALL)
+_MAX_NAMESPACE_LENGTH = 1000
+_NAMESPACE = re.compile(r"""xmlns(?::[^\s=:]++)?\s*+=\s*+(?:"([^"<]*+)|'([^'<]*+))""")
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)")
 
 
@@ -44,6 +46,8 @@ def parse_xml_text(text: str) -> Element:
         raise BadInput("The body is empty. Send an XML document.")
     if "<!DOCTYPE" in text and any(match["doctype"] for match in _DOCTYPE.finditer(text)):
         raise BadInput(NO_DOCTYPE)
+    for declared in _NAMESPACE.finditer(text):
+        check_namespace(declared[1] or declared[2] or "")
     try:
         root = parse_stored(text)
     except etree.XMLSyntaxError:
@@ -51,6 +55,12 @@ def parse_xml_text(text: str) -> Element:
     if _deeper_than(settings.DWAN_MAX_NESTING)(root):
         refuse_nesting()
     return root
+
+
+def check_namespace(uri: str) -> None:
+    """It is written once, and is then part of the name of every element in it."""
+    if len(uri) > _MAX_NAMESPACE_LENGTH:
+        raise BadInput(f"A namespace's name is over {_MAX_NAMESPACE_LENGTH:,} characters long.")
 
 
 def parse_stored(text: str) -> Element:

@@ -14,6 +14,7 @@ from dwan_wire.text import clean_text, decode
 from dwan_wire.xml_parsing import (
     NO_DOCTYPE,
     Element,
+    check_namespace,
     encoding_of,
     refuse_nesting,
     with_storable_references,
@@ -27,8 +28,9 @@ _CUT_OFF_REFERENCES = re.compile(r"(?:&#\w{1,9};)?(?:&#?\w{0,9})?\Z")
 class XmlStream:
     """Yields "start" and "end" with each element. The tree grows until its reader calls `drop`."""
 
-    def __init__(self, file: Readable, charset: str | None = None) -> None:
-        self._file, self._charset = file, charset
+    def __init__(self, file: Readable, charset: str | None = None, room: int = 1) -> None:
+        """Between two drops, the tree may grow to `room` times the size of a document."""
+        self._file, self._charset, self._room = file, charset, room
         self._held = 0
 
     def drop(self, element: Element) -> None:
@@ -41,6 +43,9 @@ class XmlStream:
     def __iter__(self) -> Iterator[tuple[str, Element]]:
         depth = 0
         for event, element in self._events():
+            if event == "start-ns":
+                check_namespace(element[1])
+                continue
             if depth == 0 and element.getroottree().docinfo.doctype:
                 raise BadInput(NO_DOCTYPE)
             depth += 1 if event == "start" else -1
@@ -50,11 +55,12 @@ class XmlStream:
 
     def _events(self) -> Iterator[Any]:
         parser = etree.XMLPullParser(
-            ("start", "end"),
+            ("start", "end", "start-ns"),
             encoding="utf-8",
             resolve_entities=False,
             no_network=True,
             collect_ids=False,
+            huge_tree=True,
             remove_comments=True,
             remove_pis=True,
         )
@@ -63,7 +69,11 @@ class XmlStream:
                 parser.feed(with_storable_references(text).encode())
                 yield from parser.read_events()
                 self._held += len(text)
-                check_limit("DWAN_MAX_DOCUMENT_BYTES", self._held - _CHUNK_BYTES, "One element")
+                check_limit(
+                    "DWAN_MAX_DOCUMENT_BYTES",
+                    (self._held - _CHUNK_BYTES) // self._room,
+                    "One element",
+                )
             parser.close()
             yield from parser.read_events()
         except etree.XMLSyntaxError as error:

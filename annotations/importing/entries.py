@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass, replace
 from uuid import UUID
 
+from lxml import etree
+
 from annotations.drafts import Draft
 from annotations.dwan.reading import read_annotation
 from annotations.importing import hypothesis
@@ -65,6 +67,8 @@ def _with_elans_body(draft: Draft) -> Draft:
 
 
 def _from_xml(root: Element) -> Entry:
+    size = len(etree.tostring(root, encoding="utf-8", with_tail=False))
+    check_limit("DWAN_MAX_DOCUMENT_BYTES", size, "The annotation")
     draft = read_annotation(root)
     origin = {"creator": draft.owner, "modified": child_text(root, "lastModified").strip()}
     provenance: Json = {name: value for name, value in origin.items() if value}

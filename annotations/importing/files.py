@@ -10,7 +10,6 @@ from typing import IO, Any
 
 import ijson
 from django.conf import settings
-from lxml import etree
 
 from annotations.w3c.values import types_of
 from dwan_wire.errors import BadInput, Refusal
@@ -18,6 +17,7 @@ from dwan_wire.json_parsing import check_nesting, parse_json, storable
 from dwan_wire.limits import check_limit
 from dwan_wire.text import marked_encoding
 from dwan_wire.xml_parsing import Element, parse_xml
+from dwan_wire.xml_streaming import XmlStream
 from dwan_wire.xml_writing import NAMESPACE
 
 # Where pages, collections, IIIF manifests and Hypothesis files keep what they hold.
@@ -28,6 +28,9 @@ _HOLDING_KEYS = {
 _PAGE_TYPES = {"AnnotationList", "AnnotationPage"}
 _CONTAINER_TYPES = {*_PAGE_TYPES, "AnnotationCollection", "Canvas", "Manifest", "Sequence"}
 _ANNOTATION_TAGS = (f"{{{NAMESPACE}}}annotation", "annotation")
+# Up to this many times the limit, an annotation that is too large is refused alone. Beyond it, an
+# element or a string is not even held in memory, and so the file is refused.
+_ROOM = 2
 
 Item = Any
 """A JSON value, a DWAN element, or the Refusal that stands in the place of a bad one."""
@@ -40,7 +43,7 @@ def items_in(file: IO[bytes]) -> Iterator[Item]:
     encoding = marked_encoding(start) or json.detect_encoding(start)
     opening = start.decode(encoding, "ignore").lstrip()[:1]
     if opening == "<":
-        yield from _xml_items(file)
+        yield from map(_with_few_namespaces, _xml_items(file))
         return
     if opening not in ("{", "["):
         raise BadInput("The file is empty." if not opening else "The file is neither JSON nor XML.")
@@ -94,6 +97,18 @@ class _Open:
     """Its place in the file is one where an annotation or a container may stand."""
     key: str = ""
     holds: bool = False
+    size: int = 0
+    """Of a candidate so far: no more than its length as compact JSON."""
+
+    @property
+    def is_too_large(self) -> bool:
+        return self.size > settings.DWAN_MAX_DOCUMENT_BYTES
+
+    def keep(self, value: Any) -> None:
+        if isinstance(self.value, list):
+            self.value.append(value)
+        else:
+            self.value[self.key] = value
 
     @property
     def holds_candidates(self) -> bool:
@@ -105,25 +120,30 @@ class _Open:
 
 def _json_items(text: IO[str]) -> Iterator[Item]:
     stack = [_Open([], is_candidate=True)]
+    candidates = stack.copy()
     for event, value in _events(text):
+        candidates[-1].size += 1 + (len(value) if isinstance(value, str) else 0)
         if event == "map_key":
             stack[-1].key = value
             continue
         if event.startswith("start_"):
             check_nesting(len(stack) // 2)
             stack.append(_Open({} if event == "start_map" else [], stack[-1].holds_candidates))
+            if stack[-1].is_candidate:
+                stack[-2].value.clear()  # Of a container, only what it holds is wanted.
+                candidates.append(stack[-1])
             continue
         closed = (
             stack.pop() if event.startswith("end_") else _Open(value, stack[-1].holds_candidates)
         )
         parent = stack[-1]
+        if closed is candidates[-1]:
+            candidates.pop()
         if closed.is_candidate:
             parent.holds = True
             yield from _candidate(closed, parent)
-        elif isinstance(parent.value, list):
-            parent.value.append(closed.value)
-        else:
-            parent.value[parent.key] = closed.value
+        elif not candidates[-1].is_too_large:
+            parent.keep(closed.value)
 
 
 def _candidate(closed: _Open, parent: _Open) -> Iterator[Item]:
@@ -133,6 +153,7 @@ def _candidate(closed: _Open, parent: _Open) -> Iterator[Item]:
         yield BadInput("It only refers to annotations elsewhere, and nothing is fetched.")
     elif not (isinstance(value, list) or closed.holds or kinds & _CONTAINER_TYPES):
         try:
+            check_limit("DWAN_MAX_DOCUMENT_BYTES", closed.size, "The annotation")
             if value is not None or isinstance(parent.value, list):
                 yield storable(value)
         except Refusal as refusal:
@@ -146,8 +167,11 @@ def _events(text: IO[str]) -> Iterator[tuple[str, Any]]:
         events, use_float=True, multiple_values=True
     )
     try:
+        unanswered = 0
         while chunk := text.read(64 * 1024):
             parser.send(chunk.encode())
+            unanswered = 0 if events else unanswered + len(chunk)
+            check_limit("DWAN_MAX_DOCUMENT_BYTES", unanswered // _ROOM, "One value")
             yield from events
             events.clear()
         parser.close()
@@ -164,16 +188,21 @@ def _xml_items(file: IO[bytes]) -> Iterator[Element]:
         yield from filter(_is_outermost, parse_xml(data).iter(*_ANNOTATION_TAGS))
         return
     file.seek(0)
-    try:
-        options = {"resolve_entities": False, "collect_ids": False}
-        for _, element in etree.iterparse(file, tag=_ANNOTATION_TAGS, **options):  # type: ignore[call-overload]
-            if element.getroottree().docinfo.doctype:
-                raise BadInput("A DOCTYPE is not allowed.")
-            if _is_outermost(element):
+    stream, depth = XmlStream(file, room=_ROOM), 0
+    for event, element in stream:
+        is_annotation = element.tag in _ANNOTATION_TAGS
+        depth += is_annotation * (1 if event == "start" else -1)
+        if event == "end" and not depth:
+            if is_annotation:
                 yield element
-                element.clear()
-    except etree.XMLSyntaxError as error:
-        raise BadInput(f"The XML is not well-formed: {error.msg}.") from None
+            stream.drop(element)
+
+
+def _with_few_namespaces(annotation: Element) -> Element:
+    """Each body gets all that are declared around it, and so could be as large as the file."""
+    if sum(len(prefix or "") + len(uri) for prefix, uri in annotation.nsmap.items()) > 10_000:
+        raise BadInput("The namespaces around an annotation take over 10,000 characters.")
+    return annotation
 
 
 def _is_outermost(element: Element) -> bool:

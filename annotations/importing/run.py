@@ -1,9 +1,9 @@
 """An import: the whole file is read first, so that a broken one stores nothing."""
 
-import hashlib
 import pickle
 import tempfile
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import IO
 from uuid import UUID
@@ -13,6 +13,7 @@ from django.conf import settings
 from annotations.drafts import Draft, TargetDraft
 from annotations.importing.entries import Entry, entry_for, imported_id
 from annotations.importing.files import items_in
+from annotations.importing.former_ids import FormerIds
 from annotations.links import annotation_id_in
 from annotations.models import Annotation
 from annotations.services import import_drafts
@@ -24,6 +25,7 @@ from principals.sharing import Permissions
 
 _BATCH_ENTRIES = 500
 _BATCH_BYTES = 8 * 2**20
+_MOST_PROBLEMS = 1000
 
 
 @dataclass
@@ -33,8 +35,10 @@ class Import:
     total: int = 0
     added: int = 0
     already_there: int = 0
+    refused: int = 0
     problems: list[str] = field(default_factory=list)
-    _ids: dict[bytes, UUID] = field(default_factory=dict)
+    """Why the first of them were refused."""
+    _ids: FormerIds = field(default_factory=FormerIds)
 
     @property
     def done(self) -> int:
@@ -42,14 +46,11 @@ class Import:
 
     @property
     def summary(self) -> str:
-        return (
-            f"{self.added} imported, {self.already_there} already there, "
-            f"{len(self.problems)} refused."
-        )
+        return f"{self.added} imported, {self.already_there} already there, {self.refused} refused."
 
     def run(self, file: IO[bytes]) -> Iterator[None]:
         """Yields whenever there is progress to show."""
-        with tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as spool:
+        with tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR) as spool, closing(self._ids):
             yield from self._read(file, spool)
             if not (self.total or self.problems):
                 raise BadInput("The file holds no annotation.")
@@ -69,13 +70,14 @@ class Import:
             try:
                 if entry := entry_for(item):
                     pickle.dump(entry, spool)
-                    self._ids[_short(entry.former_id)] = imported_id(self.owner, entry.identity)
+                    self._ids.add(entry.former_id, imported_id(self.owner, entry.identity))
                     self.total += 1
             except Refusal as refusal:
-                self.problems.append(f"Item {number}: {refusal}")
+                self.refused += 1
+                if self.refused <= _MOST_PROBLEMS:
+                    self.problems.append(f"Item {number}: {refusal}")
             if number % (4 * _BATCH_ENTRIES) == 0:
                 yield
-        self._ids.pop(_short(""), None)
 
     def _drafts(self, batch: list[Entry]) -> dict[UUID, Draft]:
         # An export of this server's own annotations, and parents from an earlier import.
@@ -98,15 +100,11 @@ class Import:
         """A reply points at its parent's new home. Without a parent, it stays on its page."""
         if entry.parent:
             parent = imported_id(self.owner, entry.parent)
-            if parent in present or _short(entry.parent) in self._ids:
+            if parent in present or self._ids.get(entry.parent):
                 return [TargetDraft(href("annotations", parent))]
         return [
             TargetDraft(href("annotations", moved))
-            if (moved := self._ids.get(_short(target.link)))
+            if (moved := self._ids.get(target.link))
             else target
             for target in entry.draft.targets
         ]
-
-
-def _short(former_id: str) -> bytes:
-    return hashlib.sha256(former_id.encode()).digest()[:12]
