@@ -1,7 +1,9 @@
 """ColTime, the XML in which ELAN keeps a comment, its author and its place."""
 
 import uuid
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 
 from lxml import etree
 from lxml.builder import ElementMaker
@@ -9,6 +11,7 @@ from lxml.builder import ElementMaker
 from annotations.bodies import Body
 from annotations.drafts import Draft, TargetDraft
 from dwan_wire import hrefs, timestamps
+from dwan_wire.errors import BadInput
 from dwan_wire.xml_parsing import Element, parse_stored
 from dwan_wire.xml_writing import standalone
 from principals.models import Principal
@@ -16,7 +19,55 @@ from principals.models import Principal
 _NAMESPACE = "http://mpi.nl/tools/coltime"
 _PREFIXES = {"c": _NAMESPACE}
 MESSAGE = f"{{{_NAMESPACE}}}Message"
-_HEADLINE_LENGTH = 40
+HEADLINE_LENGTH = 40
+_UNDATED = datetime.min.replace(tzinfo=UTC)
+_DETAILS = {
+    "Initials": "",
+    "ThreadID": "",
+    "Sender": "",
+    "Category": "unknown",
+    "Status": "unknown",
+}
+
+
+@dataclass(frozen=True)
+class Comment:
+    """What ELAN takes from a body. It reads any XML so, by local names, and drops the rest."""
+
+    is_coltime: bool = False
+    id: str = ""
+    link: str = ""
+    message: str = ""
+    details: tuple[str, ...] = ()
+    modified: datetime = _UNDATED
+
+
+def comment_in(body: Body) -> Comment:
+    if not body.is_xml:
+        return Comment()
+    root = parse_stored(body.content)
+    details = (
+        root.findtext(f"{{*}}Metadata/{{*}}{name}", unset) for name, unset in _DETAILS.items()
+    )
+    recipients = ",".join(node.text or "" for node in root.iterfind("{*}Metadata/{*}Recipient"))
+    comment = Comment(
+        is_coltime=etree.QName(root).localname == "ColTime",
+        id=root.get("ColTimeMessageID", ""),
+        link=root.findtext("{*}AnnotationFile", "").strip(),
+        message=root.xpath("string(*[local-name() = 'Message'])", smart_strings=False),
+        details=(*details, *filter(None, map(str.strip, recipients.split(",")))),
+    )
+    with suppress(BadInput):
+        date = root.findtext("{*}Metadata/{*}ModificationDate", "")
+        return replace(comment, modified=timestamps.parse_time(date, "ModificationDate"))
+    return comment
+
+
+def with_link(body: Body, link: str) -> Body:
+    root = parse_stored(body.content)
+    for file in root.iterfind("{*}AnnotationFile"):
+        file.text = link
+    return replace(body, content=standalone(root))
 
 
 def elan_link(body: Body) -> str:
@@ -29,8 +80,22 @@ def annotated_file(coltime: Element) -> str:
     return coltime.findtext("c:AnnotationFile", "", _PREFIXES).strip()
 
 
-def headline_for(message: str) -> str:
-    return message[:_HEADLINE_LENGTH]
+def headline_for(message: str, half_a_pair: str = "ignore") -> str:
+    """ELAN counts UTF-16 units, as Java does, and so may cut a character in two."""
+    units = message[:HEADLINE_LENGTH].encode("utf-16-le")[: 2 * HEADLINE_LENGTH]
+    return units.decode("utf-16-le", half_a_pair)
+
+
+def is_start_of(headline: str, message: str) -> bool:
+    """Whether ELAN or this server made it from the message, and no person chose it."""
+    made = (headline_for(message), message[:HEADLINE_LENGTH])
+    return headline in made or is_latin_1_start_of(headline, message)
+
+
+def is_latin_1_start_of(headline: str, message: str) -> bool:
+    """ELAN sends a changed headline in ISO-8859-1, with ? for each character that this lacks."""
+    sent = headline_for(message, half_a_pair="replace").encode("latin-1", "replace")
+    return headline.split() == sent.decode("latin-1").split()
 
 
 def dated_now(body: Body) -> Body:

@@ -69,7 +69,7 @@ def with_note(body: Body, text: str) -> Body:
 
 def headline_after(content: Content, headline: str, body: Body) -> str:
     """ELAN's headline is the start of its message, so it follows an edit of that."""
-    was_start = content.headline == coltime.headline_for(note_in(content.body).text)
+    was_start = coltime.is_start_of(content.headline, note_in(content.body).text)
     is_kept = headline == content.headline and was_start and coltime.elan_link(body)
     return coltime.headline_for(note_in(body).text) if is_kept else headline
 

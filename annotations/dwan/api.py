@@ -45,7 +45,7 @@ class AnnotationViewSet(SignedInViewSet):
         return response
 
     def create(self, request: Request) -> Response:
-        written = services.create_annotation(self.caller, read_annotation(self.xml_body()))
+        written = services.post_annotation(self.caller, read_annotation(self.xml_body()))
         response = self._envelope(written)
         response["Location"] = written.annotation.href
         return response
@@ -77,17 +77,21 @@ class AnnotationViewSet(SignedInViewSet):
         return text_response("1 annotation deleted")
 
     def update_body(self, request: Request, aid: str) -> Response:
-        uuid = self._fetch(aid, Level.WRITE).uuid
+        annotation = self._fetch(aid, Level.WRITE)
         body = read_annotation_body(self.xml_body())
+        is_elan = is_elan_comment(request._request, annotation)
+        write = services.write_back_body if is_elan else services.edit_annotation
         return self._envelope(
-            services.edit_annotation(self.caller, uuid, body=body, if_match=self.if_match)
+            write(self.caller, annotation.uuid, body=body, if_match=self.if_match)
         )
 
     def update_headline(self, request: Request, aid: str) -> Response:
-        uuid = self._fetch(aid, Level.WRITE).uuid
+        annotation = self._fetch(aid, Level.WRITE)
         headline = self.text_body()
+        is_elan = is_elan_comment(request._request, annotation)
+        write = services.write_back_headline if is_elan else services.edit_annotation
         return self._envelope(
-            services.edit_annotation(self.caller, uuid, headline=headline, if_match=self.if_match)
+            write(self.caller, annotation.uuid, headline=headline, if_match=self.if_match)
         )
 
     def targets(self, request: Request, aid: str) -> Response:

@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest
 
+from annotations.coltime import comment_in
 from annotations.links import ELAN_URN
 from annotations.lookups import targets_of
 from annotations.models import Annotation
@@ -17,7 +18,9 @@ def is_elan_comment(request: HttpRequest, annotation: Annotation) -> bool:
 
 
 def for_elan(permissions: Permissions, annotation: Annotation, caller: Principal) -> Permissions:
-    highest = Level.READ if annotation.frozen else Level.WRITE
+    # ELAN shows any other XML as an empty comment, which its user must not edit or tidy away.
+    is_foreign = annotation.body_is_xml and not comment_in(annotation.body).is_coltime
+    highest = Level.READ if annotation.frozen or is_foreign else Level.WRITE
     rows = permissions.rows | {caller.href: Annotation.objects.level_of(caller, annotation)}
     return Permissions(
         min(permissions.public, highest),

@@ -8,6 +8,7 @@ from annotations.services.content import (
     edit_annotation,
     replace_annotation,
 )
+from annotations.services.elan import post_annotation, write_back_body, write_back_headline
 from annotations.services.history import erase_version, restore_version
 from annotations.services.importing import import_drafts
 from annotations.services.sharing import change_sharing, set_permissions, share_several
@@ -23,8 +24,11 @@ __all__ = [
     "edit_annotation",
     "erase_version",
     "import_drafts",
+    "post_annotation",
     "replace_annotation",
     "restore_version",
     "set_permissions",
     "share_several",
+    "write_back_body",
+    "write_back_headline",
 ]

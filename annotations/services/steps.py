@@ -17,6 +17,8 @@ from principals.models import Principal
 class Written:
     annotation: Annotation
     unknown_principals: list[str] = field(default_factory=list)
+    is_repeat: bool = False
+    """It was posted as new, and was there already."""
 
 
 def lock_for_change(
