@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations import lookups, services
-from annotations.dwan import writing
+from annotations.dwan import wired_marker, writing
 from annotations.dwan.elan import for_elan, is_elan_comment
 from annotations.dwan.listing import list_annotations
 from annotations.dwan.reading import read_annotation, read_annotation_body
@@ -19,6 +19,7 @@ from dwan_wire.etags import variant_of
 from dwan_wire.hrefs import absolute_url, href, parse_id
 from dwan_wire.negotiation import preferred_type
 from dwan_wire.renderers import list_response, text_response
+from dwan_wire.xml_parsing import Element
 from dwan_wire.xml_reading import expect_root
 from dwan_wire.xml_writing import LongList, envelope, reference_list
 from principals.api import SignedInViewSet, fetch_principal
@@ -54,9 +55,7 @@ class AnnotationViewSet(SignedInViewSet):
         annotation = self._fetch(aid)
         media_type = preferred_type(request, ("application/xml", "text/xml", *MEDIA_TYPES))
         if media_type not in MEDIA_TYPES:
-            targets, permissions = lookups.targets_of(annotation), self._permissions(annotation)
-            stored = writing.annotation_element(annotation, targets, permissions)
-            return Response(stored, headers={"ETag": annotation.etag})
+            return Response(self._element(annotation), headers={"ETag": annotation.etag})
         document = document_of(with_targets([annotation])[0], absolute_url(request, ""))
         response = linked_data_response(document, media_type)
         response["ETag"] = variant_of(annotation.etag, response.content)
@@ -69,6 +68,9 @@ class AnnotationViewSet(SignedInViewSet):
         if is_elan and draft.permissions == self._permissions(annotation):
             # ELAN sent back what it was shown, which is not what is stored.
             draft = replace(draft, permissions=None)
+        if wired_marker.is_wired_marker(request._request):
+            targets, origin = lookups.targets_of(annotation), absolute_url(request, "")
+            draft = wired_marker.as_meant(draft, annotation, targets, origin)
         written = services.replace_annotation(self.caller, annotation.uuid, draft, self.if_match)
         return self._envelope(written)
 
@@ -142,6 +144,14 @@ class AnnotationViewSet(SignedInViewSet):
         if is_elan_comment(self.request._request, annotation):
             return for_elan(permissions, annotation, self.caller)
         return permissions
+
+    def _element(self, annotation: Annotation) -> Element:
+        targets, permissions = lookups.targets_of(annotation), self._permissions(annotation)
+        if not wired_marker.is_wired_marker(self.request._request):
+            return writing.annotation_element(annotation, targets, permissions)
+        shown = wired_marker.shown_targets(targets, absolute_url(self.request, ""))
+        body = wired_marker.shown_body(annotation, targets)
+        return writing.annotation_element(annotation, shown, permissions, body)
 
     def _envelope(self, written: Written) -> Response:
         annotation, targets = written.annotation, lookups.targets_of(written.annotation)

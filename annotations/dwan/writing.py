@@ -21,7 +21,10 @@ ROWS_PER_QUERY = 500
 
 
 def annotation_element(
-    annotation: Annotation, targets: list[TargetRow], permissions: Permissions
+    annotation: Annotation,
+    targets: list[TargetRow],
+    permissions: Permissions,
+    body: Body | None = None,
 ) -> Element:
     return resource(
         "annotation",
@@ -30,7 +33,7 @@ def annotation_element(
         leaf("ownerHref", annotation.owner.href),
         leaf("headline", annotation.headline),
         leaf("lastModified", format_time(annotation.modified)),
-        _body_element("body", annotation.body),
+        _body_element("body", body or annotation.body),
         element("targets", *map(_target_info, targets)),
         permissions_element(permissions),
     )
