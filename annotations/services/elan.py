@@ -121,7 +121,10 @@ def _link_meant(sent: str, stored: str) -> str:
     file, new, old = sent.partition("#")[0], place_in(sent), place_in(stored)
     if file != stored.partition("#")[0] or new.tier not in (old.tier, old.tier.partition(";")[0]):
         return sent
-    if new.start is None or (new.start, new.end) == (old.start, old.end):
+    times = (old.start, old.end)
+    # It takes whole seconds, as in t=1/2, for milliseconds.
+    misread = tuple(time // 1000 if time and time % 1000 == 0 else time for time in times)
+    if new.start is None or (new.start, new.end) in (times, misread):
         return stored
     return sent if new.tier == old.tier else f"{file}#{replace(new, tier=old.tier).elan_fragment()}"
 

@@ -105,10 +105,11 @@ def test_a_tier_keeps_what_follows_its_semicolon(owner, tier, message, sent, exp
     assert Elan.of(owner).poll()[message]["place"] == expected.format(tier)
 
 
-def test_a_place_that_elan_cannot_read_survives(owner):
-    href = Elan.of(owner).post("Tone", "anno=a1")
-    write_back(owner, href, "Length", "t=-0.001")
-    assert Elan.of(owner).poll()["Length"]["place"] == "anno=a1"
+@pytest.mark.parametrize(("place", "read"), [("anno=a1", "t=-0.001"), ("t=1/2", "t=0.001/0.002")])
+def test_a_place_that_elan_misreads_survives(owner, place, read):
+    href = Elan.of(owner).post("Tone", place)
+    write_back(owner, href, "Length", read)
+    assert Elan.of(owner).poll()["Length"]["place"] == place
 
 
 @pytest.mark.parametrize("body", [xml_body("<remark>Keep</remark>"), text_body("Keep")])
