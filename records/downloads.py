@@ -4,6 +4,7 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 
+from annotations.email_masking import masked
 from dwan_wire.hrefs import absolute_url
 from principals.models import Principal
 from records.corrections_csv import accepted_corrections
@@ -12,7 +13,8 @@ from records.models import RecordAnnotation
 
 
 def label_response(caller: Principal | None, uuid: UUID) -> HttpResponse:
-    content = labels_pdf(RecordAnnotation.objects.fetch(caller, uuid).members().readable(caller))
+    rows = RecordAnnotation.objects.fetch(caller, uuid).members().readable(caller)
+    content = labels_pdf(rows, str if caller else masked)
     disposition = 'inline; filename="label.pdf"'
     return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
 

@@ -1,7 +1,7 @@
 """A determination as a label to print and put with the specimen."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from django.template.loader import render_to_string
 from django.utils.text import Truncator
@@ -43,13 +43,13 @@ def label_texts(row: RecordAnnotation) -> dict[str, str] | None:
     }
 
 
-def labels_pdf(rows: Iterable[RecordAnnotation]) -> bytes:
+def labels_pdf(rows: Iterable[RecordAnnotation], shown: Callable[[str], str] = str) -> bytes:
     import typst  # Large, and seldom needed.
 
     if not (labels := list(filter(None, map(label_texts, rows)))):
         raise BadInput("Only a published determination that gives or confirms a name has a label.")
     # The texts go in as data, so none of them is read as markup.
-    tidy = [{key: _one_line(text) for key, text in label.items()} for label in labels]
+    tidy = [{key: _one_line(shown(text)) for key, text in label.items()} for label in labels]
     layout = render_to_string("records/label.typ").encode()
     return typst.compile(layout, format="pdf", sys_inputs={"labels": json.dumps(tidy)})
 

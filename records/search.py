@@ -1,13 +1,14 @@
 """Finding records, and the annotations on them."""
 
 from collections.abc import Mapping
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from operator import or_
 
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan, LessThan
 
+from annotations.search.strangers import still_matching
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.text import fold
 from principals.models import Principal
@@ -50,6 +51,10 @@ def _holds(field: str, term: str) -> Q:
     return Q(GreaterThan(StrIndex(field, Value(term)), 0))
 
 
+def _has_any(terms: list[str], text: str) -> bool:
+    return any(term in text for term in terms)
+
+
 def _matching(criteria: Mapping[str, str], record: str) -> Q:
     condition = Q()
     for facet in filter(criteria.get, FACETS):
@@ -69,6 +74,10 @@ def find_annotations(
 ) -> RecordAnnotationQuerySet:
     found = RecordAnnotation.objects.readable(caller).proposals()
     found = found.filter(_matching(criteria, "version__record"))
+    if caller is None:
+        for facet in filter(criteria.get, FACETS):
+            matches = partial(_has_any, terms_for(facet, criteria[facet]))
+            found = found.filter(still_matching(found, facet, matches))
     if annotator := criteria.get("annotator"):
         uuid = referenced_id("principals", annotator)
         # The domain of an address in a name must not be found out letter by letter.

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 
 from annotations.display.bodies import excerpt, title_of
 from annotations.dwan.listing import read_request
+from annotations.email_masking import masked, masked_headline
 from annotations.forms import SearchForm
 from annotations.models import Annotation
 from annotations.search.filters import search
@@ -47,13 +48,15 @@ class FeedViewSet(DwanViewSet):
             found = found.filter(pk__in=matching_keys(found, asked.xpath)[:_ENTRIES])
         keys = list(found.values_list("pk", flat=True)[:_ENTRIES])
         rows = Annotation.objects.select_related("owner").defer("search_text").in_bulk(keys)
-        return _atom(request._request, title, "home", (rows[key] for key in keys if key in rows))
+        annotations = (rows[key] for key in keys if key in rows)
+        return _atom(request._request, reader, title, "home", annotations)
 
     def corrections(self, request: Request) -> HttpResponse:
-        found = find_annotations(self._reader(), AnnotationSearchForm(request.GET).criteria())
+        reader = self._reader()
+        found = find_annotations(reader, AnnotationSearchForm(request.GET).criteria())
         newest = found.order_by("-annotation__modified")[:_ENTRIES]
         annotations = (row.annotation for row in newest)
-        return _atom(request._request, "Corrections", "record-annotations", annotations)
+        return _atom(request._request, reader, "Corrections", "record-annotations", annotations)
 
     def _reader(self) -> Principal | None:
         if "key" in self.request.GET:
@@ -62,7 +65,11 @@ class FeedViewSet(DwanViewSet):
 
 
 def _atom(
-    request: HttpRequest, title: str, page: str, annotations: Iterable[Annotation]
+    request: HttpRequest,
+    reader: Principal | None,
+    title: str,
+    page: str,
+    annotations: Iterable[Annotation],
 ) -> HttpResponse:
     query = request.GET.copy()
     query.pop("key", None)
@@ -76,12 +83,16 @@ def _atom(
         feed_guid=absolute_url(request, request.path + suffix),
     )
     for annotation in annotations:
+        headline, text = title_of(annotation), excerpt(annotation.body, _EXCERPT_LENGTH)
+        author = clean_text(annotation.owner.public_name)
+        if reader is None:
+            headline, text, author = masked_headline(headline), masked(text), masked(author)
         feed.add_item(
-            title=title_of(annotation),
+            title=headline,
             link=absolute_url(request, annotation.get_absolute_url()),
-            description=linebreaks(excerpt(annotation.body, _EXCERPT_LENGTH), autoescape=True),
+            description=linebreaks(text, autoescape=True),
             unique_id=f"urn:uuid:{annotation.uuid}",
-            author_name=clean_text(annotation.owner.public_name),
+            author_name=author,
             pubdate=annotation.created,
             updateddate=annotation.modified,
         )

@@ -180,6 +180,9 @@ def _events(text: IO[str]) -> Iterator[tuple[str, Any]]:
         raise
     except (ijson.JSONError, ValueError) as error:
         raise BadInput(f"The JSON is not well-formed: {str(error)[:200]}.") from None
+    finally:
+        with suppress(ijson.JSONError, ValueError):  # Of a file that was refused halfway.
+            parser.close()
 
 
 def _xml_items(file: IO[bytes]) -> Iterator[Element]:
@@ -200,8 +203,8 @@ def _xml_items(file: IO[bytes]) -> Iterator[Element]:
 
 def _with_few_namespaces(annotation: Element) -> Element:
     """Each body gets all that are declared around it, and so could be as large as the file."""
-    if sum(len(prefix or "") + len(uri) for prefix, uri in annotation.nsmap.items()) > 10_000:
-        raise BadInput("The namespaces around an annotation take over 10,000 characters.")
+    if sum(len(prefix or "") + len(uri) for prefix, uri in annotation.nsmap.items()) > 4000:
+        raise BadInput("The namespaces around an annotation take over 4,000 characters.")
     return annotation
 
 

@@ -1,6 +1,7 @@
 """The filters of a search, applied on top of the access rule."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
@@ -9,16 +10,23 @@ from django.db.models import Q
 
 from annotations import links
 from annotations.access import AnnotationQuerySet
+from annotations.email_masking import masked
 from annotations.models import Annotation, Target, TargetUse
+from annotations.search.strangers import still_matching
 from annotations.search.substrings import Position, has_substring
 from dwan_wire.text import fold
-from principals.access import related_model
+from principals.access import NOTHING, related_model
 from principals.models import Principal
 
 _POSITIONS: dict[str, Position] = {
     "starts_with": "startswith",
     "ends_with": "endswith",
     "contains": "contains",
+}
+_MATCHERS: dict[str, Callable[[str, str], bool]] = {
+    "starts_with": str.startswith,
+    "ends_with": str.endswith,
+    "contains": str.__contains__,
 }
 MATCH_MODES = ("exact", *_POSITIONS)
 ACCESS_MODES = ("read", "write", "owner")
@@ -42,9 +50,11 @@ class Filters:
 def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
     found = _accessible(principal, filters.access)
     if filters.link:
-        found = found.filter(has_target(_matches_link(filters.link, match_mode_of(filters))))
+        found = found.filter(with_link(principal, filters.link, match_mode_of(filters)))
     if term := fold(filters.text):
         found = found.filter(has_substring(Annotation, term))
+        if principal is None:
+            found = found.filter(still_matching(found, "search_text", lambda text: term in text))
     if filters.status:
         found = found.filter(
             pk__in=TargetUse.objects.current().filter(status=filters.status).values("annotation")
@@ -93,8 +103,15 @@ def match_mode_of(filters: Filters) -> str:
     return filters.match_mode or ("exact" if has_scheme else "contains")
 
 
-def _matches_link(link: str, mode: str) -> Q:
-    return on_page(link) if mode == "exact" else has_substring(Target, link, _POSITIONS[mode])
+def with_link(principal: Principal | None, link: str, mode: str = "exact") -> Q:
+    if mode == "exact":
+        page = links.page_key(link)
+        return has_target(on_page(link)) if principal or masked(page) == page else NOTHING
+    condition = has_substring(Target, link, _POSITIONS[mode])
+    if principal is None:
+        found = Target.objects.readable(None).filter(condition)
+        condition &= still_matching(found, "link", lambda shown: _MATCHERS[mode](shown, link))
+    return has_target(condition)
 
 
 def _on_site(name: str) -> Q:

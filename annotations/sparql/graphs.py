@@ -10,6 +10,7 @@ from uuid import UUID
 from django.dispatch import Signal
 from pyoxigraph import NamedNode, Quad, RdfFormat, Triple, parse
 
+from annotations.email_masking import masked_json
 from annotations.models import Annotation
 from annotations.sparql.terms import PREFIXES, agent_triples, term, without_addresses
 from annotations.w3c.rdf import self_contained
@@ -43,7 +44,7 @@ def quads_of(annotations: list[Stored], origin: str) -> Iterator[Quad]:
 def _triples(stored: Stored, node: NamedNode, origin: str) -> list[Triple]:
     owner = stored.annotation.owner
     # Copies come and go without a revision, so the index would not learn of it.
-    document = document_of(replace(stored, copies=defaultdict(list)), origin)
+    document = masked_json(document_of(replace(stored, copies=defaultdict(list)), origin))
     stated = [
         triple for triple in _parsed(document) if _is_the_authors_to_say(triple, node, origin)
     ]

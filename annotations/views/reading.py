@@ -11,9 +11,11 @@ from django.utils.cache import patch_vary_headers
 from annotations.display.bodies import show_body
 from annotations.display.targets import show_targets
 from annotations.display.threads import threads_of
+from annotations.email_masking import masked_headline
 from annotations.forms import ReplyForm
 from annotations.models import Annotation
 from annotations.views.listing import notebooks_of
+from annotations.views.masking import hiding_addresses
 from dwan_wire.hrefs import absolute_url, referenced_id
 from principals.access import related_model
 from principals.levels import Level
@@ -21,6 +23,7 @@ from principals.models import Principal
 from principals.views.access import visitor
 
 
+@hiding_addresses
 def annotation_page(request: HttpRequest, aid: UUID) -> HttpResponse:
     caller = visitor(request)
     if caller is None and not Annotation.objects.accessible(None).filter(uuid=aid).exists():
@@ -33,10 +36,17 @@ def render_annotation(
 ) -> HttpResponse:
     annotation = Annotation.objects.fetch(caller, aid)
     notebooks = related_model(Principal, "notebooks").objects.accessible(caller)
+    targets = show_targets(annotation, caller)
+    thread = threads_of([annotation], caller)[annotation.uuid]
+    if caller is None:
+        # On the finished page, nothing would show that a headline stops in mid-address.
+        others = [*(shown.parent for shown in targets), *(r.annotation for r in thread.replies)]
+        for named in filter(None, (annotation, *others)):
+            named.headline = masked_headline(named.headline)
     context = {
         "body": show_body(annotation),
-        "targets": show_targets(annotation, caller),
-        "thread": threads_of([annotation], caller)[annotation.uuid],
+        "targets": targets,
+        "thread": thread,
         "reply_form": reply_form,
         "permalink": absolute_url(request, annotation.get_absolute_url()),
         "filed_in": notebooks.filter(pk__in=annotation.filings.values("notebook")).order_by("pk"),

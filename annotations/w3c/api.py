@@ -15,8 +15,9 @@ from rest_framework.request import Request
 from annotations import services
 from annotations.access import AnnotationQuerySet
 from annotations.drafts import Draft
+from annotations.email_masking import masked_json
 from annotations.models import Annotation, Tombstone
-from annotations.search.filters import has_target, on_page
+from annotations.search.filters import with_link
 from annotations.w3c.containers import Container
 from annotations.w3c.reading import read_new, read_replacement
 from annotations.w3c.responses import JSON_LD, MEDIA_TYPES, linked_data_response
@@ -57,11 +58,14 @@ class W3CViewSet(SignedInViewSet):
     def origin(self) -> str:
         return absolute_url(self.request._request, "")
 
+    def shown(self, document: Json) -> Json:
+        return document if self.visitor else masked_json(document)
+
     def respond(self, document: Json, status: int = 200) -> HttpResponse:
         return linked_data_response(document, preferred_type(self.request, MEDIA_TYPES), status)
 
     def annotation_response(self, annotation: Annotation, status: int = 200) -> HttpResponse:
-        document = document_of(with_targets([annotation])[0], self.origin)
+        document = self.shown(document_of(with_targets([annotation])[0], self.origin))
         # A write has happened by now, so its answer must not fail for want of an RDF form.
         is_read = self.request.method in ("GET", "HEAD")
         response = (
@@ -138,14 +142,14 @@ class ContainerViewSet(W3CViewSet):
         query, prefer = Query(self.request), self.request.META.get("HTTP_PREFER", "")
         number, target = query.number("page", minimum=0), query.get("target")
         if target:
-            annotations = annotations.filter(has_target(on_page(target)))
+            annotations = annotations.filter(with_link(self.visitor, target))
         # A page's URL says what it holds, so that following a link needs no header.
         prefers_iris = number is None and "#PreferContainedIRIs" in prefer
         only_iris = query.choice("iris", ("0", "1"), default=str(int(prefers_iris))) == "1"
         path = self.request.path.rstrip("/") + "/"
         container = Container(annotations, label, self.origin, path, target, only_iris)
         minimal = "#PreferMinimalContainer" in prefer
-        document = (
+        document = self.shown(
             container.description(minimal=minimal) if number is None else container.page(number)
         )
         response = self.respond(document)

@@ -9,6 +9,7 @@ from pyoxigraph import RdfFormat, serialize
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 
+from annotations.email_masking import masked
 from annotations.sparql.terms import PREFIXES
 from cache_store.serving import file_response
 from dwan_wire.errors import NotFound, quoted
@@ -87,7 +88,7 @@ def _objects(found: RecordAnnotationQuerySet, origin: str) -> Iterator[Json]:
                 "recordURIs": [
                     origin + v.path for v in (records[row.pk] if row.is_mass else [row.subject])
                 ],
-                "annotator": row.annotation.owner.public_name,
+                "annotator": masked(row.annotation.owner.public_name),
                 "time": milliseconds(row.time),
                 "motivation": row.motivation,
             }

@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from annotations.views.masking import hiding_addresses
 from dwan_wire.errors import NotFound
 from dwan_wire.hrefs import absolute_url
 from dwan_wire.paging import Slice
@@ -22,18 +23,21 @@ def fetch_version(cid: UUID) -> RecordVersion:
     raise NotFound(f"There is no record version {cid}.")
 
 
+@hiding_addresses
 def records(request: HttpRequest) -> HttpResponse:
     form = RecordSearchForm(request.GET)
     page = Slice.of(find_records(form.criteria()), request)
     return render(request, "records/records.html", {"form": form, "page": page})
 
 
+@hiding_addresses
 def annotations(request: HttpRequest) -> HttpResponse:
     form = AnnotationSearchForm(request.GET)
     page = Slice.of(find_annotations(visitor(request), form.criteria()), request)
     return render(request, "records/annotations.html", {"form": form, "page": page})
 
 
+@hiding_addresses
 def record(request: HttpRequest, cid: UUID) -> HttpResponse:
     version, caller = fetch_version(cid), visitor(request)
     found = RecordAnnotation.objects.readable(caller).proposals()
