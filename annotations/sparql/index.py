@@ -7,6 +7,7 @@ half a change.
 
 import fcntl
 import logging
+import random
 import secrets
 import shutil
 import time
@@ -63,6 +64,16 @@ def current_snapshot() -> Iterator[Path]:
             if State.read().snapshot == state.snapshot:  # Or another reader has seen to it.
                 _give_up(damage)
         raise
+
+
+def rule_out_damage(snapshot: Path) -> None:
+    """For a query that ran away, as one does that sorts or counts what is in a garbled table."""
+    state, tables = State.read(), list(snapshot.glob("*.sst"))
+    deadline = time.monotonic() + _SECONDS_PER_TURN
+    random.shuffle(tables)  # A large index is then checked in the course of several such queries.
+    for table in tables:
+        if time.monotonic() < deadline and state.is_garbled(table):
+            raise DamagedIndex(f"{table} is not as it was written.")
 
 
 def keep_current() -> None:
@@ -122,7 +133,8 @@ def _advance(state: State, goal: int) -> tuple[State, bool]:
         if state.snapshot:  # The store is about to change, which is no damage if we are killed.
             state.stamping(state.snapshot).write()
         state, is_current = _take_in_changes(state, goal)
-        state.stamping("store", state.snapshot).write()
+        state = state.summing_tables().stamping("store", state.snapshot)
+        state.write()
     except (OSError, RuntimeError) as error:
         _give_up(damage := DamagedIndex(error))
         raise damage from None

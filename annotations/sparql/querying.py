@@ -11,7 +11,7 @@ from typing import IO
 
 from django.conf import settings
 
-from annotations.sparql.index import DamagedIndex, current_snapshot
+from annotations.sparql.index import DamagedIndex, current_snapshot, rule_out_damage
 from annotations.sparql.terms import PREFIXES
 from dwan_wire.errors import BadInput
 from dwan_wire.turns import turn_for_query
@@ -54,11 +54,13 @@ def _ask(question: Question) -> tuple[IO[bytes], str]:
                 timeout=seconds,
             )
         except subprocess.TimeoutExpired:
+            rule_out_damage(snapshot)
             raise BadInput(
                 f"The query was stopped at its time limit of {seconds} seconds "
                 "(DWAN_SPARQL_SECONDS). Narrow it, or add a LIMIT."
             ) from None
         if worker.returncode:
+            rule_out_damage(snapshot)
             raise BadInput(
                 f"The query was stopped at its memory limit of {size:,} bytes "
                 "(DWAN_SPARQL_MEMORY_BYTES). Narrow it, nest it less deeply, or add a LIMIT."

@@ -29,6 +29,8 @@ class State:
     snapshot: str = ""
     stamps: dict[str, str] = field(default_factory=dict)
     """The size and time of each file. The engine takes some cut-off files for an earlier state."""
+    checksums: dict[str, int] = field(default_factory=dict)
+    """Of the snapshot's tables, which never change once they are written."""
 
     @classmethod
     def read(cls) -> Self:
@@ -55,6 +57,15 @@ class State:
         files = (file for name in folders for file in (index_folder() / name).iterdir())
         return replace(self, stamps={f"{f.parent.name}/{f.name}": _stamp(f) for f in files})
 
+    def summing_tables(self) -> Self:
+        tables, known = (index_folder() / self.snapshot).glob("*.sst"), self.checksums
+        return replace(self, checksums={t.name: known.get(t.name) or _sum_of(t) for t in tables})
+
+    def is_garbled(self, table: Path) -> bool:
+        with suppress(OSError):
+            return table.name in self.checksums and _sum_of(table) != self.checksums[table.name]
+        return True
+
     def has_its_files(self) -> bool:
         folder = index_folder()
         with suppress(OSError):
@@ -64,6 +75,14 @@ class State:
 
 def _checksum(fields: object) -> int:
     return zlib.crc32(json.dumps(fields).encode())
+
+
+def _sum_of(file: Path) -> int:
+    checksum = 0
+    with file.open("rb") as content:
+        while block := content.read(2**20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
 
 
 def _stamp(file: Path) -> str:

@@ -65,12 +65,16 @@ def test_the_query_that_meets_damage_is_answered(owner, published, folder, files
     assert len(list(folder.glob("snapshot-*"))) == 1
 
 
-def test_damage_that_lets_the_index_open_is_not_blamed_on_the_query(owner, published, folder):
+@pytest.mark.parametrize("query", [HEADLINES, HEADLINES.removesuffix("ORDER BY ?x")])
+def test_damage_that_lets_the_index_open_is_not_blamed_on_the_query(
+    owner, published, folder, settings, query
+):
+    settings.DWAN_SPARQL_MEMORY_BYTES = 2**25
     # The first file holds the engine's version, and is the only one that opening reads in full.
     for file in sorted(folder.glob("snapshot-*/*.sst"))[1:]:
         rot(file)
     Store.read_only(str(next(folder.glob("snapshot-*"))))
-    assert values(owner, HEADLINES) == ["Owls"]
+    assert values(owner, query) == ["Owls"]
 
 
 @pytest.mark.parametrize(
