@@ -4,16 +4,18 @@ Turning the access rule into SQL is costly, and gives the same SQL for every req
 A statement keeps the SQL, and never a result, so nothing here can serve stale data.
 """
 
-import itertools
+import secrets
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from django.conf import settings
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections, models
 from django.db.models import Expression, Field, QuerySet
 
-_numbers = itertools.count()
+# PostgreSQL's codes for a prepared statement that is gone, whose columns have changed their type,
+# and whose parameters no longer suit the columns that they are compared with.
+_OUTDATED = {"26000", "0A000", "42883", "42804", "22003"}
 
 
 class Slot(Expression):
@@ -48,7 +50,7 @@ class Statement:
             [column[0] for column in self._compiler.select]
         )
         self._slots = {slot.name: slot for slot in self._parameters if isinstance(slot, Slot)}
-        self._name = f"dwan_{next(_numbers)}"
+        self._name = f"dwan_{secrets.token_hex(8)}"
 
     def rows(self, **values: Any) -> list[Sequence[Any]]:
         connection = connections[DEFAULT_DB_ALIAS]
@@ -57,12 +59,7 @@ class Statement:
             for name, slot in self._slots.items()
         }
         with connection.cursor() as cursor:
-            if settings.DWAN_PREPARE_STATEMENTS and connection.vendor == "postgresql":
-                self._prepare(connection)
-                cursor.execute(
-                    f"EXECUTE {self._name}({', '.join(['%s'] * len(given))})", [*given.values()]
-                )
-            else:
+            if not (_may_prepare(connection) and self._execute_prepared(cursor, given)):
                 cursor.execute(
                     self._sql,
                     [given[p.name] if isinstance(p, Slot) else p for p in self._parameters],
@@ -77,21 +74,48 @@ class Statement:
     def first(self, **values: Any) -> Sequence[Any] | None:
         return next(iter(self.rows(**values)), None)
 
-    def _prepare(self, connection: Any) -> None:
-        """So that PostgreSQL plans it once for each connection, too."""
-        known, names = vars(connection).get("dwan_prepared", (None, None))
-        if known is not connection.connection:
-            connection.dwan_prepared = (connection.connection, names := set())
-        if self._name not in names:
-            from psycopg2.extensions import AsIs
+    def _execute_prepared(self, cursor: Any, given: dict[str, Any]) -> bool:
+        """So that PostgreSQL plans it once for each connection, too. False if it is outdated."""
+        if self._name not in (prepared := _prepared_on(cursor.db)):
+            self._prepare(cursor.db)
+            prepared.add(self._name)
+        try:
+            cursor.execute(
+                f"EXECUTE {self._name}({', '.join(['%s'] * len(given))})", [*given.values()]
+            )
+        except DatabaseError as error:
+            if getattr(error.__cause__, "pgcode", None) not in _OUTDATED:
+                raise
+            cursor.execute("DEALLOCATE ALL")
+            prepared.clear()
+            return False
+        return True
 
-            numbers = {name: number for number, name in enumerate(self._slots, start=1)}
-            parameters = [
-                AsIs(f"${numbers[p.name]}") if isinstance(p, Slot) else p for p in self._parameters
-            ]
-            with connection.wrap_database_errors, connection.connection.cursor() as cursor:
-                cursor.execute(f"PREPARE {self._name} AS {self._sql}", parameters)
-            names.add(self._name)
+    def _prepare(self, connection: Any) -> None:
+        from psycopg2.extensions import AsIs
+
+        numbers = {name: number for number, name in enumerate(self._slots, start=1)}
+        parameters = [
+            AsIs(f"${numbers[p.name]}") if isinstance(p, Slot) else p for p in self._parameters
+        ]
+        with connection.wrap_database_errors, connection.connection.cursor() as cursor:
+            cursor.execute(f"PREPARE {self._name} AS {self._sql}", parameters)
+
+
+def _may_prepare(connection: Any) -> bool:
+    """Never in a transaction, which an outdated statement would abort."""
+    return (
+        settings.DWAN_PREPARE_STATEMENTS
+        and connection.vendor == "postgresql"
+        and not connection.in_atomic_block
+    )
+
+
+def _prepared_on(connection: Any) -> set[str]:
+    session, names = vars(connection).get("dwan_prepared", (None, None))
+    if session is not connection.connection:
+        connection.dwan_prepared = (connection.connection, names := set())
+    return names
 
 
 def insert(*rows: models.Model) -> None:
