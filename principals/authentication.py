@@ -31,7 +31,7 @@ class BasicAuthentication(authentication.BasicAuthentication):
         self, userid: str, password: str, request: Request | None = None
     ) -> tuple[Any, None]:
         assert request is not None
-        if principal := check_password(request._request, userid, password):
+        if principal := check_password(request._request, userid, password, or_address=True):
             return principal, None
         raise AuthenticationFailed(WRONG_PASSWORD)
 

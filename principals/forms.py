@@ -87,7 +87,7 @@ class HandOverForm(WhoForm):
 
 def _login_field(**options: Any) -> TextField:
     attributes = {"autocomplete": "username", "autocapitalize": "none", "autofocus": True}
-    return TextField(label="Login", max_length=150, widget=forms.TextInput(attributes), **options)
+    return TextField(widget=forms.TextInput(attributes), **options)
 
 
 def _password_field(autocomplete: str = "current-password", **options: Any) -> forms.CharField:
@@ -103,7 +103,7 @@ def _new_password_field(**options: Any) -> forms.CharField:
 
 
 class SignInForm(PageForm):
-    username = _login_field()
+    username = _login_field(label="Login or e-mail address", max_length=254)
     password = _password_field()
 
 
@@ -113,6 +113,8 @@ class PasswordForm(PageForm):
 
 class NewAccountForm(PageForm):
     username = _login_field(
+        label="Login",
+        max_length=150,
         validators=Principal._meta.get_field("username").validators,
         help_text="Letters, digits and @ . + - _",
     )

@@ -7,10 +7,13 @@ from typing import Any
 
 from axes.models import AccessAttempt
 from django.db import DEFAULT_DB_ALIAS
-from django.db.models import Exists
+from django.db.models import Exists, OuterRef, Q
+from django.db.models.functions import Left
 
 from dwan_wire.statements import Statement, columns_of, key_slot, text_slot
 from principals.models import Principal, Token
+
+LOCKOUT_NAME_LENGTH = 150
 
 _COLUMNS = columns_of(Principal)
 
@@ -19,10 +22,14 @@ def by_key(key: int) -> Principal | None:
     return _principal(row) if (row := _by_key().first(key=key)) else None
 
 
-def by_login(login_key: str) -> tuple[Principal, bool] | None:
-    """With whether any wrong password has been counted against that login."""
-    row = _by_login().first(login=login_key)
-    return (_principal(row[:-1]), row[-1]) if row else None
+def by_login(login_key: str, address_key: str = "") -> list[tuple[Principal, bool]]:
+    """Whoever has this login, and then whoever has this confirmed address.
+
+    Each comes with whether any wrong password has been counted against them.
+    """
+    rows = _by_login(or_address=bool(address_key)).rows(login=login_key, address=address_key)
+    found = [(_principal(row[:-1]), row[-1]) for row in rows]
+    return sorted(found, key=lambda pair: pair[0].username_key != login_key)
 
 
 def by_token(digest: str) -> tuple[Principal, datetime | None] | None:
@@ -41,9 +48,13 @@ def _by_key() -> Statement:
 
 
 @cache
-def _by_login() -> Statement:
-    failures = Exists(AccessAttempt.objects.filter(username=text_slot("login")))
-    people = Principal.objects.people().filter(username_key=text_slot("login"))
+def _by_login(*, or_address: bool) -> Statement:
+    is_named = Q(username_key=text_slot("login"))
+    if or_address:
+        is_named |= Q(email_key=text_slot("address"), email_confirmed=True)
+    lockout_name = Left(OuterRef("username_key"), LOCKOUT_NAME_LENGTH)
+    failures = Exists(AccessAttempt.objects.filter(username=lockout_name))
+    people = Principal.objects.people().filter(is_named)
     return Statement(people.values_list(*_COLUMNS, failures))
 
 

@@ -26,7 +26,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         destination = reverse("home")
     if form.is_valid():
         with form.showing_refusals(TooMany):
-            if not (principal := check_password(request, **form.cleaned_data)):
+            if not (principal := check_password(request, **form.cleaned_data, or_address=True)):
                 raise BadInput(WRONG_PASSWORD)
             start_session(request, principal)
             return HttpResponseRedirect(destination)
@@ -47,7 +47,8 @@ def client_sign_in(request: HttpRequest) -> HttpResponse:
     try:
         refuse_other_origins(request)
         fields = _form_fields(request)
-        principal = check_password(request, fields.get("username", ""), fields.get("password", ""))
+        username, password = fields.get("username", ""), fields.get("password", "")
+        principal = check_password(request, username, password, or_address=True)
     except Refusal as refusal:
         return text_response(f"{refusal}\n", refusal.status)
     if principal is None:
