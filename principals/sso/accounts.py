@@ -13,7 +13,7 @@ from dwan_wire.errors import Forbidden
 from dwan_wire.text import clean_text
 from dwan_wire.transactions import one_transaction
 from principals.models import GROUP_DOMAIN, Identity, Principal
-from principals.services.accounts import new_account, save_account
+from principals.services.accounts import locked, new_account, save_account
 from principals.services.registration import tell_administrators
 
 
@@ -23,8 +23,10 @@ class Claims:
     subject: str
     login: str
     name: str
-    email: str
-    email_verified: bool
+    addresses: list[str] | None
+    """None if the provider does not pass addresses on, which takes none away."""
+    email_verified: bool | None
+    """None if the provider does not say."""
 
 
 def account_for(claims: Claims) -> Principal:
@@ -36,7 +38,7 @@ def account_for(claims: Claims) -> Principal:
         raise Forbidden("Your account is waiting for an administrator's approval.")
     if not account.is_active or account.is_group:
         raise Forbidden("Your account is disabled.")
-    return account
+    return account if _is_as_claimed(account, claims) else _refresh(account, claims)
 
 
 def _known(claims: Claims) -> Principal | None:
@@ -49,10 +51,8 @@ def _known(claims: Claims) -> Principal | None:
 def _create(claims: Claims) -> Principal:
     if account := _known(claims):
         return account
-    email = claims.email if _is_usable(claims.email) else ""
-    account = new_account(_free_login(claims.login), email, claims.name[:200], password=None)
-    is_free = not Principal.objects.get_queryset().with_address(email).exists()
-    account.email_confirmed = bool(email) and claims.email_verified and is_free
+    account = new_account(_free_login(claims.login), "", _name(claims), password=None)
+    account.email, account.email_confirmed = _address(account, claims)
     account.awaiting_approval = settings.DWAN_SSO_NEEDS_APPROVAL
     account.is_active = not account.awaiting_approval
     save_account(account).identities.create(issuer=claims.issuer, subject=claims.subject)
@@ -61,12 +61,52 @@ def _create(claims: Claims) -> Principal:
     return account
 
 
+def _is_as_claimed(account: Principal, claims: Claims) -> bool:
+    """Asked first, since Shibboleth makes its claims on every request."""
+    lacks_name = _name(claims) and not account.display_name
+    return not lacks_name and _address(account, claims) == (account.email, account.email_confirmed)
+
+
+@one_transaction
+def _refresh(account: Principal, claims: Claims) -> Principal:
+    account = locked(account)
+    account.display_name = account.display_name or _name(claims)
+    account.email, account.email_confirmed = _address(account, claims)
+    if account.pending_email.lower() == account.email.lower():
+        account.pending_email = ""
+    return save_account(account)
+
+
+def _name(claims: Claims) -> str:
+    return clean_text(claims.name)[:200].strip()
+
+
+def _address(account: Principal, claims: Claims) -> tuple[str, bool]:
+    """The address that the account should have, and whether it is confirmed."""
+    if claims.addresses is None:
+        return account.email, account.email_confirmed
+    usable = [address for address in map(str.strip, claims.addresses) if _is_usable(address)]
+    if not usable:
+        return "", False
+    # Several addresses come in no fixed order.
+    present = next((address for address in usable if address.lower() == account.email_key), None)
+    if present and account.email_confirmed:
+        return present, claims.email_verified is not False
+    address = present or usable[0]
+    holders = Principal.objects.get_queryset().with_address(address)
+    return address, bool(claims.email_verified) and not holders.exists()
+
+
 def _is_usable(email: str) -> bool:
     try:
         validate_email(email)
     except ValidationError:
         return False
-    return len(email) <= 254 and not email.lower().endswith(GROUP_DOMAIN)
+    return (
+        len(email) <= 254
+        and clean_text(email) == email
+        and not email.lower().endswith(GROUP_DOMAIN)
+    )
 
 
 def _free_login(wish: str) -> str:

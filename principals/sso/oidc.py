@@ -1,8 +1,10 @@
 """OpenID Connect through mozilla-django-oidc, with the provider's addresses discovered."""
 
 import logging
+from datetime import timedelta
 from functools import cache
 from typing import Any
+from urllib.parse import quote_plus
 
 import jwt
 import requests
@@ -27,6 +29,9 @@ _DISCOVERED = {
     "OIDC_OP_JWKS_ENDPOINT": "jwks_uri",
 }
 _FAILED = "Signing in through the provider did not succeed. Please try again."
+_CLOCK_SKEW = timedelta(minutes=5)
+# By the first two letters of an algorithm's name. Those that begin with HS use the client secret.
+_KEY_TYPES = {"RS": "RSA", "PS": "RSA", "ES": "EC", "Ed": "OKP"}
 
 
 @cache
@@ -57,37 +62,85 @@ class Discovering:
 
 
 class _Exchange(Discovering, auth.OIDCAuthenticationBackend):
-    def retrieve_matching_jwk(self, token: str) -> jwt.PyJWK:
+    def get_token(self, payload: dict[str, str]) -> Any:
+        """The library leaves out the form encoding of RFC 6749, 2.3.1."""
+        if not self.get_settings("OIDC_TOKEN_USE_BASIC_AUTH"):
+            return super().get_token(payload)
+        plain = payload["client_id"], payload.pop("client_secret")
+        encoded = quote_plus(plain[0]), quote_plus(plain[1])
+        reply = self._ask_for_token(payload, *encoded)
+        # Some providers leave out the decoding.
+        if encoded != plain and (reply.status_code == 401 or "invalid_client" in reply.text):
+            reply = self._ask_for_token(payload, *plain)
+        self.raise_token_response_error(reply)
+        return reply.json()
+
+    def _ask_for_token(self, form: dict[str, str], client: str, secret: str) -> requests.Response:
+        basic = client.encode(), secret.encode()
+        return requests.post(
+            self.OIDC_OP_TOKEN_ENDPOINT, form, auth=basic, timeout=settings.OIDC_TIMEOUT
+        )
+
+    def verify_token(self, token: str, **expected: Any) -> dict[str, Any]:
+        """As in OpenID Connect Core, 3.1.3.7. The library checks little, and allows no skew.
+
+        Signed user information comes here too, with no nonce to expect.
+        """
+        client, is_id_token = settings.OIDC_RP_CLIENT_ID, "nonce" in expected
+        claims = jwt.decode(
+            token,
+            self._key_for(token),
+            algorithms=[self.OIDC_RP_SIGN_ALGO],
+            issuer=_configuration(settings.DWAN_OIDC_ISSUER)["issuer"] if is_id_token else None,
+            audience=client,
+            leeway=_CLOCK_SKEW,
+            options={"require": ["sub", "exp", "iat"]} if is_id_token else {"verify_aud": False},
+        )
+        if is_id_token:
+            if claims.get("nonce") != expected["nonce"]:
+                raise SuspiciousOperation("The ID token answers another request.")
+            # Without `azp`, it must be for this client alone.
+            if (claims.get("azp") or claims["aud"]) not in (client, [client]):
+                raise SuspiciousOperation("The ID token was issued to another client.")
+        return claims
+
+    def _key_for(self, token: str) -> Any:
         """The library demands a key id, which a provider with a single key may leave out."""
+        if not (key_type := _KEY_TYPES.get(self.OIDC_RP_SIGN_ALGO[:2])):
+            return self.OIDC_RP_CLIENT_SECRET
         reply = requests.get(self.OIDC_OP_JWKS_ENDPOINT, timeout=settings.OIDC_TIMEOUT)
         reply.raise_for_status()
-        keys = jwt.PyJWKSet.from_dict(reply.json())
         key_id = jwt.get_unverified_header(token).get("kid")
-        return keys[key_id] if key_id else keys.keys[0]
+        for key in jwt.PyJWKSet.from_dict(reply.json()).keys:
+            may_sign = key.key_type == key_type and key.public_key_use != "enc"
+            if may_sign and key_id in (None, key.key_id):
+                return key.key
+        raise SuspiciousOperation("The provider has published no key for this token.")
 
     def get_or_create_user(self, access_token: str, id_token: str, payload: Any) -> Principal:
-        # The library checks the signature and the nonce, but neither of these.
-        audience = payload["aud"] if isinstance(payload["aud"], list) else [payload["aud"]]
-        issuer = _configuration(settings.DWAN_OIDC_ISSUER)["issuer"]
-        if payload["iss"] != issuer or settings.OIDC_RP_CLIENT_ID not in audience:
-            raise SuspiciousOperation("The ID token is from another issuer or for another client.")
         info = self.get_userinfo(access_token, id_token, payload)
-        if info["sub"] != payload["sub"]:
+        if not isinstance(info, dict) or info.get("sub") != payload["sub"]:
             raise SuspiciousOperation("The user information is about another subject.")
-        # The address and the word that it was verified must come from the same place.
-        mailbox = info if "email" in info else payload
         claims = payload | info
-        email = str(mailbox.get("email") or "")
+        email = str(claims.get("email") or "")
         return account_for(
             Claims(
-                issuer=issuer,
-                subject=str(payload["sub"]),
+                issuer=payload["iss"],
+                subject=payload["sub"],
                 login=str(claims.get("preferred_username") or email),
                 name=str(claims.get("name") or ""),
-                email=email,
-                email_verified=mailbox.get("email_verified") in (True, "true"),
+                addresses=[email] if "email" in claims else None,
+                email_verified=_is_verified(email, info, payload),
             )
         )
+
+
+def _is_verified(email: str, *sources: dict[str, Any]) -> bool | None:
+    """Only a source that names this address can vouch for it. Some send the word as a string."""
+    for source in sources:
+        if source.get("email") == email and (word := source.get("email_verified")) is not None:
+            return str(word).lower() == "true"
+    return None
 
 
 class OIDCBackend(BaseBackend):

@@ -1,4 +1,6 @@
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from urllib.parse import unquote
 
 from django.conf import settings
@@ -7,10 +9,13 @@ from django.http import HttpRequest, HttpResponse
 
 from dwan_wire.errors import Refusal
 from dwan_wire.renderers import text_response
-from dwan_wire.text import clean_text
+from dwan_wire.text import clean_text, decode_unlabelled
 from principals.passwords import start_session
 from principals.proxies import comes_from_trusted_proxy
 from principals.sso.accounts import Claims, account_for
+
+# Several values of one attribute are joined by semicolons, and one inside a value is escaped.
+_SEPARATOR = re.compile(r"(?<!\\);")
 
 
 class ShibbolethMiddleware:
@@ -33,13 +38,30 @@ class ShibbolethMiddleware:
 
 
 def _claims(request: HttpRequest) -> Claims | None:
-    def header(role: str) -> str:
-        value = request.headers.get(settings.DWAN_SHIBBOLETH_HEADERS[role], "")
-        # Granian empties a header that is not ASCII, so such names must come percent-encoded.
-        return clean_text(unquote(value) if settings.DWAN_SHIBBOLETH_URL_ENCODED else value).strip()
-
-    if (subject := header("id")) in ("", "(null)"):
+    # The subject stays as it was sent: unescaped, one id could pass for a list of two.
+    subject = _header(request, "id")
+    if not (ids := _values(subject)):
         return None
-    # Several values of one attribute are joined by semicolons.
-    name, email = (header(role).partition(";")[0] for role in ("name", "email"))
-    return Claims("shibboleth", subject, subject, name, email, email_verified=True)
+    names, addresses = (_values(_header(request, role)) for role in ("name", "email"))
+    return Claims(
+        issuer="shibboleth",
+        subject=subject,
+        login=ids[0],
+        name=names[0] if names else "",
+        addresses=addresses or None,
+        email_verified=True,
+    )
+
+
+def _header(request: HttpRequest, role: str) -> str:
+    value = request.headers.get(settings.DWAN_SHIBBOLETH_HEADERS[role], "")
+    # Shibboleth sends UTF-8, and WSGI hands over a header's bytes as Latin-1.
+    with suppress(UnicodeEncodeError):
+        value = decode_unlabelled(value.encode("latin-1"))
+    return clean_text(unquote(value) if settings.DWAN_SHIBBOLETH_URL_ENCODED else value).strip()
+
+
+def _values(header: str) -> list[str]:
+    values = (value.replace("\\;", ";").strip() for value in _SEPARATOR.split(header))
+    # Apache writes "(null)" for a variable that is not set.
+    return [value for value in values if value not in ("", "(null)")]
