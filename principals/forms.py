@@ -1,10 +1,11 @@
-from typing import Any
+from typing import Any, Self, cast
 
 from django import forms
 from django.contrib.auth.password_validation import validate_password
+from django.http import HttpRequest
 
 from dwan_wire.forms import PageForm, TextField
-from dwan_wire.hrefs import referenced_id
+from principals import directory
 from principals.levels import Level
 from principals.models import Principal
 
@@ -35,24 +36,24 @@ class PrincipalField(TextField):
     def __init__(self, **options: Any) -> None:
         widget = forms.TextInput({"autocomplete": "off", "autocapitalize": "none"})
         super().__init__(max_length=254, widget=widget, **options)
+        self.caller: Principal | None = None
         self.candidates: list[Principal] = []
 
     def clean(self, value: Any) -> Principal | None:
         if not (who := super().clean(value)):
             return None
-        principals = Principal.objects.get_queryset()
-        if uuid := referenced_id("principals", who):
-            found = list(principals.filter(uuid=uuid, is_active=True))
-        else:
-            found = list(principals.called(who)[:10])
+        found = directory.named(self.caller, who)
         if len(found) == 1:
             return found[0]
-        self.candidates = found or list(principals.resembling(who)[:10])
+        self.candidates = found or directory.suggested(self.caller, who)
         if self.candidates:
             raise forms.ValidationError("Choose who you mean, or type their e-mail address.")
         if "@" in who:
             raise forms.ValidationError(f"Nobody here has the confirmed address {who}.")
-        raise forms.ValidationError(f"No person or group here is called {who}.")
+        raise forms.ValidationError(
+            f"No person here, and no group of yours, is called {who}. "
+            "Type a whole name, login or e-mail address."
+        )
 
 
 class WhoForm(PageForm):
@@ -60,11 +61,16 @@ class WhoForm(PageForm):
 
     who = PrincipalField(label="Name or e-mail address")
 
-    def __init__(self, data: Any = None, **options: Any) -> None:
+    def __init__(self, data: Any = None, caller: Principal | None = None, **options: Any) -> None:
         if data and data.get("chosen"):
             data = data.copy()
             data["who"] = data["chosen"]
         super().__init__(data, **options)
+        cast(PrincipalField, self.fields["who"]).caller = caller
+
+    @classmethod
+    def of(cls, request: HttpRequest, action: str | None = None, **options: Any) -> Self:
+        return super().of(request, action, caller=request.user, **options)
 
 
 class GrantForm(WhoForm):

@@ -28,13 +28,15 @@ class SharingForms:
         if self.add.is_valid():
             who, level = self.add.cleaned_data["who"], self.add.cleaned_data["level"]
             save(SharingChange({who: level}))
-            return self._done(f"{who} {LEVEL_WORDS[level].lower()}.")
+            return self._done(f"{who.public_name} {LEVEL_WORDS[level].lower()}.")
         if self.row.is_valid() or self.request.POST.get("action") == "remove":
             who = fetch_principal(self.request.POST.get("principal", ""))
             save(
                 SharingChange({who: self.row.cleaned_data["level"] if self.row.is_bound else None})
             )
-            return self._done(f"{who.name} is {'changed' if self.row.is_bound else 'removed'}.")
+            return self._done(
+                f"{who.public_name} is {'changed' if self.row.is_bound else 'removed'}."
+            )
         if self.public.is_valid():
             save(SharingChange(public=self.public.cleaned_data["public"]))
             return self._done("The level for everyone who is signed in is saved.")
@@ -42,7 +44,7 @@ class SharingForms:
             with self.hand_over.showing_refusals():
                 who, keeps = (self.hand_over.cleaned_data[name] for name in ("who", "keep_access"))
                 save(SharingChange({self.shared.owner: Level.ALL} if keeps else {}, owner=who))
-                return self._done(f"{who} is the owner now.")
+                return self._done(f"{who.public_name} is the owner now.")
         return False
 
     def context(self, may_share: bool) -> dict[str, Any]:

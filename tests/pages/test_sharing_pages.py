@@ -33,10 +33,10 @@ def test_adding_changing_and_removing_a_person(owner, outsider, rows, shared, wh
 
 def test_an_unclear_name_offers_a_choice_and_shares_nothing_yet(owner, outsider, rows, shared):
     namesake = create_account("other", "other@example.org", name="Outsider")
-    page = browse(owner, f"{shared}/permissions").press("Add", who="outsid", level="all")
+    page = browse(owner, f"{shared}/permissions").press("Add", who="Outsider", level="all")
     assert stored(owner, shared).rows == rows
-    assert len(page.press("Add", who="Outsider").texts(".candidates li")) == 2
-    page.press("Outsider other@example.org")
+    assert page.texts(".candidates li") == ["Outsider outsider", "Outsider other"]
+    page.press("Outsider other")
     assert stored(owner, shared).rows == rows | {namesake.href: "all"}
 
 
