@@ -14,6 +14,7 @@ from django.core.exceptions import SuspiciousOperation
 from django.http import HttpRequest, HttpResponse
 from mozilla_django_oidc import auth, views
 from mozilla_django_oidc.utils import import_from_settings
+from requests.auth import HTTPBasicAuth
 
 from dwan_wire.errors import Forbidden, Unavailable
 from principals.models import Principal
@@ -76,7 +77,7 @@ class _Exchange(Discovering, auth.OIDCAuthenticationBackend):
         return reply.json()
 
     def _ask_for_token(self, form: dict[str, str], client: str, secret: str) -> requests.Response:
-        basic = client.encode(), secret.encode()
+        basic = HTTPBasicAuth(client.encode(), secret.encode())
         return requests.post(
             self.OIDC_OP_TOKEN_ENDPOINT, form, auth=basic, timeout=settings.OIDC_TIMEOUT
         )
