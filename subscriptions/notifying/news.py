@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, Q, Subquery
 
 from annotations.models import Annotation, Revision
 from dwan_wire.batches import batched
-from notebooks.models import Notebook
 from principals.models import Principal
 from subscriptions.models import Event, Notice, Preferences, Reason
 from subscriptions.notifying.audiences import Audiences, all_people_of
 from subscriptions.notifying.interests import Interest, Interests
+from subscriptions.notifying.readers import can_read_filing
 
 _RANKS = {reason: rank for rank, reason in enumerate(Reason)}
 _PEOPLE_PER_QUERY = 5000
@@ -37,10 +37,10 @@ def notices_for(events: list[Event]) -> list[Notice]:
     return sorted(chosen.values(), key=lambda notice: notice.created)
 
 
-def _active(keys: list[int]) -> Iterator[Principal]:
+def _active(keys: list[int], *conditions: Q) -> Iterator[Principal]:
     people = Principal.objects.people().filter(is_active=True).select_related("preferences")
     for batch in batched(keys, _PEOPLE_PER_QUERY):
-        yield from people.filter(pk__in=batch)
+        yield from people.filter(*conditions, pk__in=batch)
 
 
 class _News:
@@ -108,20 +108,17 @@ class _News:
         """For the notebook's followers, and for whomever the annotation reaches only this way."""
         interests = list(self._interests.in_notebook(notebook, event.created))
         if others := list(self._interests.in_annotation(annotation, event.created)):
-            told = Notice.objects.filter(annotation=annotation).values_list("recipient", flat=True)
+            notices = Notice.objects.filter(annotation=annotation)
+            told = set(notices.values_list("recipient", flat=True))
             revisions = Revision.objects.filter(annotation=annotation, created__lte=event.created)
             sharing = revisions.order_by("pk").values_list("sharing", flat=True).last()
             reached = Audiences([sharing] if sharing else []).of(sharing)
             interests += [
                 (who, why) for who, why in others if who not in reached and who not in told
             ]
-        readers = {
-            person.pk
-            for person in _active([person for person, _ in interests])
-            if Notebook.objects.accessible(person).filter(pk=notebook).exists()
-            and Annotation.objects.accessible(person).filter(pk=annotation).exists()
-        }
-        yield from ((person, reason) for person, reason in interests if person in readers)
+        if people := [person for person, _ in interests]:
+            readers = {who.pk for who in _active(people, can_read_filing(annotation, notebook))}
+            yield from ((person, reason) for person, reason in interests if person in readers)
 
 
 def _named_by(parents: list[Annotation]) -> set[int]:
