@@ -31,7 +31,7 @@ from dwan_wire.errors import Unavailable
 logger = logging.getLogger(__name__)
 
 # Raised whenever the mapping to triples changes, so that old indexes are built anew.
-_MAPPING = 1
+_MAPPING = 2
 _BATCH = 200
 _SECONDS_PER_TURN = 5
 
