@@ -14,12 +14,13 @@ from annotations.bodies import Body
 from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation, TargetUse
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
-from cache_store.contents import kind_of
 from cache_store.models import Blob, CachedRepresentation, TimedKind
+from cache_store.resources import kind_of
 from cache_store.services import Metadata, join_copy, represent
 from cache_store.timed.eaf import EAF_TYPE, read_eaf
 from cache_store.timed.files import content_link
 from cache_store.timed.recognising import recognise
+from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
@@ -47,7 +48,8 @@ class Upload:
         if self.timed_kind == TimedKind.TRANSCRIPTION:
             check_limit("DWAN_MAX_PAGE_BYTES", self.content.size, "The transcription")
             self.content.file.seek(0)
-            read_eaf(self.content.file.read(), self.metadata.charset_of(self.content) or None)
+            charset = self.metadata.charset_of(self.content) or None
+            confined("The transcription", read_eaf, self.content.file.read(), charset)
         elif self.metadata.file_name.lower().endswith(".eaf"):
             raise BadInput("This is no ELAN file: it does not start with ANNOTATION_DOCUMENT.")
         elif not self.timed_kind and kind_of(self.metadata.media_type) == "other":

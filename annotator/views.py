@@ -17,10 +17,8 @@ from annotator.packages import MEDIA_TYPES, client_files, extension_zip
 from cache_store.blobs import spool
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import metadata_of, snapshot
-from cache_store.contents import text_of
 from cache_store.models import CachedRepresentation
 from cache_store.serving import INERT_POLICY, framed_response
-from cache_store.viewing.highlights import highlighted
 from cache_store.viewing.viewer import Viewer
 from dwan_wire.errors import BadInput, TooMany
 from dwan_wire.forms import takes_files
@@ -78,9 +76,8 @@ def annotate_copy(request: HttpRequest, caller: Principal, cid: UUID) -> HttpRes
 @signed_in
 def unmarked_copy(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     shown = Viewer(CachedRepresentation.objects.fetch(caller, cid), caller)
-    if text := text_of(shown.cached):
-        document, policy = highlighted(text, []), INERT_POLICY
-    else:
+    document, policy = shown.document(is_marked=False), INERT_POLICY
+    if document is None:
         document = format_html(
             '<!doctype html><title>Image</title><img src="{}" data-dwan-src="{}" alt="The image" '
             'style="max-width: 100%">',

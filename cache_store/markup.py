@@ -1,13 +1,12 @@
-"""Reading HTML as a browser does: its encoding, and its tree."""
+"""The tree of an HTML page, as a browser builds it. For a confined process."""
 
 import re
 
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 from cache_store.encodings import decode_page
-from dwan_wire.errors import TooLarge
+from dwan_wire.confinement.limits import Limits, within
 
-_TAG = re.compile(r"<(/?)([A-Za-z][\w:-]*)")
 _SELF_CLOSED = re.compile(r"<([A-Za-z][\w:-]*)(?:\s[^<>]*)?/>")
 _VOID = {
     "area",
@@ -23,12 +22,9 @@ _VOID = {
     "source",
     "wbr",
 }
-_NEVER_NESTED = {
-    *_VOID,
-    *("a", "dd", "dt", "li", "option", "p", "param", "td", "th", "tr", "track"),
-    *("circle", "line", "path", "polygon", "polyline", "rect", "stop", "use"),
-}
-_MAX_DEPTH = 5000
+_FORMATTING = re.compile(
+    r"</?(?:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)(?:\s[^<>]*)?>", re.IGNORECASE
+)
 
 
 def parse_page(data: bytes, media_type: str, charset: str) -> LexborHTMLParser:
@@ -42,19 +38,17 @@ def parse_page(data: bytes, media_type: str, charset: str) -> LexborHTMLParser:
 
 
 def parse_html(html: str) -> LexborHTMLParser:
-    # The standard's algorithm takes time in the square of the depth.
-    if html.count("<") > 2 * _MAX_DEPTH and _rough_depth(html) > _MAX_DEPTH:
-        raise TooLarge(f"The HTML is nested over {_MAX_DEPTH:,} levels deep.")
-    return LexborHTMLParser(html)
+    try:
+        return _parse_in_proportion(html)
+    except MemoryError:
+        # Unclosed ones are all opened anew in each paragraph. The text does not need them.
+        return _parse_in_proportion(_FORMATTING.sub("", html))
 
 
-def _rough_depth(html: str) -> int:
-    unclosed: dict[str, int] = {}
-    depth = deepest = 0
-    for closing, name in _TAG.findall(html.lower()):
-        if name not in _NEVER_NESTED and (not closing or unclosed.get(name)):
-            step = -1 if closing else 1
-            unclosed[name] = unclosed.get(name, 0) + step
-            depth += step
-            deepest = max(deepest, depth)
-    return deepest
+def _parse_in_proportion(html: str) -> LexborHTMLParser:
+    """Several times what the densest honest markup needs."""
+    try:
+        with within(Limits(0.5 + len(html) / 2**20, 16 * 2**20 + 150 * len(html))):
+            return LexborHTMLParser(html)
+    except SelectolaxError as error:  # Any text is HTML, so memory is all that can fail.
+        raise MemoryError from error

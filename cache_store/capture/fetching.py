@@ -5,7 +5,6 @@ import socket
 import threading
 import time
 from contextlib import closing, suppress
-from dataclasses import dataclass
 from datetime import timedelta
 from http.client import HTTPException
 from ipaddress import ip_address
@@ -20,6 +19,7 @@ from urllib3.util import Url, parse_url
 from cache_store.capture.addresses import may_fetch_from
 from cache_store.encodings import charset_in
 from cache_store.models import Fetch
+from cache_store.resources import Resource
 from dwan_wire import timestamps
 from dwan_wire.errors import Refusal, TooMany, quoted
 from dwan_wire.limits import over_limit
@@ -44,14 +44,6 @@ class FetchFailed(Refusal):
     def __init__(self, message: str, *, may_pass: bool = False, is_gone: bool = False) -> None:
         super().__init__(message)
         self.may_pass, self.is_gone = may_pass, is_gone
-
-
-@dataclass(frozen=True)
-class Resource:
-    url: str
-    media_type: str
-    charset: str
-    content: bytes
 
 
 class Fetcher:

@@ -3,6 +3,7 @@
 import re
 from base64 import b64encode
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urljoin
 
@@ -12,9 +13,10 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from tinycss2 import ast
 
 from annotations.addresses.secrets import Secrets
-from cache_store.capture.fetching import Resource
-from cache_store.capture.scrubbing import remove_secrets
-from cache_store.markup import decode_page, parse_page
+from cache_store.capture.scrubbing import remove_secrets, remove_unseen_markup
+from cache_store.encodings import decode_page
+from cache_store.markup import parse_page
+from cache_store.resources import Resource
 
 Loader = Callable[[str], Resource | None]
 
@@ -22,7 +24,34 @@ _ACTIVE = (
     "script, iframe, frame, object, embed, applet, base, link, meta[http-equiv], meta[charset]"
 )
 _MAX_IMPORT_DEPTH = 4
+_MAX_RESOURCES = 500
 _NOTHING = "data:,"
+
+
+@dataclass(frozen=True)
+class Inlining:
+    """A job for a confined process, which cannot fetch, and so says what it lacks."""
+
+    page: Resource
+    asked_for: str = ""
+    stored: str = ""
+    is_from_browser: bool = False
+
+    def attempt(self, fetched: dict[str, Resource | None]) -> bytes | list[str]:
+        """The finished page, or else the addresses to fetch before the next attempt."""
+        lacking: list[str] = []
+
+        def load(url: str) -> Resource | None:
+            if url not in fetched and len(fetched) + len(lacking) < _MAX_RESOURCES:
+                lacking.append(url)
+            return fetched.get(url)
+
+        tree = make_self_contained(self.page, load, self.asked_for, self.stored)
+        if lacking:
+            return lacking
+        if self.is_from_browser:
+            remove_unseen_markup(tree)  # Only now are all of its styles known.
+        return (tree.html or "").encode()
 
 
 def make_self_contained(

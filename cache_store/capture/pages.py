@@ -10,11 +10,11 @@ from uuid import UUID
 from annotations.models import Target
 from cache_store import services
 from cache_store.blobs import Spooled, spool
-from cache_store.capture.fetching import Fetcher, Resource
-from cache_store.capture.inlining import Loader, make_self_contained
-from cache_store.capture.scrubbing import remove_unseen_markup
-from cache_store.contents import kind_of
+from cache_store.capture.fetching import Fetcher
+from cache_store.capture.inlining import Inlining
 from cache_store.models import CachedRepresentation
+from cache_store.resources import Resource, kind_of
+from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import Refusal
 from dwan_wire.limits import check_limit
 from principals.models import Principal
@@ -34,8 +34,8 @@ def snapshot(link: str, user: Principal | None, stored: str = "") -> Resource:
         page = replace(page, media_type="text/html" if is_html else "application/octet-stream")
     if kind_of(page.media_type) != "html":
         return page
-    tree = make_self_contained(page, _loader(lambda: fetcher), link, stored or link)
-    return Resource(page.url, "text/html", "utf-8", (tree.html or "").encode())
+    whole = _inlined(Inlining(page, link, stored or link), lambda: fetcher)
+    return Resource(page.url, "text/html", "utf-8", whole)
 
 
 @contextmanager
@@ -45,21 +45,20 @@ def completed(content: Spooled, link: str, user: Principal) -> Iterator[Spooled]
     content.file.seek(0)
     page = Resource(link, "text/html", "utf-8" if content.is_utf8 else "", content.file.read())
     # Made only when it is needed, since it counts against the user's limit.
-    tree = make_self_contained(page, _loader(cache(lambda: Fetcher(user))), stored=link)
-    # Only now are all of its styles known.
-    remove_unseen_markup(tree)
-    with spool([(tree.html or "").encode()]) as whole:
+    fetcher = cache(lambda: Fetcher(user))
+    with spool([_inlined(Inlining(page, stored=link, is_from_browser=True), fetcher)]) as whole:
         yield whole
 
 
-def _loader(fetcher: Callable[[], Fetcher]) -> Loader:
-    def load(url: str) -> Resource | None:
-        # A page without one of its images is still worth keeping.
-        with suppress(Refusal):
-            return fetcher().get(url)
-        return None
-
-    return load
+def _inlined(job: Inlining, fetcher: Callable[[], Fetcher]) -> bytes:
+    """It takes a round for the page, and one for each level of stylesheets."""
+    fetched: dict[str, Resource | None] = {}
+    while isinstance(result := confined("The page", job.attempt, fetched), list):
+        for url in result:
+            fetched[url] = None
+            with suppress(Refusal):  # A page without one of its images is still worth keeping.
+                fetched[url] = fetcher().get(url)
+    return result
 
 
 def metadata_of(page: Resource) -> services.Metadata:

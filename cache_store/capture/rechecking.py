@@ -53,7 +53,7 @@ def recheck(link: str) -> Outcome:
             raise
         text: PageText | None = PageText("")
     else:
-        text = text_in(page.content, page.media_type, page.charset)
+        text = text_in(page)
         with spool([page.content]) as content:
             behind = _lacking_this_version(
                 list(uses.filter(annotation__frozen=False)), content.sha256, text

@@ -1,13 +1,12 @@
 """What a target says about the passage that it points at, and finding that in its cached copy."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from selectolax.lexbor import SelectolaxError
 
-from annotations.display.notes import note_in
-from annotations.models import TargetUse
 from annotations.text_fragments import text_fragment_in
 from annotations.w3c.selectors import all_selectors, first_value
 from annotations.w3c.values import Json, objects, string, types_of
@@ -15,6 +14,7 @@ from cache_store.remapping import xpointer
 from cache_store.remapping.page_text import HtmlText, PageText, Span, squeeze
 from cache_store.remapping.quotes import Quote, find_in_original
 from cache_store.remapping.xpointer import Point
+from dwan_wire.confinement.limits import Limits, within
 
 _TEXT_SELECTORS = {
     "TextQuoteSelector",
@@ -23,7 +23,8 @@ _TEXT_SELECTORS = {
     "XPathSelector",
     "CssSelector",
 }
-_MAX_CSS_LENGTH = 500
+# Matching backtracks, so a short one can take for ever.
+_FOR_A_SELECTOR = Limits(seconds=1, memory=64 * 2**20)
 
 
 @dataclass(frozen=True)
@@ -37,20 +38,19 @@ class Anchor:
     quote_is_a_guess: bool = False
 
 
-def anchor_of(use: TargetUse) -> Anchor | None:
+def anchor_for(selectors: list[Json], fragment: str, title: Callable[[], str]) -> Anchor | None:
     """None if the target is not about text. An anchor may be empty, and then finds nothing."""
-    target, selectors = use.target, use.target.selectors
-    points = xpointer.parse_range(target.fragment)
+    points = xpointer.parse_range(fragment)
     if any(types_of(selector) & _TEXT_SELECTORS for selector in selectors):
         return _from_selectors(selectors, points)
-    if text := text_fragment_in(target.fragment):
+    if text := text_fragment_in(fragment):
         if text.end:
             return Anchor(Quote(text.start, text.prefix), Quote(text.end, suffix=text.suffix))
         return Anchor(Quote(text.start, text.prefix, text.suffix), points=points)
     if points:
         # Wired-Marker puts the selected words in its note's title, which a user can change.
-        title = note_in(use.annotation.body).quote
-        return Anchor(Quote(title) if title.strip() else None, points=points, quote_is_a_guess=True)
+        words = title()
+        return Anchor(Quote(words) if words.strip() else None, points=points, quote_is_a_guess=True)
     return None
 
 
@@ -148,8 +148,8 @@ def _element_span(selector: Json, page: HtmlText) -> Span | None:
     path, node = string(selector.get("value")), None
     if path and "XPathSelector" in types_of(selector):
         node = xpointer.find_node(page, path)
-    elif 0 < len(path) <= _MAX_CSS_LENGTH and ":has" not in path.lower():
-        with suppress(SelectolaxError):
+    elif path:
+        with suppress(SelectolaxError), within(_FOR_A_SELECTOR):
             node = page.tree.css_first(path)
     if node is None or (span := page.extents.get(node.mem_id)) is None:
         return None

@@ -1,21 +1,27 @@
 """All the passages on a page at once."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
 
 from annotations.access import TargetUseQuerySet
 from annotations.addresses.address import Address
-from annotations.models import Target, TargetUse
+from annotations.display.notes import note_in
+from annotations.models import PassageStatus, Target, TargetUse
 from annotations.search.filters import on_page
-from cache_store.contents import text_of
+from cache_store.contents import page_in, text_in
 from cache_store.models import CachedRepresentation, Copy
-from cache_store.remapping.anchors import anchor_of, locate
+from cache_store.remapping.anchors import Anchor, anchor_for
 from cache_store.remapping.page_text import PageText, Span
-from cache_store.remapping.placing import Placement, Placer
-from dwan_wire.errors import Refusal
+from cache_store.remapping.passages import place_by_copy, place_by_quote
+from cache_store.remapping.placing import Placement
+from dwan_wire.confinement.pool import TooCostly, confined
+from dwan_wire.errors import BadInput, Refusal
+
+# Each costs everyone on the page its time, so after these an author's passages go by their quotes.
+_MOST_FAILURES = 2
 
 
 @dataclass(frozen=True)
@@ -47,23 +53,88 @@ def remap(uses: TargetUseQuerySet, page: PageText) -> list[Remapped]:
         .defer("annotation__search_text")
         .order_by("pk")
     )
-    anchors = {use: anchor for use in rows if (anchor := anchor_of(use))}
-    by_key = {use.pk: use for use in anchors}
-    placer, results = Placer(page), dict[TargetUse, Remapped]()
+    job = _Remapping(page.text, {use: anchor for use in rows if (anchor := _anchor_of(use))})
     # A copy at a time, so that only one is in memory.
     for copies in _by_content(Copy.objects.filter(use__in=uses, is_original=True)):
-        waiting = [
-            copy for copy in copies if (use := by_key.get(copy.use_id)) and use not in results
-        ]
-        if waiting and (old := _readable_text(waiting[0].cached)):
-            for copy in waiting:
-                use = by_key[copy.use_id]
-                if use not in results and (span := locate(anchors[use], old, copy.fragment)):
-                    results[use] = Remapped(use, placer.from_copy(old, span), copy.cached, span)
-    return [
-        results.get(use) or Remapped(use, placer.from_quote(anchor))
-        for use, anchor in anchors.items()
-    ]
+        job.go_by(copies)
+    return job.finish()
+
+
+def _anchor_of(use: TargetUse) -> Anchor | None:
+    target = use.target
+    return anchor_for(target.selectors, target.fragment, lambda: note_in(use.annotation.body).quote)
+
+
+class _Remapping:
+    """One person's unusable upload or selector must not cost the others their highlights."""
+
+    def __init__(self, page: str, anchors: dict[TargetUse, Anchor]) -> None:
+        self._page, self._anchors = page, anchors
+        self._waiting = {use.pk: use for use in anchors}
+        self._results: dict[TargetUse, Remapped] = {}
+        self._failures = Counter[int]()
+
+    def go_by(self, same_copies: list[Copy]) -> None:
+        copies = {
+            self._waiting[c.use_id]: c for c in same_copies[::-1] if c.use_id in self._waiting
+        }
+        if not (uses := list(filter(self._is_trusted, copies))):
+            return
+
+        def place(some: list[TargetUse]) -> None:
+            pointers = [(self._anchors[use], copies[use].fragment) for use in some]
+            found = confined("The copy", place_by_copy, self._page, content, pointers)
+            for use, result in zip(some, found, strict=True):
+                if result:
+                    self._settle(Remapped(use, result[0], copies[use].cached, result[1]))
+
+        try:
+            if content := page_in(copies[uses[0]].cached):
+                text_in(content)  # If the copy itself is at fault, no passage needs trying.
+                self._together_or_apart(place, uses)
+        except TooCostly:
+            self._failures.update({use.annotation.owner_id for use in uses})
+        except Refusal:
+            pass
+
+    def finish(self) -> list[Remapped]:
+        def place(some: list[TargetUse]) -> None:
+            anchors = [self._anchors[use] for use in some]
+            found = confined("The page", place_by_quote, self._page, anchors)
+            for use, placement in zip(some, found, strict=True):
+                self._settle(Remapped(use, placement))
+
+        self._failures.clear()
+        if self._waiting:
+            self._together_or_apart(place, list(self._waiting.values()))
+        for use in list(self._waiting.values()):
+            quote = self._anchors[use].quote
+            lost = Placement(PassageStatus.ORPHANED, original=quote.exact if quote else "")
+            self._settle(Remapped(use, lost))
+        return [self._results[use] for use in self._anchors]
+
+    def _together_or_apart(
+        self, place: Callable[[list[TargetUse]], None], uses: list[TargetUse]
+    ) -> None:
+        try:
+            place(uses)
+        except (BadInput, TooCostly):
+            by_annotation = defaultdict(list)
+            for use in uses:
+                by_annotation[use.annotation_id].append(use)
+            for own in by_annotation.values():
+                try:
+                    if self._is_trusted(own[0]):
+                        place(own)
+                except (BadInput, TooCostly):
+                    self._failures[own[0].annotation.owner_id] += 1
+
+    def _is_trusted(self, use: TargetUse) -> bool:
+        return self._failures[use.annotation.owner_id] < _MOST_FAILURES
+
+    def _settle(self, found: Remapped) -> None:
+        self._results[found.use] = found
+        del self._waiting[found.use.pk]
 
 
 def _by_content(copies: QuerySet[Copy]) -> Iterable[list[Copy]]:
@@ -71,11 +142,3 @@ def _by_content(copies: QuerySet[Copy]) -> Iterable[list[Copy]]:
     for copy in copies.select_related("cached__blob").order_by("cached"):
         groups[copy.cached.blob_id, copy.cached.media_type, copy.cached.charset].append(copy)
     return groups.values()
-
-
-def _readable_text(cached: CachedRepresentation) -> PageText | None:
-    """One person's unusable upload must not cost the others their highlights."""
-    try:
-        return text_of(cached)
-    except Refusal:
-        return None

@@ -121,5 +121,5 @@ def _quote(place: TimePlace, transcription: Transcription | None) -> str:
         if segment.start >= end or len(quote) > _QUOTE_LENGTH:
             break
         if segment.end > place.start:
-            quote += f"{segment.text} "
+            quote += f"{segment.text[: 2 * _QUOTE_LENGTH]} "
     return quote.strip()

@@ -12,6 +12,8 @@ from dwan_wire.xml_parsing import Element, parse_xml
 
 EAF_TYPE = "text/x-eaf+xml"
 _URN = re.compile(rf"{ELAN_URN}[\w.:-]{{1,160}}", re.ASCII)
+# A name is written once, and shown with each of its segments.
+_MAX_TIER_NAME = 300
 _MILLISECONDS_PER_UNIT = {"PAL-frames": 40, "NTSC-frames": 1001 / 30}
 
 
@@ -91,7 +93,7 @@ def read_eaf(data: bytes, charset: str | None = None) -> Transcription:
     aligned: list[Segment] = []
     references: _References = defaultdict(lambda: defaultdict(list))
     for element, depth in _parents_first(root.findall("TIER")):
-        tier = Tier(element.get("TIER_ID", ""), depth)
+        tier = Tier(element.get("TIER_ID", "")[:_MAX_TIER_NAME], depth)
         tiers.append(tier)
         aligned += _read_aligned(element, tier, slots)
         for reference in element.iterfind("ANNOTATION/REF_ANNOTATION"):

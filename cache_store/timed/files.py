@@ -11,6 +11,7 @@ from annotations.time_places import without_place
 from cache_store.contents import read_whole
 from cache_store.models import CachedRepresentation, TimedKind
 from cache_store.timed.eaf import Transcription, file_name_in, read_eaf
+from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, TooLarge
 from principals.models import Principal
 
@@ -25,7 +26,7 @@ def content_link(sha256: str) -> str:
 # A copy never changes, and the viewer asks again every few seconds for its comments.
 @lru_cache(maxsize=3)
 def _transcription_in(cached: CachedRepresentation, _: str) -> Transcription:
-    return read_eaf(read_whole(cached), cached.charset or None)
+    return confined("The transcription", read_eaf, read_whole(cached), cached.charset or None)
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from annotations.display.differences import marked_difference
 from annotations.drafts import TargetDraft
 from annotations.models import TargetUse
 from annotations.w3c.selectors import link_of
-from cache_store.contents import text_of
+from cache_store.contents import page_in, text_in, text_of
 from cache_store.models import CachedRepresentation
 from cache_store.remapping import xpointer
-from cache_store.remapping.page_text import HtmlText, PageText, Span
+from cache_store.remapping.page_text import PageText, Span
 from cache_store.remapping.pages import remap
+from cache_store.remapping.passages import pointer_at
+from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput
 from dwan_wire.json_parsing import storable
 from dwan_wire.timestamps import format_time
@@ -31,10 +33,15 @@ class Excerpt:
 class Comparison:
     def __init__(self, use: TargetUse, version: CachedRepresentation) -> None:
         self.use, self.version = use, version
-        text = text_of(version)
-        if text is None or not (results := remap(TargetUse.objects.filter(pk=use.pk), text)):
+        page = page_in(version)
+        text = text_in(page)
+        if (
+            page is None
+            or text is None
+            or not (results := remap(TargetUse.objects.filter(pk=use.pk), text))
+        ):
             raise BadInput("Only a passage of text can be compared, and only with a copy of text.")
-        self._text, self.found = text, results[0]
+        self._page, self._text, self.found = page, text, results[0]
 
     def then(self) -> Excerpt:
         placement, copy = self.found.placement, self.found.copy
@@ -54,10 +61,10 @@ class Comparison:
         old, text = self.use.target, self._text
         page, version = old.link.partition("#")[0], format_time(self.version.created)
         # Wired-Marker can show only its own kind of pointer.
-        if xpointer.parse_range(old.fragment) and isinstance(text, HtmlText):
-            return TargetDraft(
-                f"{page}#{xpointer.range_for(text, text.narrow(span))}", version, old.href
-            )
+        if xpointer.parse_range(old.fragment) and (
+            pointer := confined("The page", pointer_at, self._page, span)
+        ):
+            return TargetDraft(f"{page}#{pointer}", version, old.href)
         route = old.fragment.partition(":~:")[0] if old.fragment.startswith(("/", "!")) else ""
         quote = {
             "type": "TextQuoteSelector",

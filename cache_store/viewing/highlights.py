@@ -1,18 +1,23 @@
 """A copy as a document of its own, with its annotations marked and nothing left that could act."""
 
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from itertools import pairwise
+from collections import OrderedDict, deque
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from html import escape
+from itertools import islice
 
-from django.utils.html import escape
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from cache_store.capture.inlining import disarm
 from cache_store.markup import parse_html
+from cache_store.reading import read
 from cache_store.remapping.page_text import HtmlText, PageText, Span, TextNode
-from cache_store.remapping.xpointer import raw_offset
+from cache_store.resources import Resource
 
 DEFAULT_COLOUR = "#f3cb52"
+
+# Past these, nothing more shows.
+_MOST_LAYERS = 4
 
 # Translucent, so that overlapping marks add up and the page's own text colour stays readable.
 _STYLE = """
@@ -42,25 +47,18 @@ _LOADING_ATTRIBUTES = {
 class Mark:
     name: str
     span: Span
-    """In the squeezed text."""
     colour: str
     title: str
     is_changed: bool = False
 
 
-def highlighted(page: PageText, marks: list[Mark]) -> str:
-    if not isinstance(page, HtmlText):
-        page = HtmlText(parse_html(_PLAIN.format(escape(page.text))))
-    nodes = [node for node in page.nodes if node.text.strip()]
-    starts = [node.start for node in nodes]
-    marks_in: dict[int, list[Mark]] = {}
-    for mark in marks:
-        for index in range(
-            max(bisect_right(starts, mark.span.start) - 1, 0), bisect_left(starts, mark.span.end)
-        ):
-            marks_in.setdefault(index, []).append(mark)
-    for index, within in marks_in.items():
-        _mark_up(page, nodes[index], within)
+def highlighted(copy: Resource, marks: list[Mark]) -> str:
+    """For a confined process."""
+    text = read(copy)
+    read.cache_clear()  # Its tree is about to change.
+    marks = [replace(mark, span=text.narrow(mark.span)) for mark in marks]
+    page = text if isinstance(text, HtmlText) else _as_html(text)
+    _mark_up(page, [mark for mark in marks if mark.span.start < mark.span.end])
     disarm(page.tree)
     _cut_links(page.tree)
     if page.tree.head:
@@ -70,29 +68,59 @@ def highlighted(page: PageText, marks: list[Mark]) -> str:
     return page.tree.html or ""
 
 
-def _mark_up(page: HtmlText, node: TextNode, marks: list[Mark]) -> None:
-    end = page.extents[node.node.mem_id].end
-    ranges = [
-        (
-            0 if mark.span.start < node.start else raw_offset(node, mark.span.start),
-            len(node.text) if mark.span.end > end else raw_offset(node, mark.span.end - 1) + 1,
-        )
-        for mark in marks
-    ]
-    for start, stop in pairwise(
-        sorted({0, len(node.text), *(cut for cuts in ranges for cut in cuts)})
-    ):
-        piece: LexborNode | str = node.text[start:stop]
-        covering = [
-            (m, cuts) for m, cuts in zip(marks, ranges, strict=True) if cuts[0] <= start < cuts[1]
-        ]
-        for depth, (mark, cuts) in enumerate(covering):
-            is_first = start == cuts[0] and mark.span.start >= node.start
-            # Past a few layers nothing more shows, and each costs a copy of those inside it.
-            if depth < 4 or is_first:
-                piece = _wrapped(page.tree, piece, mark, is_first=is_first)
-        node.node.insert_before(piece)
-    node.node.decompose()
+def _as_html(plain: PageText) -> HtmlText:
+    return HtmlText(parse_html(_PLAIN.format(escape(plain.text))))
+
+
+def _mark_up(page: HtmlText, marks: list[Mark]) -> None:
+    """One sweep over the squeezed text, however many marks there are and however they overlap."""
+    starting = deque(sorted(marks, key=lambda mark: mark.span.start))
+    ending = deque(sorted(marks, key=lambda mark: mark.span.end))
+    covering = OrderedDict[Mark, None]()
+    for node in (node for node in page.nodes if node.text.strip()):
+        edges = _edges_in(node, page.extents[node.node.mem_id].end, starting, ending)
+        if not (edges or covering):
+            continue
+        position, begun = 0, list[Mark]()
+        for offset, begins, mark in [*edges, (len(node.text), False, None)]:
+            if offset > position:
+                _insert(page.tree, node, node.text[position:offset], covering, begun)
+                position, begun = offset, []
+            if mark and begins:
+                covering[mark] = None
+                begun.append(mark)
+            elif mark:
+                covering.pop(mark, None)
+        node.node.decompose()
+
+
+def _edges_in(
+    node: TextNode, end: int, starting: deque[Mark], ending: deque[Mark]
+) -> list[tuple[int, bool, Mark]]:
+    """Takes from the queues the marks that begin or end in this node, with their offsets there."""
+    text, edges = PageText(node.text), []
+
+    def character(offset: int) -> Span:
+        return text.widen(Span(offset - node.start, offset - node.start + 1))
+
+    while starting and (mark := starting[0]).span.start < end:
+        edges.append((character(mark.span.start).start, True, starting.popleft()))
+    while ending and (mark := ending[0]).span.end <= end:
+        edges.append((character(mark.span.end - 1).end, False, ending.popleft()))
+    return sorted(edges, key=lambda edge: edge[:2])
+
+
+def _insert(
+    tree: LexborHTMLParser, before: TextNode, text: str, covering: Iterable[Mark], begun: list[Mark]
+) -> None:
+    piece: LexborNode | str = text
+    layers = list(islice(covering, _MOST_LAYERS))
+    for mark in layers:
+        piece = _wrapped(tree, piece, mark, is_first=mark in begun)
+    for mark in begun:
+        if mark not in layers:  # A link to it still needs a place to lead to.
+            before.node.insert_before(_wrapped(tree, "", mark, is_first=True))
+    before.node.insert_before(piece)
 
 
 def _wrapped(

@@ -8,13 +8,15 @@ from django.utils.safestring import SafeString
 from annotations.display.bodies import excerpt
 from annotations.display.notes import colour_of
 from annotations.models import Target, TargetUse
-from cache_store.contents import kind_of, text_of
+from cache_store.contents import page_in, text_in
 from cache_store.models import CachedRepresentation
 from cache_store.remapping.page_text import PageText
 from cache_store.remapping.pages import remap
 from cache_store.remapping.placing import Placement
+from cache_store.resources import Resource, kind_of
 from cache_store.viewing.highlights import DEFAULT_COLOUR, Mark, highlighted
 from cache_store.viewing.regions import shapes_of
+from dwan_wire.confinement.pool import confined
 from principals.models import Principal
 
 
@@ -60,8 +62,12 @@ class Viewer:
         self._uses = readable.filter(pk__in=on_page.values("pk").union(joined.values("pk")))
 
     @cached_property
+    def _page(self) -> Resource | None:
+        return page_in(self.cached)
+
+    @cached_property
     def _text(self) -> PageText | None:
-        return text_of(self.cached)
+        return text_in(self._page)
 
     def entries(self) -> list[Entry]:
         """In reading order, followed by those that have no place."""
@@ -81,19 +87,18 @@ class Viewer:
             ),
         )
 
-    def document(self) -> str | None:
-        entries = self.entries()
-        if self._text is None:
+    def document(self, *, is_marked: bool = True) -> str | None:
+        if self._page is None:
             return None
         marks = [
             Mark(
                 entry.name,
-                self._text.narrow(entry.placement.span),
+                entry.placement.span,
                 entry.colour,
                 entry.title,
                 entry.placement.status == "changed",
             )
-            for entry in entries
+            for entry in (self.entries() if is_marked else ())
             if entry.placement and entry.placement.span
         ]
-        return highlighted(self._text, marks)
+        return confined("The page", highlighted, self._page, marks)

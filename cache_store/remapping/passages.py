@@ -1,0 +1,34 @@
+"""Placing passages, as jobs for a confined process: texts and anchors in, places out."""
+
+from functools import lru_cache
+
+from cache_store.reading import read
+from cache_store.remapping.anchors import Anchor, locate
+from cache_store.remapping.page_text import HtmlText, PageText, Span
+from cache_store.remapping.placing import Placement, Placer
+from cache_store.remapping.xpointer import range_for
+from cache_store.resources import Resource
+
+
+def place_by_copy(
+    page: str, copy: Resource, pointers: list[tuple[Anchor, str]]
+) -> list[tuple[Placement, Span] | None]:
+    """Each anchor comes with its copy's fragment, and gets its span in the copy too."""
+    old = read(copy)
+    spans = (locate(anchor, old, fragment) for anchor, fragment in pointers)
+    return [span and (_placer(page).from_copy(old, span), span) for span in spans]
+
+
+def place_by_quote(page: str, anchors: list[Anchor]) -> list[Placement]:
+    return list(map(_placer(page).from_quote, anchors))
+
+
+def pointer_at(copy: Resource, span: Span) -> str | None:
+    """Wired-Marker's, which only HTML has."""
+    page = read(copy)
+    return range_for(page, page.narrow(span)) if isinstance(page, HtmlText) else None
+
+
+@lru_cache(maxsize=1)
+def _placer(page: str) -> Placer:
+    return Placer(PageText(page))

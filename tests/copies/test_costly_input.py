@@ -1,0 +1,99 @@
+"""What is small but costly to read spoils only itself."""
+
+import pytest
+
+from tests.copies.test_viewer import framed
+from tests.support.documents import annotation_xml, id_of, target_xml, text_body, xml_body
+from tests.support.pages import browse
+from tests.support.passages import PARAGRAPHS, REVISED, annotate, as_html, quoting, remap
+
+UNCLOSED_FONTS = "".join(f'<p><font size="{number}">line {number}' for number in range(6000))
+TOO_DEEP = "<div>" * 150_000
+NOTES = {
+    "references": (
+        f"[a]: http://example.org/{'x' * 20_000}\n\nFirst {'[a] ' * 20_000}",
+        "markdown",
+    ),
+    "empty cells": (f"First{'|a' * 250}\n{'-|' * 251}\n" + "a\n" * 250, "markdown"),
+    "unclosed tags": (f"First {UNCLOSED_FONTS.replace('font', 'b')}", "html"),
+    "end tags": (f"First {'<span>' * 100_000}{'</div>' * 100_000}", "html"),
+}
+
+
+@pytest.mark.parametrize("name", NOTES)
+def test_a_costly_reply_is_shown_as_text_and_the_others_as_they_were(owner, reader, note, name):
+    text, kind = NOTES[name]
+    for body in (text_body(text, f"text/{kind}"), text_body("**Second**", "text/markdown")):
+        reader.create(annotation_xml(body=body, targets=[target_xml(note)]))
+    page = browse(owner, note)
+    assert len(page.source) < 2 * len(text) + 10_000
+    assert ("First" in page.texts("article .plain")[0], page.texts(".note strong")) == (
+        True,
+        ["Second"],
+    )
+    assert browse(owner).status == 200
+
+
+def test_a_long_note_that_is_honest_is_rendered(owner):
+    text = "A line about **owls**, and what [they](https://example.org/) eat.\n\n" * 2000
+    note = owner.create(annotation_xml(body=text_body(text, "text/markdown")))
+    assert len(browse(owner, note).texts(".note strong")) == 2000
+
+
+@pytest.mark.parametrize(
+    "filler",
+    [UNCLOSED_FONTS, "<ruby>梟<rt>ふくろう</ruby>" * 12_000],
+    ids=["unclosed fonts", "ruby"],
+)
+def test_markup_that_browsers_show_can_be_read_and_marked(owner, filler):
+    note = annotate(owner, quoting("accepted the offer"))
+    cached = owner.upload(owner.target_of(note), (as_html(PARAGRAPHS) + filler).encode())
+    (result,) = remap(owner, text="\n".join(REVISED))
+    assert (result["status"], result["cached"]) == ("changed", cached)
+    assert framed(owner, cached).texts("mark") == ["accepted the offer"]
+
+
+def test_a_copy_that_cannot_be_read_in_time_spoils_no_remap(owner, reader):
+    bad, good = (annotate(caller, quoting("northern marsh")) for caller in (reader, owner))
+    unreadable = reader.upload(reader.target_of(bad), TOO_DEEP.encode())
+    cached = owner.upload(owner.target_of(good), as_html(PARAGRAPHS).encode())
+    results = remap(owner, text="\n".join(REVISED))
+    assert [(r["status"], r["cached"]) for r in results] == [("intact", None), ("intact", cached)]
+    assert "DWAN_PARSE_SECONDS" in browse(reader, unreadable)
+    assert reader.get(f"{unreadable}/stream").content == TOO_DEEP.encode()
+
+
+def test_an_endless_selector_spoils_no_other_passage_of_the_same_copy(owner, reader):
+    page = as_html(PARAGRAPHS) + "<div>" * 100
+    bad = annotate(reader, {"type": "CssSelector", "value": "x " + "div " * 40})
+    good = annotate(owner, {"type": "CssSelector", "value": "#a p:nth-child(1)"})
+    for caller, note in ((reader, bad), (owner, good)):
+        caller.upload(caller.target_of(note), page.encode())
+    assert [r["exact"] for r in remap(owner, html=as_html(REVISED))] == [None, PARAGRAPHS[0]]
+
+
+def test_a_page_that_needs_too_much_memory_is_refused_by_the_settings_name(owner, site, settings):
+    settings.DWAN_PARSE_MEMORY_BYTES = 30 * 2**20
+    site["/"] = "text/html", f"<style>{'a{b:url(#c)}' * 200_000}</style>"
+    target = owner.target_of(owner.create(annotation_xml(link=site.url)))
+    reply = owner.post(f"{target}/capture")
+    assert (reply.status, "DWAN_PARSE_MEMORY_BYTES" in reply.text) == (413, True)
+
+
+def test_marks_that_all_overlap_keep_the_text_and_each_has_a_place(owner):
+    text = " ".join(f"word{number}" for number in range(40))
+    ranges = [{"type": "TextPositionSelector", "start": 0, "end": 30 + n} for n in range(0, 99, 9)]
+    notes = [annotate(owner, selector) for selector in ranges]
+    for note in notes:
+        cached = owner.upload(owner.target_of(note), text.encode(), "text/plain")
+    page = framed(owner, cached)
+    assert page.texts("pre") == [text]
+    assert sorted(page.root.xpath("//mark/@id")) == sorted(f"dwan-{id_of(n)}-0" for n in notes)
+    assert "".join(page.root.xpath("//mark//text()")) == text[:120]
+    assert not page.root.xpath("//mark/mark/mark/mark/mark")
+
+
+def test_a_namespace_cannot_be_as_long_as_a_document(owner):
+    body = xml_body(f'<a xmlns="urn:{"x" * 100_000}">{"<b/>" * 1000}</a>')
+    reply = owner.post("annotations", annotation_xml(body=body))
+    assert (reply.status, "namespace" in reply.text) == (400, True)
