@@ -117,8 +117,13 @@ def create_annotation_in(
     actor: Principal, uuid: UUID, draft: Draft, if_match: str | None = None
 ) -> tuple[Notebook, annotation_services.Written]:
     notebook = _lock(actor, uuid, Level.WRITE, if_match)
-    written = annotation_services.create_annotation(actor, draft, default_public=Level.NONE)
-    add_filing(actor, notebook, written.annotation, is_new=True)
+    written = annotation_services.post_annotation(actor, draft, default_public=Level.NONE)
+    if not written.is_repeat:
+        add_filing(actor, notebook, written.annotation, is_new=True)
+    elif not notebook.filings.filter(annotation=written.annotation).exists():
+        # Filed by nobody, it is a bookmark, and so gains no readers.
+        notebook.filings.create(annotation=written.annotation, filed_by=None)
+        notebook.touch()
     return notebook, written
 
 

@@ -159,3 +159,10 @@ def test_another_owner_file_or_id_is_another_comment_and_so_is_a_deleted_one(own
     owner.create(comment("Tone", link=f"{URN}0"))
     outsider.create(comment("Tone"))
     assert Annotation.objects.count() == 4
+
+
+def test_a_repeat_in_a_notebook_is_filed_once_and_shares_nothing_new(owner, reader, outsider):
+    first, other = (owner.create_notebook(rows={who.href: "read"}) for who in (reader, outsider))
+    (href,) = {owner.create(comment("Tone"), notebook) for notebook in (first, first, other, other)}
+    assert owner.get(first).values("href") == owner.get(other).values("href") == [href]
+    assert (reader.get(href).status, outsider.get(href).status) == (200, 403)
