@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from annotations.display.targets import ShownTarget
 from annotations.models import Annotation, Target, TargetUse
+from annotations.views.masking import hiding_addresses
 from annotations.views.reading import heading
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
@@ -53,6 +54,7 @@ def viewer(request: HttpRequest, cid: UUID, problem: str = "") -> HttpResponse:
 
 
 @xframe_options_sameorigin
+@hiding_addresses
 def framed_document(request: HttpRequest, cid: UUID) -> HttpResponse:
     cached = CachedRepresentation.objects.fetch(visitor(request), cid)
     if (document := Viewer(cached, visitor(request)).document()) is None:

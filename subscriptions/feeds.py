@@ -11,7 +11,7 @@ from rest_framework.request import Request
 
 from annotations.display.bodies import excerpt, title_of
 from annotations.dwan.listing import read_request
-from annotations.email_masking import masked, masked_headline
+from annotations.email_masking import masked, masked_headline, masked_xml
 from annotations.forms import SearchForm
 from annotations.models import Annotation
 from annotations.search.filters import search
@@ -45,7 +45,8 @@ class FeedViewSet(DwanViewSet):
         found = search(reader, form.filters()) & search(reader, asked.filters)
         found = found.order_by("-created", "-pk")
         if asked.xpath:
-            found = found.filter(pk__in=matching_keys(found, asked.xpath)[:_ENTRIES])
+            matching = matching_keys(found, asked.xpath, str if reader else masked_xml)
+            found = found.filter(pk__in=matching[:_ENTRIES])
         keys = list(found.values_list("pk", flat=True)[:_ENTRIES])
         rows = Annotation.objects.select_related("owner").defer("search_text").in_bulk(keys)
         annotations = (rows[key] for key in keys if key in rows)

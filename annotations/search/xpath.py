@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +25,9 @@ class XPathFilter:
 
 
 @turn_for_query()
-def matching_keys(candidates: AnnotationQuerySet, xpath: XPathFilter) -> list[int]:
+def matching_keys(
+    candidates: AnnotationQuerySet, xpath: XPathFilter, shown: Callable[[str], str] = str
+) -> list[int]:
     """The keys of the candidates whose body the expression matches, in their order."""
     seconds = settings.DWAN_XPATH_SECONDS
     deadline = time.monotonic() + seconds
@@ -35,8 +38,8 @@ def matching_keys(candidates: AnnotationQuerySet, xpath: XPathFilter) -> list[in
     rows = candidates.filter(body_is_xml=True).values_list("pk", "body_content")
     with tempfile.TemporaryFile("w+", encoding="utf-8", dir=settings.FILE_UPLOAD_TEMP_DIR) as job:
         print(json.dumps([xpath.expression, xpath.namespaces, seconds]), file=job)
-        for row in rows.iterator(chunk_size=100):
-            print(json.dumps(row), file=job)
+        for key, xml in rows.iterator(chunk_size=100):
+            print(json.dumps([key, shown(xml)]), file=job)
             if time.monotonic() > deadline:
                 raise too_slow
         job.seek(0)

@@ -11,6 +11,7 @@ from annotations.bodies import Body
 from annotations.models import Annotation
 from annotations.services import create_reply
 from annotations.time_places import TimePlace, place_in
+from annotations.views.masking import hiding_addresses
 from annotator import uploads
 from annotator.timed.forms import AnswerForm, CommentForm, RecordingForm
 from annotator.timed.page import list_context, page_context
@@ -26,6 +27,7 @@ from principals.views.access import signed_in, visitor
 
 
 @require_safe
+@hiding_addresses
 def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
     """Any other copy, and every refusal, is left to the viewer of pages."""
     timed = CachedRepresentation.objects.readable(visitor(request)).exclude(timed_kind="")
@@ -39,12 +41,14 @@ def viewer(request: HttpRequest, cid: UUID) -> HttpResponse:
 
 
 @require_safe
+@hiding_addresses
 def comments(request: HttpRequest, cid: UUID) -> HttpResponse:
     """The list alone, which the script asks for again and again."""
     return render(request, "annotator/timed_comments.html", list_context(_showing(request, cid)))
 
 
 @require_safe
+@hiding_addresses
 def place(request: HttpRequest, cid: UUID) -> HttpResponse:
     """A browser keeps the fragment of its address to itself, so the script sends it here."""
     found = place_in(f"#{request.GET.get('fragment', '')}")

@@ -11,7 +11,7 @@ from annotations.email_masking import masked
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml, text_body
 from tests.support.pages import browse
 from tests.support.records import RENAMING, abcd, bring, decide, propose, unit
-from tests.support.timed import URN, coltime_body
+from tests.support.timed import URN, aligned, coltime_body, eaf, tier
 from tests.support.w3c import broken_musts, dwan_href, post, web_annotation
 
 # Every address here is at this domain, so any part of it that shows is a leak.
@@ -23,6 +23,7 @@ MARKDOWN = (
     f"<{ADDRESS}> [me](mailto:ida%40secret.example) ida&#64;secret.example ida\\@secret.example "
     f"**ida**@secret.example <{NO_ADDRESSES[0]}> <{NO_ADDRESSES[1]}>"
 )
+PAGE = f"<p>Owls? Ask {ADDRESS} about them.</p>".encode()
 RDF = ("application/ld+json", "text/turtle", "application/rdf+xml")
 
 
@@ -35,6 +36,7 @@ def publish(caller, href):
 def comment(owner):
     body = coltime_body(CUT, "t=1").replace("ab@example.org", "sender@secret.example")
     body = body.replace("<Recipient/>", "<Recipient>recipient@secret.example</Recipient>")
+    body = body.replace("<Metadata>", f'<Metadata xmlns:own="tag:{ADDRESS},2020:terms">')
     return publish(owner, owner.create(annotation_xml(CUT[:40], body=body, link=URN)))
 
 
@@ -75,11 +77,17 @@ def test_no_door_shows_an_address(owner, anonymous, comment, web_note, correctio
     owner.principal.display_name = owner.principal.institution = ADDRESS
     owner.principal.save()
     browse(owner, comment).press("Reply", text=f"Or to {ADDRESS}")
+    page = owner.upload(owner.get(web_note).values("targetInfo/@href")[0], PAGE)
+    spoken = [tier(ADDRESS, aligned("a1", "t1", "t2", f"I am {ADDRESS}"))]
+    transcription = owner.upload(owner.target_of(comment), eaf(tiers=spoken), "text/xml")
+    page, transcription = (copy.removeprefix("/api") for copy in (page, transcription))
     notes = [id_of(href) for href in owner.search()]
     linked = browse(anonymous, correction).root.xpath("//main//a/@href")
     paths = [
         *(f"/annotations/{note}" for note in notes),
         *(link for link in linked if link.startswith("/records/") or "/services/" in link),
+        *(page, f"{page}/document", transcription, f"{transcription}?view=table"),
+        *(f"{transcription}/comments", f"{transcription}/place?fragment=anno=a1"),
         *("/records", "/records/annotations", "/services/annotations"),
         *("/feeds/annotations", "/feeds/corrections"),
         "/sparql?" + urlencode({"query": "SELECT * { GRAPH ?g { ?s ?p ?o } }"}),
@@ -94,6 +102,7 @@ def test_no_door_shows_an_address(owner, anonymous, comment, web_note, correctio
     label = anonymous.get(f"/annotations/{id_of(correction)}/label.pdf").content
     texts["label"] = PdfReader(io.BytesIO(label)).pages[0].extract_text()
     assert [door for door, text in texts.items() if LEAK.search(text)] == []
+    assert anonymous.get(f"{page}/file").content == PAGE
 
 
 def test_the_rest_of_a_note_stays_and_those_signed_in_get_all_of_it(outsider, anonymous, web_note):
@@ -119,6 +128,7 @@ def test_a_search_tells_nothing_of_a_hidden_address(
     for door, query in [
         (feed, {"text": "sender@s"}),
         (feed, {"q": "secr"}),
+        (feed, {"xpath": "//*[starts-with(., 'recipient@s')]"}),
         (feed, {"link": "ida%40s"}),
         (feed, {"link": "secret.example", "matchMode": "ends_with"}),
         ("/w3c/annotations/", {"target": f"{LINK}?for=ida%40secret.example"}),
@@ -126,6 +136,7 @@ def test_a_search_tells_nothing_of_a_hidden_address(
     ]:
         assert (finds(outsider, door, **query), finds(anonymous, door, **query)) == (True, False)
     assert finds(anonymous, feed, text="may write to")
+    assert finds(anonymous, feed, xpath="//*[starts-with(., 'Whoever')]")
     assert finds(anonymous, feed, link="owls?for=")
 
 
