@@ -7,6 +7,7 @@ from annotations import links
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
 from annotations.bodies import Body
 from annotations.drafts import TargetDraft
+from annotations.passage_status import PassageStatus
 from annotations.w3c.bodies import further_comments, tags_of, with_content
 from annotations.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
@@ -157,12 +158,6 @@ class Target(models.Model):
     @property
     def selectors(self) -> list[dict[str, Any]]:
         return list(all_selectors(self.w3c.get("selector"))) if isinstance(self.w3c, dict) else []
-
-
-class PassageStatus(models.TextChoices):
-    INTACT = "intact"
-    CHANGED = "changed"
-    ORPHANED = "orphaned"
 
 
 class TargetUse(models.Model):

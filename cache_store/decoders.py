@@ -4,6 +4,7 @@ import codecs
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from typing import cast
 
 import webencodings
 
@@ -36,7 +37,7 @@ def decode_as(data: bytes, name: str) -> str:
 
 @cache
 def _decoder(name: str) -> Decoder:
-    codec = webencodings.lookup(name).codec_info
+    codec = cast(webencodings.Encoding, webencodings.lookup(name)).codec_info
     match name:
         case "gbk" | "gb18030":
             return _multi_byte("gb18030", _nothing_further, _GB18030_AS_TODAY)

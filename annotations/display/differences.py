@@ -8,16 +8,19 @@ from rapidfuzz.distance import Indel, Postfix, Prefix
 
 # Ideographs stand alone, since their scripts put no spaces between words.
 _TOKEN = re.compile(r"[\u3040-\u30ff\u3400-\u9fff]|[^\W\u3040-\u30ff\u3400-\u9fff]+ ?|\s+|.")
-# Alignment needs a bit for every pair of tokens. Past this, the middle counts as rewritten.
+# Alignment needs a bit for every pair of tokens. Past these, the middle counts as rewritten.
 _MAX_PAIRS = 400_000_000
+_MAX_LENGTH = 400_000
 _CONTEXT = 160
+
+Change = tuple[bool, list[str], list[str]]
+"""Whether a stretch has changed, and its old and new words."""
 
 
 def marked_difference(old: str, new: str, side: str | None = None) -> SafeString:
     """With `side` "del" it is the old text alone, and with "ins" the new one."""
-    before, after = _TOKEN.findall(old), _TOKEN.findall(new)
     pieces = []
-    for change, gone, come in _changes(before, after):
+    for change, gone, come in _changes(old, new):
         if not change:
             pieces.append(format_html("{}", _shortened("".join(gone if side == "del" else come))))
             continue
@@ -27,14 +30,26 @@ def marked_difference(old: str, new: str, side: str | None = None) -> SafeString
     return format_html_join("", "{}", zip(pieces))
 
 
-def _changes(before: list[str], after: list[str]) -> list[tuple[bool, list[str], list[str]]]:
+def _changes(old_text: str, new_text: str) -> list[Change]:
+    if changes := _changed_words(old_text, new_text):
+        return changes
+    start = Prefix.similarity(old_text, new_text)
+    end = Postfix.similarity(old_text[start:], new_text[start:])
+    gone, come = (text[start : len(text) - end] for text in (old_text, new_text))
+    middle = _changed_words(gone, come) or [(True, [gone] * bool(gone), [come] * bool(come))]
+    head, tail = [new_text[:start]], [new_text[len(new_text) - end :]]
+    return [(False, head, head), *middle, (False, tail, tail)]
+
+
+def _changed_words(old_text: str, new_text: str) -> list[Change]:
+    """Empty if they are too long to compare."""
+    if len(old_text) + len(new_text) > _MAX_LENGTH:
+        return []
+    before, after = _TOKEN.findall(old_text), _TOKEN.findall(new_text)
+    if len(before) * len(after) > _MAX_PAIRS:
+        return []
     old, new = ([token.rstrip(" ") for token in tokens] for tokens in (before, after))
-    if len(old) * len(new) > _MAX_PAIRS:
-        start = Prefix.similarity(old, new)
-        end = Postfix.similarity(old[start:], new[start:])
-        middle = (True, before[start : len(old) - end], after[start : len(new) - end])
-        return [(False, [], after[:start]), middle, (False, [], after[len(new) - end :])]
-    changes: list[tuple[bool, list[str], list[str]]] = []
+    changes: list[Change] = []
     for step in Indel.opcodes(old, new):
         if step.tag == "equal" or not changes or not changes[-1][0]:
             changes.append((step.tag != "equal", [], []))

@@ -5,9 +5,9 @@ import logging
 from functools import cache
 from typing import Any
 
-from rdflib import Graph, URIRef
-
 from annotations.w3c.values import Json, as_uri, many
+from dwan_wire.confinement.limits import Limits
+from dwan_wire.confinement.pool import TooCostly, confined
 from dwan_wire.errors import NotAcceptable
 
 FORMATS = {"text/turtle": "turtle", "application/rdf+xml": "xml"}
@@ -97,7 +97,22 @@ def self_contained(document: Json) -> Json:
     return local | {"@context": [_context(), *local.get("@context", [])]}
 
 
+def limits_for(document: Json) -> Limits:
+    """A context of its own can make a short document stand for any amount of RDF."""
+    length = len(json.dumps(document))
+    return Limits(min(2 + length / 50_000, 20), min(64 * 2**20 + 200 * length, 2**29))
+
+
 def _serialised(document: Json, media_type: str) -> bytes | None:
+    try:
+        return confined("It", _serialise, document, media_type, limits=limits_for(document))
+    except TooCostly:
+        return None
+
+
+def _serialise(document: Json, media_type: str) -> bytes | None:
+    from rdflib import Graph  # Large, and so left to the confined process.
+
     local = self_contained(document)
     graph = Graph(bind_namespaces="none")
     for prefix, namespace in PREFIXES.items():
@@ -112,6 +127,8 @@ def _serialised(document: Json, media_type: str) -> bytes | None:
 
 
 def _valid(term: Any) -> Any:
+    from rdflib import URIRef
+
     return URIRef(as_uri(term)) if isinstance(term, URIRef) and not _is_writable(term) else term
 
 

@@ -2,6 +2,7 @@ import json
 
 from django.http import HttpResponse
 
+from annotations.w3c.rdf import serialise_rdf
 from annotations.w3c.values import CONTEXT, Json
 
 JSON_LD = f'application/ld+json; profile="{CONTEXT}"'
@@ -11,7 +12,4 @@ MEDIA_TYPES = ("application/ld+json", "application/json", "text/turtle", "applic
 def linked_data_response(document: Json, media_type: str, status: int = 200) -> HttpResponse:
     if media_type.endswith("json"):
         return HttpResponse(json.dumps(document, ensure_ascii=False), JSON_LD, status)
-    # Imported late, since rdflib adds to every worker's memory and few clients ask for RDF.
-    from annotations.w3c.rdf import serialise_rdf
-
     return HttpResponse(serialise_rdf(document, media_type), f"{media_type}; charset=utf-8", status)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from django.db.models import Q, QuerySet
 
@@ -17,6 +18,7 @@ from cache_store.remapping.anchors import Anchor, anchor_for
 from cache_store.remapping.page_text import PageText, Span
 from cache_store.remapping.passages import place_by_copy, place_by_quote
 from cache_store.remapping.placing import Placement
+from cache_store.resources import Resource
 from dwan_wire.confinement.pool import TooCostly, confined
 from dwan_wire.errors import BadInput, Refusal
 
@@ -81,7 +83,7 @@ class _Remapping:
         if not (uses := list(filter(self._is_trusted, copies))):
             return
 
-        def place(some: list[TargetUse]) -> None:
+        def place(content: Resource, some: list[TargetUse]) -> None:
             pointers = [(self._anchors[use], copies[use].fragment) for use in some]
             found = confined("The copy", place_by_copy, self._page, content, pointers)
             for use, result in zip(some, found, strict=True):
@@ -91,7 +93,7 @@ class _Remapping:
         try:
             if content := page_in(copies[uses[0]].cached):
                 text_in(content)  # If the copy itself is at fault, no passage needs trying.
-                self._together_or_apart(place, uses)
+                self._together_or_apart(partial(place, content), uses)
         except TooCostly:
             self._failures.update({use.annotation.owner_id for use in uses})
         except Refusal:

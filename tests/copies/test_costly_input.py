@@ -1,11 +1,17 @@
 """What is small but costly to read spoils only itself."""
 
+from urllib.parse import quote
+
 import pytest
 
+from annotations.models import Annotation
+from annotations.services import change_sharing
+from principals.sharing import SharingChange
 from tests.copies.test_viewer import framed
 from tests.support.documents import annotation_xml, id_of, target_xml, text_body, xml_body
 from tests.support.pages import browse
 from tests.support.passages import PARAGRAPHS, REVISED, annotate, as_html, quoting, remap
+from tests.support.w3c import CONTAINER, CONTEXT, post, web_annotation
 
 UNCLOSED_FONTS = "".join(f'<p><font size="{number}">line {number}' for number in range(6000))
 TOO_DEEP = "<div>" * 150_000
@@ -97,3 +103,17 @@ def test_a_namespace_cannot_be_as_long_as_a_document(owner):
     body = xml_body(f'<a xmlns="urn:{"x" * 100_000}">{"<b/>" * 1000}</a>')
     reply = owner.post("annotations", annotation_xml(body=body))
     assert (reply.status, "namespace" in reply.text) == (400, True)
+
+
+def test_a_context_that_blows_up_spoils_only_its_own_rdf(owner, anonymous):
+    context = [CONTEXT, {"@vocab": f"urn:{'x' * 200_000}:"}]
+    terms = {f"a{number}": "b" for number in range(10_000)}
+    costly = post(owner, web_annotation(**terms) | {"@context": context})
+    post(owner, web_annotation(bodyValue="Honest"))
+    for annotation in Annotation.objects.all():
+        change_sharing(owner.principal, annotation.uuid, SharingChange(published=True))
+    assert owner.get(costly["id"], Accept="text/turtle").status == 406
+    collection = owner.get(CONTAINER, Accept="text/turtle").text
+    assert ("Honest" in collection, len(collection) < 10_000) == (True, True)
+    everything = anonymous.get(f"/sparql?query={quote('SELECT * { ?s ?p ?o }')}").text
+    assert ("Honest" in everything, len(everything) < 20_000) == (True, True)

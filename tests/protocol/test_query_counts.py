@@ -77,7 +77,7 @@ COUNTS = {
     "POST remap": 3,
     "GET targets/{tid}": 4,
     "DELETE targets/{tid}/cached/{cid}": 17,
-    "POST targets/{tid}/fragment/top/cached": 10,
+    "POST targets/{tid}/fragment/top/cached": 12,
     "GET targets/{tid}/versions": 3,
 }
 
