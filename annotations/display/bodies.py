@@ -33,7 +33,7 @@ def show_body(content: Content) -> ShownBody:
     links = linked_bodies(document) if content.body_type != "text/uri-list" else []
     bodies = [content.body, *further_comments(document)]
     notes = [note, *map(note_in, bodies[1:])]
-    html, *further = map(_html, bodies, notes, rendered(bodies))
+    html, *further = map(_html, bodies, notes, rendered(bodies, getattr(content, "owner_id", None)))
     note = replace(note, colour=colour_of(content))
     return ShownBody(html, note, tags_of(document), further, links, provenance_of(document))
 

@@ -2,20 +2,28 @@
 
 import hashlib
 import threading
-from collections import OrderedDict
+from collections import Counter, OrderedDict
+from contextvars import ContextVar
+from typing import Any
 
 import nh3
+from django.core.signals import request_started
+from django.dispatch import receiver
 from markdown_it import MarkdownIt
 
 from annotations.bodies import HTML_TYPES, Body
 from dwan_wire.confinement.limits import Limits
 from dwan_wire.confinement.pool import confined
-from dwan_wire.errors import Refusal
+from dwan_wire.errors import Refusal, Unavailable
 
 MARKDOWN_TYPES = ("text/markdown", "text/x-markdown")
 
 _MOST_GROWTH = 20
 _MOST_REMEMBERED_CHARACTERS = 8 * 2**20
+# Each takes its time, so after these an author's long notes on one page are not tried.
+_MOST_FAILURES = 3
+_ALWAYS_TRIED_LENGTH = 400
+_failures = ContextVar[Counter[int | None]]("failures")
 
 # Images are left out, so that opening a note tells no other host about it.
 _markdown = MarkdownIt("js-default", {"breaks": True}).disable("image")
@@ -30,21 +38,36 @@ def is_markup(body: Body) -> bool:
     return not body.is_xml and body.essence in (*MARKDOWN_TYPES, *HTML_TYPES)
 
 
-def rendered(bodies: list[Body]) -> list[str | None]:
+def rendered(bodies: list[Body], author: int | None = None) -> list[str | None]:
     """The bodies of one note. None for any that is no markup, or costs too much for its length."""
     if not any(body.content and is_markup(body) for body in bodies):
         return ["" if is_markup(body) else None for body in bodies]
     key = hashlib.sha256(repr(bodies).encode()).digest()
-    if (known := _recent.get(key)) is not None:
-        return known
+    if (results := _recent.get(key)) is not None:
+        return results
+    results, failures = [None] * len(bodies), _failures.get(Counter())
     length = sum(len(body.content) for body in bodies)
-    limits = Limits(min(0.5 + length / 50_000, 3), 32 * 2**20 + min(500 * length, 128 * 2**20))
+    if failures[author] >= _MOST_FAILURES and length > _ALWAYS_TRIED_LENGTH:
+        return results
     try:
-        results = confined("The note", render_here, bodies, limits=limits)
+        results = confined("The note", render_here, bodies, limits=_limits_for(length))
+    except Unavailable:
+        return results
     except Refusal:
-        return [None] * len(bodies)
+        pass
+    if author and any(is_markup(b) and h is None for b, h in zip(bodies, results, strict=True)):
+        failures[author] += 1
     _recent.add(key, results)
     return results
+
+
+def _limits_for(length: int) -> Limits:
+    return Limits(min(0.5 + length / 50_000, 3), 32 * 2**20 + min(500 * length, 128 * 2**20))
+
+
+@receiver(request_started)
+def _forget_failures(**_: Any) -> None:
+    _failures.set(Counter())
 
 
 def render_here(bodies: list[Body]) -> list[str | None]:

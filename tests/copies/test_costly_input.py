@@ -40,6 +40,16 @@ def test_a_costly_reply_is_shown_as_text_and_the_others_as_they_were(owner, read
     assert browse(owner).status == 200
 
 
+def test_a_page_gives_one_authors_costly_replies_only_so_much_time(owner, reader, note):
+    costly = [f"[a]: http://example.org/{'x' * 2000}\n\n{n} {'[a] ' * 500}" for n in range(3)]
+    browse(owner)
+    for caller, text in [*((reader, t) for t in costly), (reader, "**Late**"), (owner, "**Own**")]:
+        body = text_body(text + " and so on" * 50, "text/markdown")
+        caller.create(annotation_xml(body=body, targets=[target_xml(note)]))
+    assert browse(owner, note).texts(".note strong") == ["Own"]
+    assert browse(owner, note).texts(".note strong") == ["Late", "Own"]
+
+
 def test_a_long_note_that_is_honest_is_rendered(owner):
     text = "A line about **owls**, and what [they](https://example.org/) eat.\n\n" * 2000
     note = owner.create(annotation_xml(body=text_body(text, "text/markdown")))
