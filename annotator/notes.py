@@ -12,6 +12,7 @@ from annotations.display.threads import threads_of
 from annotations.models import Annotation, Target
 from annotations.search.filters import has_target
 from annotations.w3c.bodies import relation_of
+from annotations.w3c.selectors import first_value
 from annotations.w3c.values import Json
 from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
@@ -106,5 +107,7 @@ class PageNotes:
             "url": shown.url,
             "address": shown.page,
             "quote": shown.quote,
+            "prefix": first_value(target.selectors, "TextQuoteSelector", "prefix"),
+            "suffix": first_value(target.selectors, "TextQuoteSelector", "suffix"),
             "copy": str(copies[0][0]) if copies else None,
         }

@@ -78,6 +78,16 @@ export class Agent {
     page.addEventListener("keydown", (event) => this.#onKey(event), options);
     page.addEventListener("click", (event) => this.#onClick(event), options);
     page.addEventListener("load", () => (this.#isStale = true), options);
+    // Each of these may show or hide words, and leave the document as it is.
+    for (const type of [
+      "change",
+      "transitionend",
+      "animationend",
+      "toggle",
+      "resize",
+      "hashchange",
+    ])
+      page.defaultView?.addEventListener(type, () => (this.#isStale = true), options);
     page.addEventListener("scroll", () => this.#follow(), options);
     page.defaultView?.addEventListener("resize", () => this.#follow(), options);
     const observer = new MutationObserver(() => (this.#isStale = true));
@@ -85,7 +95,7 @@ export class Agent {
       subtree: true,
       childList: true,
       characterData: true,
-      attributeFilter: ["src"],
+      attributes: true,
     });
     // Polled, since an extension cannot hear a page's pushState. It also spaces out the work.
     const timer = setInterval(() => this.#watch(), WATCH_MILLISECONDS);
@@ -106,13 +116,14 @@ export class Agent {
     this.#isStale = false;
     this.text = new PageText(this.page);
     const images = [...new Set(this.images.all().map(linkOf))];
-    const state = [this.#link, images.join(" "), this.text.text].join("\n");
+    const { text, hidden } = this.text;
+    const state = [this.#link, images.join(" "), text].join("\n");
     if (state === this.#reported) return this.#paint(); // The same words may be in new nodes.
     if (!this.#reported.startsWith(`${this.#link}\n`)) this.highlights.clear();
     this.#reported = state;
     this.#send({
       type: "page",
-      page: { link: this.#link, text: this.text.text, images, revision: ++this.#revision },
+      page: { link: this.#link, text, hidden, images, revision: ++this.#revision },
     });
   }
 
@@ -187,10 +198,8 @@ export class Agent {
     const found = range && new PageText(this.page).selectorsFor(range);
     if (!found) return this.#send({ type: "no-selection" });
     this.page.getSelection()?.removeAllRanges();
-    this.#offer({
-      w3c: { source: this.#link, selector: found.selector },
-      label: `“${found.exact}”`,
-    });
+    const w3c = { source: this.#link, selector: found.selector };
+    this.#offer({ w3c, label: `“${found.exact}”` }, found.skipsHiddenWords);
   }
 
   /**
@@ -208,14 +217,18 @@ export class Agent {
     });
   }
 
-  /** @param {Omit<ChosenTarget, "page" | "address">} target */
-  async #offer(target) {
+  /**
+   * @param {Omit<ChosenTarget, "page" | "address">} target
+   * @param {boolean} skipsHiddenWords Then a stored copy, which holds them, does not hold the quote.
+   */
+  async #offer(target, skipsHiddenWords = false) {
     const [page, address] = [this.#link, this.page.location.href];
+    const copy = skipsHiddenWords ? undefined : this.options.copy;
+    // Begun while the page still has the focus. A note without a copy is better than none.
+    const taking = copy ? undefined : snapshot(this.page).catch(() => undefined);
     this.panel?.setOpen(true);
     this.frame.focus();
-    const { copy } = this.options;
-    // A note without a copy is better than none.
-    const html = copy ? undefined : await snapshot(this.page).catch(() => undefined);
+    const html = await taking;
     this.#send({ type: "target", target: { ...target, page, address, html, copyId: copy?.id } });
   }
 }

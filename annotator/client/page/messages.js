@@ -1,9 +1,12 @@
 // What passes between the page and the sidebar. The page can read it all, so it holds no note.
 
 /**
+ * @typedef {{at: number, words: string}} HiddenWords `at` counts UTF-16 units of the text.
+ *
  * @typedef {object} PageState
  * @property {string} link
- * @property {string} text
+ * @property {string} text What the reader can see or unfold.
+ * @property {HiddenWords[]} hidden The rest, which never leaves the browser.
  * @property {string[]} images
  * @property {number} revision Counts up, so that marks for an earlier text are ignored.
  *

@@ -1,7 +1,9 @@
 // The page as its user sees it, as one HTML file. What the browser will not let us read keeps its
-// address, and the server then tries to fetch it.
+// address, and the server then tries to fetch it. The server also drops the attributes that no
+// style needs, since only it can read every style sheet.
 import { linkOf } from "./images.js";
 import { isTypedInto } from "./text.js";
+import { removeUnseen } from "./unseen.js";
 
 const LEFT_OUT = `script, noscript, template, iframe, frame, object, embed, base, source,
   meta, input[type=hidden], link:not([rel~=stylesheet]), [data-dwan]`;
@@ -13,16 +15,12 @@ export async function snapshot(page) {
   // A document without a window loads nothing and runs nothing.
   const inert = page.implementation.createHTMLDocument();
   const root = inert.importNode(page.documentElement, true);
-  const originals = [...page.documentElement.querySelectorAll("*")];
   const files = new Files(page.baseURI);
-  const work = [...root.querySelectorAll("*")].map((copy, index) =>
-    freeze(copy, originals[index], files),
-  );
-  await Promise.all(work);
+  const remaining = removeUnseen(root, page, LEFT_OUT);
+  await Promise.all([...remaining].map(([copy, original]) => freeze(copy, original, files)));
   for (const css of await adoptedStyles(page, files)) {
     root.append(Object.assign(inert.createElement("style"), { textContent: css }));
   }
-  for (const node of root.querySelectorAll(LEFT_OUT)) node.remove();
   const base = Object.assign(inert.createElement("base"), { href: page.baseURI });
   // The server strikes this address's secrets from the copy, and then drops the element.
   base.dataset.dwanAddress = page.URL;
@@ -62,6 +60,8 @@ async function freeze(copy, original, files) {
     if (name.startsWith("on") || name === "srcset" || name === "nonce") copy.removeAttribute(name);
   }
   removeFormValues(copy);
+  // What stands in for these where they cannot play.
+  if (copy.matches("audio, video")) copy.replaceChildren();
   if (copy.localName === "img" || copy.localName === "canvas") {
     await freezePicture(copy, /** @type {HTMLImageElement} */ (original), files);
   } else if (copy.matches("style, link[rel~=stylesheet]")) {
@@ -71,7 +71,7 @@ async function freeze(copy, original, files) {
     const style = copy.ownerDocument.createElement("style");
     style.textContent = css.replaceAll("</", "<\\/");
     if (sheet?.media.mediaText) style.setAttribute("media", sheet.media.mediaText);
-    if (!copy.matches("[data-dwan]")) copy.replaceWith(style);
+    copy.replaceWith(style);
   }
 }
 

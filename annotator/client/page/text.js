@@ -1,6 +1,12 @@
-// The text of a live page, by the server's rule: see docs/remapping.md.
+// The text of a live page, by the server's rule (see docs/remapping.md), less its hidden words.
+import { isReadable, Sight } from "./sight.js";
 
-const HIDDEN = new Set("head iframe noscript script style template textarea title".split(" "));
+/** @import {HiddenWords} from "./messages.js" */
+/** @import {Seen} from "./sight.js" */
+
+const WITHOUT_TEXT = new Set(
+  "audio canvas head iframe noscript object script style template textarea title video".split(" "),
+);
 const BLOCKS = new Set(
   `address article aside blockquote br caption dd details dialog div dl dt fieldset figcaption
   figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section
@@ -15,16 +21,26 @@ export class PageText {
   #runs = [];
   /** @type {number[]} Where the text has a character of two UTF-16 units. */
   #pairs;
+  /** @type {HiddenWords[]} */
+  hidden = [];
 
   /** @param {Document} page */
   constructor(page) {
     this.page = page;
     let text = "";
     let gap = "";
-    /** @param {Node} node */
-    const visit = (node) => {
+    const sight = new Sight(page);
+    /**
+     * @param {Node} node
+     * @param {Seen} outer
+     */
+    const visit = (node, outer) => {
       if (node.nodeType === Node.TEXT_NODE) {
         const data = /** @type {Text} */ (node).data;
+        if (!isReadable(outer)) {
+          if (data.trim()) this.hidden.push({ at: text.length, words: data });
+          return;
+        }
         for (const { 0: piece, index } of data.matchAll(/\S+(?: \S+){0,200}|\s+/g)) {
           if (!piece.trim()) {
             gap ||= " ";
@@ -36,14 +52,17 @@ export class PageText {
           this.#runs.push({ node: /** @type {Text} */ (node), ...run });
           text += piece;
         }
-      } else if (node.nodeType === Node.ELEMENT_NODE && !isHidden(/** @type {Element} */ (node))) {
-        const isBlock = BLOCKS.has(/** @type {Element} */ (node).localName);
+      } else if (node.nodeType === Node.ELEMENT_NODE && hasText(/** @type {Element} */ (node))) {
+        const element = /** @type {Element} */ (node);
+        const seen = sight.of(element, outer);
+        // As in the copy, where an absent element stays, but nothing that is in it.
+        const isBlock = BLOCKS.has(element.localName) && outer !== "absent";
         if (isBlock) gap = "\n";
-        for (let child = node.firstChild; child; child = child.nextSibling) visit(child);
+        for (let child = node.firstChild; child; child = child.nextSibling) visit(child, seen);
         if (isBlock) gap = "\n";
       }
     };
-    if (page.body) visit(page.body);
+    if (page.body) visit(page.body, "shown");
     this.text = text;
     this.#pairs = [...text.matchAll(/[\u{10000}-\u{10ffff}]/gu)].map((match) => match.index);
   }
@@ -78,6 +97,7 @@ export class PageText {
     const position = { start: this.#toCodePoints(start), end: this.#toCodePoints(end) };
     return {
       exact,
+      skipsHiddenWords: this.hidden.some(({ at }) => start < at && at < end),
       selector: [
         { type: "TextQuoteSelector", exact, prefix, suffix },
         { type: "TextPositionSelector", ...position },
@@ -133,8 +153,8 @@ export function isTypedInto(element) {
 }
 
 /** @param {Element} element */
-function isHidden(element) {
-  return HIDDEN.has(element.localName) || isTypedInto(element);
+function hasText(element) {
+  return !WITHOUT_TEXT.has(element.localName) && !isTypedInto(element);
 }
 
 /**

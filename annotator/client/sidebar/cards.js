@@ -25,6 +25,11 @@ export function placeId(annotation, target) {
   return `${annotation.slice(-36)} ${target.slice(-36)}`;
 }
 
+/** @param {string} status A placement's. */
+export function isOnShow(status) {
+  return status === "intact" || status === "changed";
+}
+
 export class Cards {
   /** @type {Map<string, {signature: string, card: HTMLElement}>} */
   #cards = new Map();
@@ -178,7 +183,7 @@ export class Cards {
         target.url ? make("a", { href: target.url, rel: "noreferrer" }, address) : address,
       );
     }
-    const isMarked = target.image || (place && place.status !== "orphaned");
+    const isMarked = target.image || (place && isOnShow(place.status));
     const shown = isMarked
       ? button(label, () => this.actions.reveal(placeId(note.id, target.href)), "link quote")
       : label;

@@ -11,6 +11,8 @@ import { store } from "./store.js";
  * @property {string} url
  * @property {string} address
  * @property {string} quote
+ * @property {string} prefix
+ * @property {string} suffix
  * @property {string | null} copy
  *
  * @typedef {object} Note

@@ -1,9 +1,10 @@
 // Keeps the page's marks, the list and the editors in step with the server.
 import { Addresses } from "./addresses.js";
-import { Cards, DEFAULT_COLOUR, placeId } from "./cards.js";
+import { Cards, DEFAULT_COLOUR, isOnShow, placeId } from "./cards.js";
 import { byId, shortened } from "./dom.js";
 import { Drafts } from "./drafts.js";
 import { Editor } from "./editor.js";
+import { WholeText } from "./hidden.js";
 
 /** @import {PageState, ToPage, ToSidebar} from "../page/messages.js" */
 /** @import {Draft} from "./drafts.js" */
@@ -74,7 +75,8 @@ export class Sidebar {
 
   async #fetch() {
     if (!this.#page) return;
-    const { link, images, text, revision } = this.#page;
+    const page = this.#page;
+    const { link, images, text, revision } = page;
     try {
       const drafted = this.addresses.unknownIn(await this.drafts.all());
       const answer = await this.server.call("POST", "annotator/page", {
@@ -100,6 +102,7 @@ export class Sidebar {
           place,
         ]),
       );
+      this.#lookAmongHiddenWords(page);
       this.#placedFor = wanted;
     } catch (error) {
       const refusal = /** @type {Refusal} */ (error);
@@ -110,6 +113,20 @@ export class Sidebar {
     this.#showNotes();
     this.#sendMarks(revision);
     await this.#showEditors();
+  }
+
+  /** @param {PageState} page */
+  #lookAmongHiddenWords(page) {
+    let whole;
+    for (const note of page.hidden.length ? this.#listing.notes : []) {
+      for (const target of note.targets ?? []) {
+        const id = placeId(note.id, target.href);
+        const placement = this.#placements.get(id);
+        if (!placement || placement.status === "intact") continue;
+        whole ??= new WholeText(page);
+        this.#placements.set(id, whole.corrected(placement, target));
+      }
+    }
   }
 
   /** @param {Refusal | null} refusal */
@@ -138,7 +155,7 @@ export class Sidebar {
         const id = placeId(note.id, href);
         const { status = "orphaned", start = 0, end = 0 } = this.#placements.get(id) ?? {};
         if (image) marks.regions.push({ id, colour, image, fragment });
-        else if (status !== "orphaned")
+        else if (isOnShow(status))
           marks.passages.push({ id, colour, start, end, changed: status === "changed" });
       }
     }

@@ -4,12 +4,58 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.support.annotating import newest
-from tests.support.browsing import check_page
-from tests.support.passages import PARAGRAPHS, as_html
+from tests.support.annotating import newest, on_our_site
+from tests.support.browsing import check_page, press
+from tests.support.documents import MULTIPART, upload_body
+from tests.support.passages import PARAGRAPHS, as_html, quoting
 
 ECHO = """<p id="echo">Your pass is </p><a href="">Again</a><a href="?print=1">Print</a>
 <img src="/map.png?Expires=1&Signature=c2lnbmVk" alt="Marsh">"""
+
+STYLES = """.off, .tabs > div, .collapse { display: none } .ghost { visibility: hidden }
+#second:checked ~ .second { display: block } li:nth-child(2) { color: rgb(0, 80, 0) }
+.drawer-menu { position: fixed; left: -300px; width: 200px }
+[data-tone=loud] { font-weight: 700 }"""
+SENTENCE = """<p id="s">Terns <span class="off">(UNSEEN: ask the ranger first) </span>breed on the
+<span hidden>UNSEEN outer </span>shingle.</p>"""
+HIDING = f"""<!doctype html><html data-user="UNSEEN"><meta name="csrf-token" content="UNSEEN">
+<body><header><button aria-controls="me" aria-expanded="false">Me</button></header>
+<div id="me" hidden title="UNSEEN"><a href="/UNSEEN">UNSEEN</a><img src="/map.png?UNSEEN">
+<svg><symbol id="tern"><path d="M0 0h9v9"/></symbol></svg></div><!-- UNSEEN -->
+<p>Coast <span class="ghost">UNSEEN</span></p>{SENTENCE}<div hidden>UNSEEN</div>
+<p class="ghost" title="UNSEEN">UNSEEN <b style="visibility: visible">kept-1</b></p>
+<p style="content-visibility: hidden">UNSEEN</p><dialog>UNSEEN</dialog><div popover>UNSEEN</div>
+<p><span style="opacity: 0">UNSEEN</span><span style="font-size: 0">UNSEEN</span></p>
+<div class="drawer-menu">UNSEEN</div><template>UNSEEN</template><video>UNSEEN</video>
+<form action="/UNSEEN"><input type="hidden" value="UNSEEN"><input type="password" value="UNSEEN">
+<select><option>kept-2</select></form><svg><use href="#tern"/></svg>
+<details><summary>More</summary><p>kept-3<i hidden>UNSEEN</i></p>
+<div role="menu" style="position: absolute">UNSEEN</div></details>
+<div hidden="until-found">kept-4</div><div role="tabpanel" class="ghost"><p>kept-5</p></div>
+<button aria-controls="answer" aria-expanded="false">Why?</button><p id="answer" hidden>kept-6</p>
+<h2><button aria-expanded="false">How?</button></h2><p class="off">kept-7</p>
+<div class="tabs"><input type="radio" id="second" hidden><div class="second">kept-8</div>
+<div>UNSEEN</div></div><div class="collapse">kept-9</div>
+<ul><li hidden>UNSEEN<li data-tone="loud">Loud</ul><style>{STYLES}</style>"""
+SELECT_SENTENCE = "getSelection().selectAllChildren(document.getElementById('s'))"
+
+
+def annotate_sentence(ada, text):
+    ada.page.evaluate(SELECT_SENTENCE)
+    press(ada.sidebar, "Selection")
+    ada.save(text)
+
+
+def sentence_is_intact(ada, text):
+    whole = ada.page.locator("#s").text_content()
+    assert "wavy" not in ada.highlights(whole)[whole]
+    expect(ada.card(text).locator(".badge")).to_have_count(0)
+
+
+def sentence_is_marked_in_copy(tab, site, note):
+    tab.goto(f"{site.url}/cached/{note['target']['state']['cached'].split('/')[-2]}")
+    marks = tab.frame_locator("iframe").locator("mark:not(.changed)")
+    expect(marks).to_have_text(["Terns", "breed on the", "shingle."])
 
 
 def copy_of(site, note):
@@ -50,3 +96,60 @@ def test_the_author_can_keep_them_for_one_note(site, publish, arrive):
     ada.highlights("council")
     ada.choose("farmer")
     expect(keep).not_to_be_checked()
+
+
+def test_the_copy_and_the_quote_hold_what_could_be_seen_or_unfolded(site, pages, arrive):
+    pages["/hiding"] = "text/html", f'{HIDING}<script src="{site.url}/annotator/embed.js"></script>'
+    ada = arrive(f"{pages.url}/hiding")
+    with ada.tab.expect_request("**/api/remap") as remap:
+        annotate_sentence(ada, "Discreet")
+    note = newest(site, "Discreet")
+    assert note["target"]["selector"][0]["exact"] == "Terns breed on the shingle."
+    assert "UNSEEN" not in json.dumps(note)
+    for sent in (copy_of(site, note), remap.value.post_data):
+        assert "UNSEEN" not in sent
+        assert [number for number in range(1, 10) if f"kept-{number}" not in sent] == []
+    sentence_is_intact(ada, "Discreet")
+
+    sentence_is_marked_in_copy(ada.tab, site, note)
+    copy = ada.tab.frame_locator("iframe")
+    expect(copy.get_by_text("Loud")).to_have_css("color", "rgb(0, 80, 0)")
+    expect(copy.get_by_text("Loud")).to_have_css("font-weight", "700")
+    expect(copy.locator("symbol#tern")).to_have_count(1)
+
+
+def test_a_quote_across_a_pasted_copys_hidden_words_is_intact_in_its_own_copy(site, pages, visit):
+    pages["/pasted"] = "text/html", f"<style>{STYLES}</style>{SENTENCE}"
+    tab = visit("ada")
+    tab.goto("annotator")
+    tab.get_by_label("Address of a page").fill(f"{pages.url}/pasted")
+    press(tab, "Open it")
+    ada = on_our_site(tab)
+    annotate_sentence(ada, "Across")
+    sentence_is_intact(ada, "Across")
+    sentence_is_marked_in_copy(tab, site, newest(site, "Across"))
+
+
+def test_notes_that_quote_hidden_words_are_still_found(site, pages, arrive):
+    html = f"<style>{STYLES}</style><p>🦉 Coast</p>{SENTENCE}<p class=off>Gulls keep off.</p>"
+    pages["/older"] = "text/html", f'{html}<script src="{site.url}/annotator/embed.js"></script>'
+    sentence = "Terns (UNSEEN: ask the ranger first) breed on the UNSEEN outer shingle."
+    text = f"🦉 Coast\n{sentence}\nGulls keep off."
+    headers = site.ada | {"Content-Type": "application/json"}
+    for name, exact in (("Copied", sentence), ("Short", "breed"), ("Away", "Gulls")):
+        target = {"source": f"{pages.url}/older", "selector": quoting(exact, text)}
+        note = json.dumps({"key": name, "text": name, "targets": [target]})
+        (saved,) = site.send("POST", "api/annotator/notes", note, headers).json["targets"]
+        if name == "Copied":
+            route = f"api/targets/{saved['id']}/fragment/top/cached"
+            upload = upload_body(html.encode())
+            assert (
+                site.send("POST", route, upload, site.ada | {"Content-Type": MULTIPART}).status
+                == 200
+            )
+    ada = arrive(f"{pages.url}/older")
+    whole = ada.tab.locator("#s").text_content()
+    assert "wavy" not in str(ada.highlights(whole, "breed"))
+    expect(ada.sidebar.locator(".badge")).to_have_text(["hidden"])
+    ada.tab.evaluate("document.querySelector('p.off').className = ''")
+    ada.highlights(whole, "breed", "Gulls")
