@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from itertools import zip_longest
+from secrets import token_hex
 from typing import Any
 
 from django import forms
@@ -91,6 +92,17 @@ def _just_before(day: date | None) -> datetime | None:
     return datetime.combine(day, time.min, UTC) - timedelta(microseconds=1)
 
 
+class KeyedForm(PageForm):
+    """Its key lets the server recognise it when it is sent again, after an answer was lost."""
+
+    SAVED_BEFORE = (
+        "This had been saved already, for the readers that you chose then. "
+        "Its permissions page changes who they are."
+    )
+
+    key = TextField(required=False, max_length=100, widget=forms.HiddenInput, initial=token_hex)
+
+
 class AddressesForm(PageForm):
     """Takes addresses as `link`. It stores no password, and credentials only if it is asked to."""
 
@@ -163,7 +175,7 @@ def with_scheme(link: str) -> str:
     return f"https://{link}" if _WITHOUT_SCHEME.match(link) else link
 
 
-class CreateForm(NoteForm):
+class CreateForm(KeyedForm, NoteForm):
     public = LevelField(
         {Level.NONE: "Only me, until I share it", Level.READ: "Everyone who is signed in"},
         label="Who can read it",
@@ -221,7 +233,7 @@ def _as_one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-class ReplyForm(PageForm):
+class ReplyForm(KeyedForm):
     text = _text_field("Your reply", rows=4)
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 from uuid import UUID
@@ -15,6 +17,7 @@ from annotations.display.targets import show_targets
 from annotations.drafts import Draft
 from annotations.forms import CreateForm, EditForm, NoteForm, ReplyForm
 from annotations.models import Annotation
+from annotations.services.once import create_once
 from annotations.views.reading import heading, render_annotation
 from dwan_wire.errors import Stale
 from principals.levels import Level
@@ -33,7 +36,17 @@ def create(request: HttpRequest, caller: Principal) -> HttpResponse:
             draft = Draft(
                 values["headline"], form.body(), form.new_targets(), Permissions(values["public"])
             )
-            return _saved(request, form, services.create_annotation(caller, draft).annotation)
+            sent = create_once(
+                caller,
+                values["key"],
+                (draft.headline, draft.body, draft.targets),
+                lambda uuid: (
+                    services.create_annotation(caller, replace(draft, uuid=uuid)).annotation
+                ),
+            )
+            if sent.is_repeat:
+                messages.info(request, form.SAVED_BEFORE)
+            return _saved(request, form, sent.annotation)
     return render(request, "annotations/new.html", {"form": form}, status=form.status)
 
 
@@ -72,9 +85,9 @@ def reply(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
     form = ReplyForm.of(request)
     if form.is_valid():
         with form.showing_refusals():
-            created = services.create_reply(
-                caller, aid, Body(form.cleaned_data["text"], "text/markdown")
-            )
+            key, body = form.cleaned_data["key"], Body(form.cleaned_data["text"], "text/markdown")
+            create = partial(services.create_reply, caller, aid, body)
+            created = create_once(caller, key, (aid, body), create).annotation
             return redirect(f"{reverse('annotation', args=[aid])}#{created.uuid}")
     return render_annotation(request, caller, aid, form)
 

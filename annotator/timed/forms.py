@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from annotations.forms import KeyedForm
 from annotations.time_places import TimePlace, format_clock, parse_clock
 from annotator.audiences import audiences_of
 from annotator.timed.services import AS_THE_FILE
@@ -23,7 +24,7 @@ class ClockField(TextField):
         return time
 
 
-class CommentForm(PageForm):
+class CommentForm(KeyedForm):
     start = ClockField("From")
     end = ClockField("To")
     tier = forms.ChoiceField(required=False)
@@ -54,7 +55,7 @@ class CommentForm(PageForm):
         return TimePlace(start, None if end == start else end, self.cleaned_data.get("tier", ""))
 
 
-class AnswerForm(PageForm):
+class AnswerForm(KeyedForm):
     parent = forms.UUIDField()
     text = TextField()
 

@@ -1,6 +1,7 @@
 """What the viewer's templates are given."""
 
 from dataclasses import asdict
+from secrets import token_hex
 from typing import Any
 from urllib.parse import urlencode
 
@@ -23,6 +24,7 @@ def list_context(showing: Showing) -> dict[str, Any]:
     return {
         "cached": showing.opened.cached,
         "comments": found,
+        "answer_key": token_hex(),
         "may_be_more": len(shown) >= MOST_COMMENTS,
         "editable": caller and set(listed.changeable(caller).values_list("pk", flat=True)),
         "private": _private([*shown, showing.main.holder.pk]),

@@ -1,7 +1,9 @@
 from dataclasses import replace
+from uuid import UUID
 
 from annotations import coltime, services
 from annotations.bodies import Body
+from annotations.display.notes import note_in, with_note
 from annotations.drafts import Draft, TargetDraft
 from annotations.links import ELAN_URN
 from annotations.models import Annotation
@@ -14,16 +16,32 @@ AS_THE_FILE = "file"
 
 
 def create_comment(
-    actor: Principal, showing: Showing, place: TimePlace, text: str, audience: str
+    actor: Principal,
+    showing: Showing,
+    place: TimePlace,
+    text: str,
+    audience: str,
+    uuid: UUID | None = None,
 ) -> Annotation:
     """It gets no copy of the file, which its readers could then open and its author pass on."""
-    draft = _draft(actor, showing, place, text)
+    draft = _draft(actor, showing, place, text, uuid)
     if audience == AS_THE_FILE:
         return services.create_for_readers_of(actor, showing.main.holder, draft)
     return create_for(actor, audience, draft)
 
 
-def _draft(actor: Principal, showing: Showing, place: TimePlace, text: str) -> Draft:
+def reword(actor: Principal, comment: Annotation, text: str) -> None:
+    if text != (former := note_in(comment.body).text):
+        was_start = comment.headline == coltime.headline_for(former)
+        headline = coltime.headline_for(text) if was_start else None
+        services.edit_annotation(
+            actor, comment.uuid, headline=headline, body=with_note(comment.body, text)
+        )
+
+
+def _draft(
+    actor: Principal, showing: Showing, place: TimePlace, text: str, uuid: UUID | None
+) -> Draft:
     link = showing.main.links[0]
     if showing.transcription is None:
         link += f"#{place.media_fragment()}" if place else ""
@@ -32,5 +50,5 @@ def _draft(actor: Principal, showing: Showing, place: TimePlace, text: str) -> D
             place = replace(place, start=0, end=showing.transcription.duration or None)
         link += f"#{place.elan_fragment()}"
         if link.startswith(ELAN_URN):
-            return coltime.comment_draft(actor, link, text)
-    return Draft(coltime.headline_for(text), Body(text), [TargetDraft(link)])
+            return coltime.comment_draft(actor, link, text, uuid)
+    return Draft(coltime.headline_for(text), Body(text), [TargetDraft(link)], uuid=uuid)

@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
@@ -8,14 +10,16 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from annotations.bodies import Body
+from annotations.forms import KeyedForm
 from annotations.models import Annotation
 from annotations.services import create_reply
+from annotations.services.once import create_once
 from annotations.time_places import TimePlace, place_in
 from annotations.views.masking import hiding_addresses
 from annotator import uploads
 from annotator.timed.forms import AnswerForm, CommentForm, RecordingForm
 from annotator.timed.page import list_context, page_context
-from annotator.timed.services import create_comment
+from annotator.timed.services import create_comment, reword
 from cache_store import views as copy_views
 from cache_store.models import CachedRepresentation
 from cache_store.timed.comments import resolved
@@ -63,8 +67,9 @@ def comment(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     if form.is_valid():
         with form.showing_refusals():
             text, audience = form.cleaned_data["text"], form.cleaned_data["audience"]
-            created = create_comment(caller, showing, form.place(), text, audience)
-            return _saved(request, cid, created, form.place())
+            create = partial(create_comment, caller, showing, form.place(), text, audience)
+            saved = _store_once(request, caller, form, (cid, form.place()), create)
+            return _saved(request, cid, saved, form.place())
     if _is_script(request):
         problems = [problem for problems in form.errors.values() for problem in problems]
         return JsonResponse({"problem": " ".join(map(str, problems))}, status=400)
@@ -76,9 +81,9 @@ def comment(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
 def answer(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     form = AnswerForm(request.POST)
     form.check()
-    values = form.cleaned_data
-    created = create_reply(caller, values["parent"], Body(values["text"]))
-    return _saved(request, cid, created, TimePlace())
+    parent = form.cleaned_data["parent"]
+    create = partial(create_reply, caller, parent, Body(form.cleaned_data["text"]))
+    return _saved(request, cid, _store_once(request, caller, form, parent, create), TimePlace())
 
 
 @require_POST
@@ -105,6 +110,27 @@ def _showing(request: HttpRequest, cid: UUID) -> Showing:
 
 def _is_script(request: HttpRequest) -> bool:
     return request.headers.get("Accept") == "application/json"
+
+
+def _store_once(
+    request: HttpRequest,
+    caller: Principal,
+    form: KeyedForm,
+    subject: object,
+    create: Callable[[UUID | None], Annotation],
+) -> Annotation:
+    key, text = form.cleaned_data["key"], form.cleaned_data["text"]
+    if _is_script(request):
+        # The script repeats a key only after a lost answer, so other words are a correction.
+        sent = create_once(caller, key, subject, create)
+        if sent.is_repeat:
+            reword(caller, sent.annotation, text)
+    else:
+        # The Back button repeats it too, and then other words are the next comment.
+        sent = create_once(caller, key, (subject, text), create)
+        if sent.is_repeat:
+            messages.info(request, form.SAVED_BEFORE)
+    return sent.annotation
 
 
 def _saved(request: HttpRequest, cid: UUID, saved: Annotation, place: TimePlace) -> HttpResponse:

@@ -3,6 +3,7 @@ from uuid import uuid4
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.annotating import Researcher
 from tests.support.browsing import check_page, follow, press
 from tests.support.shared_data import SHARED, needs_shared_data
 from tests.support.timed import Elan, eaf, wav
@@ -122,6 +123,63 @@ def test_a_span_a_tier_and_a_segment_are_chosen_by_mouse_keys_and_address(visit,
     press(ada, "Add the comment")
     expect(ada.locator("#comment [role=alert]")).to_have_text("The end lies before the start.")
     expect(ada.get_by_label("Comment", exact=True)).to_have_value("Backwards")
+
+
+def held_request(tab, route, send):
+    held = []
+    tab.route(f"**/{route}", lambda request: held.append(request), times=1)
+    send()
+    return Researcher(tab).until(lambda: held)[0]
+
+
+def test_what_is_typed_during_a_send_stays_in_the_form(visit, elan):
+    ada = visit("ada")
+    upload(ada, file=("owls.eaf", eaf(elan.urn)))
+    text = ada.get_by_label("Comment", exact=True)
+    text.fill("First.")
+    request = held_request(ada, "comment", lambda: press(ada, "Add the comment"))
+    segment(ada, "jagen").click()
+    text.fill("First. Second.")
+    request.continue_()
+    expect(ada.locator("article .note")).to_have_text("First.")
+    expect(text).to_have_value("Second.")
+    expect(ada.get_by_label("From")).to_have_value("0:02.000")
+
+    ada.get_by_text("Answer").click()
+    answer = ada.get_by_label("Your answer")
+    answer.fill("Yes")
+    request = held_request(ada, "answer", lambda: press(ada, "Send"))
+    answer.fill("On second thoughts")
+    request.continue_()
+    expect(ada.locator(".reply .note")).to_have_text("Yes")
+    expect(answer).to_be_visible()
+    expect(answer).to_have_value("On second thoughts")
+
+
+def test_after_a_lost_answer_a_comment_is_stored_once_and_as_it_is_shown(visit, elan):
+    ada = visit("ada")
+    upload(ada, file=("owls.eaf", eaf(elan.urn)))
+    segment(ada, "jagen").click()
+
+    def send_twice(route, field, button, text):
+        ada.get_by_label(field, exact=True).fill("Misspelt")
+        request = held_request(ada, route, lambda: press(ada, button))
+        assert request.fetch().ok
+        request.abort()
+        expect(ada.get_by_text("may have been saved")).to_be_visible()
+        expect(ada.get_by_label("Who can read it")).to_be_enabled(enabled=route == "answer")
+        segment(ada, "spät").click()
+        ada.get_by_label(field, exact=True).fill(text)
+        press(ada, button)
+        expect(ada.locator("article .note").last).to_have_text(text)
+
+    send_twice("comment", "Comment", "Add the comment", "A verb?")
+    ada.get_by_text("Answer").click()
+    send_twice("answer", "Your answer", "Send", "It is")
+    places = {text: comment["place"] for text, comment in elan.poll().items()}
+    assert places == dict.fromkeys(["A verb?", "It is"], "t=2.000/3.000;tier=Words")
+    comment(ada, "The next one")
+    assert len(elan.poll()) == 3
 
 
 @needs_shared_data

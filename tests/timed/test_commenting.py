@@ -203,3 +203,25 @@ def test_an_elan_comment_keeps_its_place_in_exports_and_its_form_in_an_import(
     call_command("import_annotations", tmp_path / "all.json", owner="reader")
     page = browse(reader, transcription)
     assert (places(page), page.texts("article .note")) == (["0:01.000 – 0:02.000 Words"], ["Tone"])
+
+
+def test_a_form_that_is_sent_again_stores_nothing_twice(transcription, reader, outsider):
+    form = browse(reader, transcription)
+    form.press("Add the comment", text="Tone?", audience="me")
+    page = form.press("Add the comment", text="Tone?", audience="everyone")
+    assert (page.texts("article .note"), "had been saved already" in page) == (["Tone?"], True)
+    assert Elan.of(outsider).poll() == {}
+    page.press("Send", text="High")
+    assert page.press("Send", text="High").texts(".reply .note") == ["High"]
+    assert browse(reader, transcription).press("Send", text="High").texts(".reply .note") == [
+        "High",
+        "High",
+    ]
+
+
+def test_a_form_that_is_gone_back_to_takes_another_comment(transcription, reader):
+    form = browse(reader, transcription)
+    form.press("Add the comment", text="Tone?", start="1")
+    form.press("Add the comment", text="Tone?", start="2")
+    page = form.press("Add the comment", text="Length?", start="2")
+    assert sorted(page.texts("article .note")) == ["Length?", "Tone?", "Tone?"]

@@ -1,4 +1,5 @@
 // The list of comments. The server renders it; this keeps it current and sends its forms.
+import { Sender } from "./sender.js";
 
 /** @import { Mark } from "./axis.js" */
 
@@ -7,6 +8,8 @@ const POLL_MILLISECONDS = 10_000;
 export class Comments {
   #shown = "";
   #requests = 0;
+  /** @type {WeakMap<HTMLFormElement, Sender>} */
+  #senders = new WeakMap();
 
   /**
    * @param {HTMLElement} list
@@ -64,24 +67,18 @@ export class Comments {
     this.listeners.changed(this.#cards().map(markOf));
   }
 
-  /**
-   * What was typed stays in the form until the server has it.
-   * @param {SubmitEvent} event
-   */
+  /** @param {SubmitEvent} event */
   async send(event) {
     event.preventDefault();
     const form = /** @type {HTMLFormElement} */ (event.target);
-    const problem = /** @type {HTMLElement} */ (form.querySelector("[role=alert]"));
-    if (form.ariaBusy) return;
-    form.ariaBusy = "true";
-    const outcome = await post(form);
-    form.ariaBusy = null;
-    problem.textContent = outcome.problem ?? "";
-    if (!outcome.id) return;
-    /** @type {HTMLTextAreaElement} */ (form.querySelector("textarea")).value = "";
-    form.closest("details")?.removeAttribute("open");
+    const sender = this.#senders.get(form) ?? new Sender(form);
+    this.#senders.set(form, sender);
+    const id = await sender.send();
+    if (!id) return;
+    if (!sender.hasMovedOn) form.closest("details")?.removeAttribute("open");
     await this.refresh().catch(() => {});
-    this.open(outcome.id);
+    // Opening a comment selects its place, which would replace one chosen for the next.
+    if (!sender.hasMovedOn) this.open(id);
   }
 
   #cards() {
@@ -109,22 +106,4 @@ function markOf(card) {
   const { start, end, tier = "" } = card.dataset;
   const text = card.querySelector(".note")?.textContent?.trim() ?? "";
   return { id: card.id, start: start ? +start : null, end: end ? +end : null, tier, text };
-}
-
-/**
- * @param {HTMLFormElement} form
- * @returns {Promise<{id?: string, problem?: string}>}
- */
-async function post(form) {
-  const body = new URLSearchParams([...new FormData(form)].map(([k, v]) => [k, String(v)]));
-  try {
-    const headers = { Accept: "application/json" };
-    const reply = await fetch(form.action, { method: "POST", body, headers });
-    if (reply.headers.get("Content-Type") === headers.Accept) return await reply.json();
-    if (reply.redirected) return { problem: "You are signed out. Copy your text, and sign in." };
-    const page = new DOMParser().parseFromString(await reply.text(), "text/html");
-    return { problem: `Not saved. ${page.querySelector("main p")?.textContent ?? reply.status}` };
-  } catch {
-    return { problem: "Not saved: the server cannot be reached. Try again." };
-  }
 }

@@ -36,7 +36,7 @@ function preview(place) {
   const values = { start: start === null ? "" : clock(start), end: end ? clock(end) : "", tier };
   for (const [name, value] of Object.entries(values)) {
     const input = field(name);
-    if (input) input.value = value;
+    if (input && !input.disabled) input.value = value;
   }
 }
 

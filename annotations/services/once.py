@@ -1,0 +1,29 @@
+"""Storing a note once, however often its form is sent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from uuid import UUID
+
+from annotations.importing.entries import imported_id
+from annotations.models import Annotation
+from dwan_wire.transactions import one_transaction
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class Sent:
+    annotation: Annotation
+    is_repeat: bool = False
+
+
+@one_transaction
+def create_once(
+    actor: Principal, key: str, content: object, create: Callable[[UUID | None], Annotation]
+) -> Sent:
+    """The same key with other `content` is another note. Without a key, every note is."""
+    if not key:
+        return Sent(create(None))
+    uuid = imported_id(actor, f"form {key} {content!r}")
+    if Annotation.objects.filter(uuid=uuid).exists():
+        return Sent(Annotation.objects.fetch(actor, uuid), is_repeat=True)
+    return Sent(create(uuid))
