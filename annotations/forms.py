@@ -124,8 +124,8 @@ class AddressesForm(PageForm):
                 left_out.append(f"what looks like a credential ({names})")
             if left_out:
                 sentences.append(
-                    f"The address is stored without {' and '.join(left_out)}, "
-                    f"as {self.stored(address)}"
+                    f"The address is stored as {self.stored(address)}, "
+                    f"without {', and without '.join(left_out)}."
                 )
         return sentences
 

@@ -122,7 +122,7 @@ def test_a_pasted_address_is_fetched_with_its_token_and_kept_without(owner, site
     link = f"{site.url}/report?id=7"
     pasted = f"{link}&token={TOKEN}".replace("//", "//ada:hunter2@")
     page = browse(owner, "/annotator").press("Open it", link=pasted)
-    assert f"password and what looks like a credential (token), as {link}" in page
+    assert f"stored as {link}, without the user name and password, and without what" in page
     assert (stored_links(), Annotation.objects.get().headline) == ([link], f"Copy of {link}")
     copy = only_copy(owner)
     assert [secret for secret in (TOKEN, "hunter2", "a1b2", "f00") if secret in copy] == []

@@ -21,6 +21,7 @@ import { PageText } from "./text.js";
  */
 
 const WATCH_MILLISECONDS = 700;
+const REST_PER_WORK = 10;
 
 export class Agent {
   /** @type {MessagePort | undefined} */
@@ -28,6 +29,7 @@ export class Agent {
   #stopped = new AbortController();
   #revision = 0;
   #isStale = true;
+  #restsUntil = 0;
   #reported = "";
   /** @type {(ToPage & {type: "marks"}) | undefined} */
   #marks;
@@ -108,13 +110,17 @@ export class Agent {
   #watch() {
     if (this.page.hidden) return;
     if (!this.overlay.host.isConnected) this.page.documentElement.append(this.overlay.host);
-    if (this.#isStale || !this.#reported.startsWith(`${this.#link}\n`)) this.#refresh();
+    const isDue = this.#isStale && performance.now() > this.#restsUntil;
+    if (isDue || !this.#reported.startsWith(`${this.#link}\n`)) this.#refresh();
     this.images.follow();
   }
 
   #refresh() {
     this.#isStale = false;
+    const begun = performance.now();
     this.text = new PageText(this.page);
+    // A large page that never stops changing must not be slowed down by being read.
+    this.#restsUntil = begun + REST_PER_WORK * (performance.now() - begun);
     const images = [...new Set(this.images.all().map(linkOf))];
     const { text, hidden } = this.text;
     const state = [this.#link, images.join(" "), text].join("\n");

@@ -20,6 +20,7 @@ const USUAL_PANELS = `[class*=accordion i], [class*=accordion i] > *, [class*=ac
   [class*=tab-pane i], [class*=tabpane i], [class*=tab-content i], [class*=tabcontent i],
   .tab-content > *, .collapse, [class*=collapsible i], .collapsible + *, .mw-collapsed tr,
   .carousel-item, .wow, .elementor-invisible`;
+const PICTURES = "img, picture, svg *";
 const OPENERS = "[aria-controls], [data-toggle], [data-bs-toggle], [role=tab]";
 const TOGGLED = /:not\(:(checked|target)\)|:(checked|target)\b/g;
 
@@ -93,12 +94,11 @@ export function isReadable(seen) {
 function takesNoPart(element, style) {
   // An element has no style at all if a video or a shadow tree is shown in its place.
   if (["none", ""].includes(style.display) || style.contentVisibility === "hidden") return true;
-  const isWording = style.display === "inline" && Boolean(element.textContent);
+  const isWording = style.display === "inline" && element.hasChildNodes();
   // A transparent block in the flow of the page is most often waiting to fade in.
-  if (style.opacity === "0" && (isWording || floats(style))) return element.localName !== "img";
+  if (style.opacity === "0" && (isWording || floats(style))) return !element.matches(PICTURES);
   if (isWording && !element.firstElementChild && style.fontSize === "0px") return true;
-  const mayBePutAway = floats(style) || style.overflowY !== "visible";
-  return mayBePutAway && element.matches(MENUS) && isPutAway(element, style);
+  return element.matches(MENUS) && isPutAway(element, style);
 }
 
 /** @param {CSSStyleDeclaration} style */
@@ -113,6 +113,7 @@ function floats(style) {
  */
 function isPutAway(menu, style) {
   if (menu.matches("details:not([open]) > :not(summary)")) return floats(style);
+  if (!floats(style) && style.overflowY === "visible") return false;
   const { left, right, width, height } = menu.getBoundingClientRect();
   if (!width || !height) return style.overflowY !== "visible" && Boolean(width || height);
   return right <= 0 || left >= menu.ownerDocument.documentElement.clientWidth;

@@ -84,6 +84,16 @@ def test_credentials_are_left_out_and_the_note_shows_with_new_ones(site, publish
     assert "wavy" not in ada.highlights("council")["council"]
 
 
+def test_an_images_address_is_shown_unsigned_beside_its_pages(publish, pages, arrive):
+    url = publish("/picture", ECHO)
+    ada = arrive(url)
+    press(ada.sidebar, "Image")
+    ada.until(lambda: ada.tab.evaluate("document.activeElement.localName") == "dwan-annotator")
+    ada.tab.keyboard.press("Enter")
+    expect(ada.sidebar.locator(".address")).to_have_text([f"{pages.url}/map.png", url])
+    expect(ada.sidebar.locator(".omitted")).to_contain_text("left out: Expires, Signature.")
+
+
 def test_the_author_can_keep_them_for_one_note(site, publish, arrive):
     url = publish("/tracker", as_html(PARAGRAPHS))
     ada = arrive(f"{url}?key=OWL-1234")
