@@ -148,6 +148,17 @@ class AnnotationAdmin(base.BaseAdmin):
         kept = ["Kept: replies, and every target and cached copy that another annotation uses."]
         return base.preview(doomed.only("headline")[:100], doomed.cascade_counts(), kept)
 
+    def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
+        return super().log_deletions(
+            request, base.as_queryset(Annotation, queryset).only("headline")
+        )
+
+    def delete_model(self, request: HttpRequest, obj: Annotation) -> None:
+        self.delete_queryset(request, Annotation.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Annotation]) -> None:
+        services.delete_several(base.operator(request), queryset)
+
 
 @admin.register(Grant)
 class GrantAdmin(base.BaseAdmin):

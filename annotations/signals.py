@@ -1,9 +1,10 @@
 from typing import Any
 
-from django.db.models.signals import post_delete
-from django.dispatch import Signal, receiver
+from django.dispatch import Signal
 
 from annotations.models import Annotation, Revision, Target, TargetUse, Tombstone
+from dwan_wire.batches import batched
+from principals.cascading import KEYS_PER_QUERY, after_deleting, unused
 
 targets_reused = Signal()
 """Sent with `author` and the new `uses` when an annotation takes up targets that exist."""
@@ -24,27 +25,30 @@ replied = Signal()
 A comment on a file counts as a reply to the annotation that keeps it."""
 
 
-@receiver(post_delete, sender=Annotation)
-def leave_tombstone(instance: Annotation, **_: Any) -> None:
-    Tombstone.objects.bulk_create([Tombstone(uuid=instance.uuid)], ignore_conflicts=True)
+@after_deleting(Annotation)
+def leave_tombstones(rows: list[Annotation], **_: Any) -> None:
+    Tombstone.objects.bulk_create((Tombstone(uuid=row.uuid) for row in rows), ignore_conflicts=True)
 
 
-@receiver(post_delete, sender=TargetUse)
-def delete_unused_target(instance: TargetUse, **_: Any) -> None:
-    # Locked first: otherwise two deletes could each see the other's use, and both leave it.
-    target = Target.objects.select_for_update().filter(pk=instance.target_id).only("pk").first()
-    if target and not target.uses.exists():
-        target.delete()
+@after_deleting(TargetUse)
+def delete_unused_targets(rows: list[TargetUse], **_: Any) -> None:
+    for targets in unused(Target, {use.target_id for use in rows}, "uses"):
+        targets.only("pk").delete()
 
 
-@receiver(post_delete, sender=Revision)
-def forget_former_targets(instance: Revision, origin: Any = None, **_: Any) -> None:
-    if getattr(origin, "model", type(origin)) is Annotation:
-        return  # Its uses go with it.
-    former = TargetUse.objects.filter(annotation=instance.annotation_id, position=None)
-    if uses := list(former.select_related("target")):
-        revisions = Revision.objects.filter(annotation=instance.annotation_id)
+@after_deleting(Revision)
+def forget_deleted_revisions(rows: list[Revision], origin: Any, **_: Any) -> None:
+    # Otherwise they went with their annotation, and so did all that they needed.
+    if getattr(origin, "model", type(origin)) is Revision:
+        for annotation in {revision.annotation_id for revision in rows}:
+            forget_former_targets(annotation)
+
+
+def forget_former_targets(annotation: int) -> None:
+    """Those that none of its revisions names any longer."""
+    former = TargetUse.objects.filter(annotation=annotation, position=None)
+    if uses := {str(uuid): key for uuid, key in former.values_list("target__uuid", "pk")}:
+        revisions = Revision.objects.filter(annotation=annotation)
         mentioned = {uuid for ids in revisions.values_list("targets", flat=True) for uuid in ids}
-        for use in uses:
-            if str(use.target.uuid) not in mentioned:
-                use.delete()
+        for batch in batched((uses[uuid] for uuid in uses.keys() - mentioned), KEYS_PER_QUERY):
+            former.filter(pk__in=batch).delete()

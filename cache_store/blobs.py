@@ -175,6 +175,17 @@ def holding_files() -> Iterator[None]:
         hold.delete()
 
 
+def remove_files(names: list[str]) -> list[str]:
+    """Returns those that have to wait, because a backup is running or the storage is down."""
+    waiting = list(names)
+    if not FileHold.objects.filter(expires__gt=timestamps.now()).exists():
+        with suppress(Unavailable), storage_errors():
+            while waiting:
+                default_storage.delete(waiting[-1])
+                waiting.pop()
+    return waiting
+
+
 def fault_of(blob: Blob) -> str | None:
     with storage_errors():
         if not default_storage.exists(str(blob.file)):

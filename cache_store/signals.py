@@ -3,13 +3,14 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
 from annotations.models import TargetUse
 from annotations.signals import targets_reused
+from cache_store.blobs import remove_files
 from cache_store.models import Blob, CachedRepresentation, Copy
 from cache_store.tasks import remove_stored_file
+from principals.cascading import after_deleting, unused
 from principals.models import Principal
 
 
@@ -29,21 +30,29 @@ def join_visible_copies(author: Principal, uses: list[TargetUse], **_: Any) -> N
     )
 
 
-@receiver(post_delete, sender=Copy)
-def delete_unused_representation(instance: Copy, **_: Any) -> None:
-    cached = CachedRepresentation.objects.select_for_update().filter(pk=instance.cached_id).first()
-    if cached and not cached.copies.exists() and not hasattr(cached, "record_version"):
+@after_deleting(Copy)
+def delete_unused_representations(rows: list[Copy], **_: Any) -> None:
+    delete_if_unused({copy.cached_id for copy in rows})
+
+
+def delete_if_unused(keys: set[int]) -> None:
+    for cached in unused(CachedRepresentation, keys, "copies", "record_version"):
         cached.delete()
 
 
-@receiver(post_delete, sender=CachedRepresentation)
-def delete_unused_blob(instance: CachedRepresentation, **_: Any) -> None:
-    # An upload of the same bytes holds this lock until its own representation is committed.
-    blob = Blob.objects.select_for_update().filter(pk=instance.blob_id).first()
-    if blob and not blob.representations.exists():
-        blob.delete()
+@after_deleting(CachedRepresentation)
+def delete_unused_blobs(rows: list[CachedRepresentation], **_: Any) -> None:
+    # An upload of the same bytes holds the blob's lock until its own representation is committed.
+    for blobs in unused(Blob, {cached.blob_id for cached in rows}, "representations"):
+        blobs.delete()
 
 
-@receiver(post_delete, sender=Blob)
-def remove_file(instance: Blob, **_: Any) -> None:
-    transaction.on_commit(lambda: remove_stored_file.call(str(instance.file)), robust=True)
+@after_deleting(Blob)
+def remove_their_files(rows: list[Blob], **_: Any) -> None:
+    names = [str(blob.file) for blob in rows]
+
+    def remove() -> None:
+        for name in remove_files(names):
+            remove_stored_file.enqueue(name)
+
+    transaction.on_commit(remove, robust=True)

@@ -6,11 +6,15 @@ from django.dispatch import receiver
 from annotations.access import filer_holds_all
 from annotations.models import Annotation
 from annotations.signals import replied
+from dwan_wire.batches import batched
+from dwan_wire.transactions import one_transaction
 from notebooks import services
 from notebooks.models import Filing, Notebook
 from principals.models import Principal
 from principals.sharing import SharingChange
-from principals.signals import handing_over_work
+from principals.signals import deleting_work, handing_over_work
+
+_NOTEBOOKS_PER_TURN = 50
 
 
 @receiver(replied)
@@ -28,15 +32,18 @@ def hand_over_notebooks(
     for uuid in Notebook.objects.filter(owner=giver).values_list("uuid", flat=True):
         services.change_sharing(actor, uuid, SharingChange(owner=successor))
     # A filing shares only while its filer holds `all`, so the successor must stand behind it.
-    filings = Filing.objects.filter(filed_by=giver)
-    handed_over = set(annotations)
+    filings = Filing.objects.filter(filed_by=giver, annotation__uuid__in=annotations)
     Filing.objects.bulk_create(
         (
             Filing(notebook_id=notebook, annotation_id=annotation, filed_by=successor)
-            for notebook, annotation, uuid in filings.values_list(
-                "notebook", "annotation", "annotation__uuid"
-            )
-            if uuid in handed_over
+            for notebook, annotation in filings.values_list("notebook", "annotation")
         ),
         ignore_conflicts=True,
     )
+
+
+@receiver(deleting_work)
+def delete_own_notebooks(owner: int, **_: Any) -> None:
+    notebooks = Notebook.objects.filter(owner=owner)
+    for batch in batched(notebooks.values_list("pk", flat=True), _NOTEBOOKS_PER_TURN):
+        one_transaction(notebooks.filter(pk__in=batch).defer("title").delete)()

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from pyoxigraph import Triple
 
@@ -10,7 +9,9 @@ from annotations.models import Annotation, Revision
 from annotations.signals import annotation_changed
 from annotations.sparql.changes import note_changes
 from annotations.sparql.graphs import describing
-from cache_store.models import CachedRepresentation
+from cache_store.signals import delete_if_unused
+from dwan_wire.batches import batched
+from principals.cascading import KEYS_PER_QUERY, after_deleting
 from principals.models import Principal
 from records.models import RecordAnnotation, RecordVersion
 from records.open_annotation import indexed_triples
@@ -21,7 +22,9 @@ from records.services import curating, proposals
 def follow_change(
     actor: Principal, annotation: Annotation, revision: Revision, is_new: bool, **_: Any
 ) -> None:
-    if is_new or not (row := RecordAnnotation.objects.filter(annotation=annotation).first()):
+    if is_new or (revision.kind != Revision.Kind.CONTENT and not annotation.published):
+        return
+    if not (row := RecordAnnotation.objects.filter(annotation=annotation).first()):
         return
     row.annotation = annotation
     if revision.kind == Revision.Kind.CONTENT:
@@ -30,21 +33,22 @@ def follow_change(
         proposals.follow_publication(actor, row)
 
 
-@receiver(post_delete, sender=RecordAnnotation)
-def withdraw_with_it(instance: RecordAnnotation, **_: Any) -> None:
-    """The rows of its parts and curations have gone with it, and their annotations follow."""
-    Annotation.objects.filter(pk=instance.annotation_id).delete()
-    if instance.mass_id:
-        RecordAnnotation.objects.filter(pk=instance.mass_id, parts=None).delete()
-        mass = Annotation.objects.accessible(None).filter(record_annotation=instance.mass_id)
-        note_changes(mass.values_list("uuid", flat=True))
-    if instance.curated_id:
-        curating.settle(list(RecordAnnotation.objects.filter(pk=instance.curated_id).whole()))
+@after_deleting(RecordAnnotation)
+def withdraw_with_them(rows: list[RecordAnnotation], **_: Any) -> None:
+    """The rows of their parts and curations have gone with them, and those annotations follow."""
+    for batch in batched(rows, KEYS_PER_QUERY):
+        Annotation.objects.filter(pk__in=[row.annotation_id for row in batch]).delete()
+        if masses := {row.mass_id for row in batch if row.mass_id}:
+            RecordAnnotation.objects.filter(pk__in=masses, parts=None).delete()
+            shortened = Annotation.objects.accessible(None).filter(record_annotation__in=masses)
+            note_changes(shortened.values_list("uuid", flat=True))
+        if curated := {row.curated_id for row in batch if row.curated_id}:
+            curating.settle(list(RecordAnnotation.objects.filter(pk__in=curated).whole()))
 
 
-@receiver(post_delete, sender=RecordVersion)
-def delete_copy(instance: RecordVersion, **_: Any) -> None:
-    CachedRepresentation.objects.filter(pk=instance.cached_id, copies=None).delete()
+@after_deleting(RecordVersion)
+def delete_copies(rows: list[RecordVersion], **_: Any) -> None:
+    delete_if_unused({version.cached_id for version in rows})
 
 
 @receiver(describing)

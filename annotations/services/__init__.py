@@ -8,6 +8,7 @@ from annotations.services.content import (
     edit_annotation,
     replace_annotation,
 )
+from annotations.services.deleting import delete_several
 from annotations.services.elan import post_annotation, write_back_body, write_back_headline
 from annotations.services.history import erase_version, restore_version
 from annotations.services.importing import import_drafts
@@ -21,6 +22,7 @@ __all__ = [
     "create_for_readers_of",
     "create_reply",
     "delete_annotation",
+    "delete_several",
     "edit_annotation",
     "erase_version",
     "import_drafts",

@@ -43,4 +43,4 @@ def erase_version(actor: Principal, uuid: UUID, key: int) -> None:
     version.kind, version.targets, version.w3c = Revision.Kind.ERASED, [], None
     version.set_content("", Body(""))
     version.save()
-    forget_former_targets(version)
+    forget_former_targets(annotation.pk)

@@ -1,9 +1,13 @@
+from collections import defaultdict
 from typing import Any
 from uuid import UUID
 
 from django.dispatch import receiver
 
-from annotations.services.steps import Written, lock_for_change, save_sharing
+from annotations.models import Annotation, Grant, Revision
+from annotations.services.steps import Written, lock_for_change, revision_of, save_sharing
+from annotations.signals import annotation_changed
+from dwan_wire import timestamps
 from dwan_wire.transactions import one_transaction
 from principals import sharing
 from principals.levels import Level
@@ -50,6 +54,22 @@ def share_several(actor: Principal, uuids: list[UUID], change: SharingChange) ->
 
 @receiver(handing_over_work)
 def hand_over_annotations(
-    actor: Principal, successor: Principal, annotations: list[UUID], **_: Any
+    actor: Principal, giver: Principal, successor: Principal, annotations: list[UUID], **_: Any
 ) -> None:
-    share_several(actor, annotations, SharingChange(owner=successor))
+    """As `change_sharing` would for each, but together. The actor is an administrator."""
+    theirs = Annotation.objects.filter(uuid__in=annotations, owner=giver, frozen=False)
+    locked = theirs.order_by("pk").select_for_update(no_key=True)
+    rows = list(locked.only("uuid", "public_level", "published", "frozen", "modified"))
+    grants: dict[int, dict[UUID, int]] = defaultdict(dict)
+    for key, principal, level in Grant.objects.filter(annotation__in=rows).values_list(
+        "annotation", "principal__uuid", "level"
+    ):
+        grants[key][principal] = level
+    for row in rows:
+        row.owner, row.modified = successor, timestamps.later_than(row.modified)
+    Annotation.objects.bulk_update(rows, ["owner", "modified"])
+    revisions = [revision_of(actor, row, None, grants[row.pk]) for row in rows]
+    for revision in Revision.objects.bulk_create(revisions):
+        annotation_changed.send(
+            Annotation, actor=actor, annotation=revision.annotation, revision=revision, is_new=False
+        )

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from django.db.models.signals import post_delete, post_save, pre_save
+from django.db.models.signals import post_save, pre_save
 from django.dispatch import receiver
 
 from annotations.models import Annotation, Revision
 from annotations.signals import annotation_changed
 from annotations.sparql.changes import note_changes
+from principals.cascading import after_deleting
 from principals.models import Principal
 
 _SHOWN_OF_A_PERSON = ("username", "display_name", "institution")
@@ -25,10 +26,10 @@ def _was_published(revision: Revision) -> bool:
     return sharing is None or sharing["published"]
 
 
-@receiver(post_delete, sender=Annotation)
-def note_deletion(instance: Annotation, **_: Any) -> None:
-    if instance.published:
-        note_changes([instance.uuid])
+@after_deleting(Annotation)
+def note_deletions(rows: list[Annotation], **_: Any) -> None:
+    if published := [annotation.uuid for annotation in rows if annotation.published]:
+        note_changes(published)
 
 
 @receiver(pre_save, sender=Principal)

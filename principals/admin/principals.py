@@ -175,6 +175,10 @@ class PrincipalAdmin(base.BaseAdmin):
         ]
         return base.preview(doomed[:100], counts | annotations.cascade_counts(), kept)
 
+    def delete_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        """Without Django's one transaction around it, which every other writer would wait for."""
+        return self._delete_view(request, object_id, extra_context)  # type: ignore[attr-defined]
+
     def delete_model(self, request: HttpRequest, obj: Principal) -> None:
         self.delete_queryset(request, Principal.objects.filter(pk=obj.pk))
 

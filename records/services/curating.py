@@ -75,5 +75,5 @@ def settle(proposals: list[RecordAnnotation]) -> None:
     latest = latest_decisions(proposals)
     for row in proposals:
         decided = sum(decision.result != "undecided" for decision in latest[row.pk].values())
-        is_settled = decided == len(read_body(row.annotation.body)[1])
-        RecordAnnotation.objects.filter(pk=row.pk).update(is_settled=is_settled)
+        row.is_settled = decided == len(read_body(row.annotation.body)[1])
+    RecordAnnotation.objects.bulk_update(proposals, ["is_settled"], batch_size=200)
