@@ -12,6 +12,7 @@ from annotations.drafts import TargetDraft
 from annotations.models import (
     Annotation,
     Grant,
+    Piece,
     PublicationChange,
     PublicationLog,
     Revision,
@@ -22,7 +23,6 @@ from annotations.models import (
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.targets import attach_targets, choose_targets
-from dwan_wire import timestamps
 from dwan_wire.errors import Refusal
 from dwan_wire.forms import TextField
 from dwan_wire.limits import check_limit
@@ -131,9 +131,16 @@ class AnnotationAdmin(base.BaseAdmin):
         return not (obj and obj.frozen)
 
     def save_model(self, request: HttpRequest, obj: Annotation, form: Any, change: bool) -> None:
+        # The form has put its own headline and body on the annotation already.
+        obj.stored_texts = {"search_text": obj.search_text} | {
+            name: form.initial.get(name) for name in ("headline", "body_content")
+        }
         obj.set_content(obj.headline, obj.body)
-        obj.modified = timestamps.later_than(obj.modified) if change else obj.created
-        obj.save()
+        if change:
+            obj.touch("published", "frozen", *obj.changed_content_fields())
+        else:
+            obj.modified = obj.created
+            obj.save()
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
@@ -226,6 +233,13 @@ class RevisionAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_select_related = ["annotation", "author"]
     list_filter = ["kind", "created"]
     search_fields = ["headline", "author__username"]
+
+
+@admin.register(Piece)
+class PieceAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
+    list_display = fields = ["digest", "annotation", "author", "counted_bytes"]
+    list_select_related = ["annotation", "author"]
+    search_fields = ["author__username"]
 
 
 @admin.register(Tombstone)

@@ -1,3 +1,5 @@
+import json
+from collections.abc import Collection
 from typing import Any, Self
 
 from django.db import models
@@ -8,11 +10,13 @@ from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuer
 from annotations.bodies import Body
 from annotations.drafts import TargetDraft
 from annotations.passage_status import PassageStatus
+from annotations.pieces import LONG_TEXT
 from annotations.w3c.bodies import further_comments, tags_of, with_content
 from annotations.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
+from dwan_wire.errors import NotFound
 from dwan_wire.text import fold, sort_key
-from principals.models import BaseGrant, Principal, Shared
+from principals.models import BaseGrant, Counted, Principal, Shared
 
 
 class Content(models.Model):
@@ -42,18 +46,27 @@ class Content(models.Model):
 class Annotation(Shared, Content):
     CONTENT_FIELDS = (
         *("headline", "body_is_xml", "body_type", "body_content"),
-        *("w3c", "sort_key", "search_text"),
+        *("w3c", "sort_key", "search_text", "short_search_text"),
     )
 
     published = models.BooleanField(default=False, help_text="Anyone can read it, even signed out.")
     frozen = models.BooleanField(default=False, help_text="Nobody can change it.")
     sort_key = models.BinaryField(help_text="Of the headline. Bytes sort alike in every locale.")
     search_text = models.TextField(editable=False)
+    # Where there is a long text, the short ones are here, so that editing them does not write and
+    # index the long one again. Null keeps all other annotations out of this column's index.
+    short_search_text = models.TextField(null=True, editable=False)  # noqa: DJ001
 
     objects = AnnotationQuerySet.as_manager()
 
     may_have_grants = True
     """False where it is known to have none, which saves a query."""
+
+    uncharged_bytes = 0
+    """What a write has added so far. It is charged at once with the write's revision."""
+
+    stored_texts: dict[str, str] | None = None
+    """As they were before the first `set_content`."""
 
     class Meta:
         indexes = [
@@ -73,6 +86,7 @@ class Annotation(Shared, Content):
         return hrefs.href("annotations", self.uuid)
 
     def set_content(self, headline: str, body: Body) -> None:
+        self.stored_texts = self.stored_texts or self._texts()
         super().set_content(headline, body)
         self.sort_key = sort_key(headline)
         texts = [headline, body.plain_text()]
@@ -80,7 +94,19 @@ class Annotation(Shared, Content):
             self.w3c = with_content(self.w3c, headline, body)
             texts += tags_of(self.w3c) + [more.plain_text() for more in further_comments(self.w3c)]
         # Folding leaves no line break in a search term, so no match spans two of these.
-        self.search_text = "\n".join(map(fold, texts))
+        short = "\n".join(fold(text) for text in texts if len(text) <= LONG_TEXT)
+        long = "\n".join(fold(text) for text in texts if len(text) > LONG_TEXT)
+        self.search_text, self.short_search_text = (long, short) if long else (short, None)
+
+    def changed_content_fields(self) -> list[str]:
+        """PostgreSQL stores a value anew whenever it is set, even to what it was."""
+        stored = self.stored_texts or {}
+        same = {name for name, text in self._texts().items() if stored.get(name) == text}
+        return [name for name in self.CONTENT_FIELDS if name not in same]
+
+    def _texts(self) -> dict[str, str]:
+        loaded = vars(self).keys() & {"headline", "body_content", "search_text"}
+        return {name: getattr(self, name) for name in loaded}
 
     def versions(self) -> "models.QuerySet[Revision]":
         return self.revisions.filter(kind=Revision.Kind.CONTENT).order_by("pk")
@@ -160,12 +186,15 @@ class Target(models.Model):
         return list(all_selectors(self.w3c.get("selector"))) if isinstance(self.w3c, dict) else []
 
 
-class TargetUse(models.Model):
+class TargetUse(Counted):
     """An annotation has this target now, or, without a position, had it in a revision."""
 
     annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="uses", db_index=False)
     target = models.ForeignKey(Target, models.PROTECT, related_name="uses")
     position = models.PositiveIntegerField(null=True, blank=True)
+    added_by = models.ForeignKey(
+        Principal, models.SET_NULL, null=True, related_name="+", editable=False
+    )
 
     # Kept here and not on the target, since it is judged from this annotation's own copy.
     status = models.CharField(max_length=10, choices=PassageStatus, blank=True, editable=False)
@@ -184,12 +213,23 @@ class TargetUse(models.Model):
     def __str__(self) -> str:
         return str(self.target)
 
+    @property
+    def payer_key(self) -> int | None:
+        return self.added_by_id
 
-class Revision(Content):
+    def measure(self) -> int:
+        """A shared target counts for each use, since any of them keeps it."""
+        return self.count_as(self.target.link, self.target.version, self.target.w3c)
+
+
+class Revision(Content, Counted):
     """An annotation just after a change.
 
     A change of sharing alone keeps no content, so that deleting a version deletes its text.
+    A long text is in `Piece` rows and not in its column, and is put together when it is first read.
     """
+
+    MAY_BE_LONG = ("headline", "body_type", "body_content", "w3c")
 
     class Kind(models.TextChoices):
         CONTENT = "content"
@@ -202,9 +242,79 @@ class Revision(Content):
     created = models.DateTimeField()
     targets = models.JSONField(default=list, help_text="The ids of its targets, in order.")
     sharing = models.JSONField(help_text="Its owner, public level, grants and publication.")
+    pieces = models.JSONField(
+        null=True, editable=False, help_text="For each long field, the keys of its pieces."
+    )
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of {timestamps.format_time(self.created)}"
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+        revision = super().from_db(db, field_names, values)
+        if any(name in field_names for name in cls.MAY_BE_LONG):
+            revision.defer_long_texts()
+        return revision
+
+    def defer_long_texts(self) -> None:
+        for name in self.pieces or ():
+            vars(self).pop(name, None)
+
+    def refresh_from_db(
+        self, using: Any = None, fields: Any = None, from_queryset: Any = None
+    ) -> None:
+        """Django loads a deferred field through this."""
+        name = fields[0] if fields and len(fields) == 1 else None
+        if name in self.MAY_BE_LONG and (keys := (self.pieces or {}).get(name)):
+            text = Piece.joined(keys)
+            setattr(self, name, json.loads(text) if name == "w3c" else text)
+        else:
+            super().refresh_from_db(using, fields, from_queryset)
+
+    @property
+    def payer_key(self) -> int | None:
+        return self.author_id
+
+    def measure(self) -> int:
+        texts = (getattr(self, name) for name in self.MAY_BE_LONG)
+        return self.count_as(*texts, self.targets, self.sharing, self.pieces)
+
+
+class PieceManager(models.Manager["Piece"]):
+    def get_queryset(self) -> "models.QuerySet[Piece]":
+        """Deleting an annotation loads its pieces, and should not load all its history."""
+        return super().get_queryset().defer("text")
+
+
+class Piece(Counted):
+    """Part of a long text, stored once for all the versions of an annotation that have it."""
+
+    annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="pieces")
+    author = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="+")
+    digest = models.CharField(max_length=32)
+    text = models.TextField()
+
+    objects = PieceManager()
+
+    class Meta:
+        base_manager_name = "objects"
+
+    def __str__(self) -> str:
+        return self.digest
+
+    @classmethod
+    def joined(cls, keys: list[int]) -> str:
+        texts = dict(cls.objects.filter(pk__in=keys).values_list("pk", "text"))
+        if len(texts) < len(keys):
+            raise NotFound("That version has just been deleted.")
+        return "".join(texts[key] for key in keys)
+
+    @property
+    def payer_key(self) -> int | None:
+        return self.author_id
+
+    def measure(self) -> int:
+        return self.count_as(self.text)
 
 
 class Tombstone(models.Model):

@@ -2,12 +2,13 @@ from typing import Any
 
 from django.dispatch import Signal
 
-from annotations.models import Annotation, Revision, Target, TargetUse, Tombstone
+from annotations.models import Annotation, Piece, Revision, Target, TargetUse, Tombstone
 from dwan_wire.batches import batched
 from principals.cascading import KEYS_PER_QUERY, after_deleting, unused
 
 targets_reused = Signal()
-"""Sent with `author` and the new `uses` when an annotation takes up targets that exist."""
+"""Sent with `author` and the new `uses` when an annotation takes up targets that exist.
+A receiver that stores more for a use adds that to its `counted_bytes`."""
 
 targets_created = Signal()
 """Sent with `author` and the new `targets`. An import does not send it."""
@@ -42,6 +43,7 @@ def forget_deleted_revisions(rows: list[Revision], origin: Any, **_: Any) -> Non
     if getattr(origin, "model", type(origin)) is Revision:
         for annotation in {revision.annotation_id for revision in rows}:
             forget_former_targets(annotation)
+            forget_unused_pieces(annotation)
 
 
 def forget_former_targets(annotation: int) -> None:
@@ -52,3 +54,13 @@ def forget_former_targets(annotation: int) -> None:
         mentioned = {uuid for ids in revisions.values_list("targets", flat=True) for uuid in ids}
         for batch in batched((uses[uuid] for uuid in uses.keys() - mentioned), KEYS_PER_QUERY):
             former.filter(pk__in=batch).delete()
+
+
+def forget_unused_pieces(annotation: int) -> None:
+    pieces = Piece.objects.filter(annotation=annotation)
+    if keys := set(pieces.values_list("pk", flat=True)):
+        revisions = Revision.objects.filter(annotation=annotation, pieces__isnull=False)
+        for fields in revisions.values_list("pieces", flat=True).iterator(chunk_size=100):
+            keys.difference_update(*fields.values())
+        for batch in batched(keys, KEYS_PER_QUERY):
+            pieces.filter(pk__in=batch).delete()

@@ -65,12 +65,15 @@ def attach_targets(
     if moved:
         TargetUse.objects.bulk_update(moved, ["position"], batch_size=200)
     added = [
-        TargetUse(annotation=annotation, target_id=key, position=at)
-        for key, at in positions.items()
+        TargetUse(annotation=annotation, target=targets[at], position=at, added_by=actor)
+        for at in positions.values()
     ]
+    for use in added:
+        use.measure()
     insert(*added)
     if reused := [use for use in added if use.target_id in existing]:
         targets_reused.send(TargetUse, author=actor, uses=reused)
+    annotation.uncharged_bytes += sum(use.counted_bytes for use in added)
 
 
 def check_targets(drafts: list[TargetDraft]) -> None:

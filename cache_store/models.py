@@ -8,7 +8,7 @@ from annotations.access import TargetUseQuerySet
 from annotations.models import TargetUse
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import Forbidden, NotFound
-from principals.models import Principal
+from principals.models import Counted, Principal
 
 
 class Blob(models.Model):
@@ -45,7 +45,7 @@ class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
         raise NotFound(f"There is no cached representation {uuid}.")
 
 
-class CachedRepresentation(models.Model):
+class CachedRepresentation(Counted):
     """A copy of what was annotated. It never changes."""
 
     uuid = models.UUIDField("id", default=hrefs.new_id, unique=True, editable=False)
@@ -75,6 +75,15 @@ class CachedRepresentation(models.Model):
     @property
     def href(self) -> str:
         return hrefs.href("cached", self.uuid)
+
+    @property
+    def payer_key(self) -> int | None:
+        return self.uploader_id
+
+    def measure(self) -> int:
+        """In full even if the bytes were stored already, or it would tell that someone has them."""
+        texts = (self.media_type, self.tool, self.kind, self.file_name)
+        return self.count_as(*texts, more=self.blob.size)
 
 
 class Copy(models.Model):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models.signals import pre_save
 from django.dispatch import receiver
 
 from annotations.models import TargetUse
@@ -10,8 +11,9 @@ from annotations.signals import targets_reused
 from cache_store.blobs import remove_files
 from cache_store.models import Blob, CachedRepresentation, Copy
 from cache_store.tasks import remove_stored_file
+from principals import allowances
 from principals.cascading import after_deleting, unused
-from principals.models import Principal
+from principals.models import Principal, bytes_of
 
 
 @receiver(targets_reused)
@@ -21,13 +23,20 @@ def join_visible_copies(author: Principal, uses: list[TargetUse], **_: Any) -> N
     rows = Copy.objects.filter(use__in=visible).values_list(
         "use__target", "cached", "fragment", "is_original"
     )
-    Copy.objects.bulk_create(
-        (
-            Copy(use=new_uses[target], cached_id=cached, fragment=fragment, is_original=is_original)
-            for target, cached, fragment, is_original in rows.distinct()
-        ),
-        ignore_conflicts=True,
-    )
+    copies = [
+        Copy(use=new_uses[target], cached_id=cached, fragment=fragment, is_original=is_original)
+        for target, cached, fragment, is_original in rows.distinct()
+    ]
+    Copy.objects.bulk_create(copies, ignore_conflicts=True)
+    for copy in copies:
+        copy.use.counted_bytes += TargetUse.ROW_BYTES + bytes_of(copy.fragment)
+    TargetUse.objects.bulk_update({copy.use for copy in copies}, ["counted_bytes"], batch_size=200)
+
+
+@receiver(pre_save, sender=CachedRepresentation)
+def charge_uploader(instance: CachedRepresentation, **_: Any) -> None:
+    if instance.pk is None and instance.uploader:
+        allowances.charge(instance.uploader, instance.measure())
 
 
 @after_deleting(Copy)

@@ -1,6 +1,8 @@
+import json
 import re
 from typing import Any, ClassVar, Self
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
@@ -189,6 +191,63 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Allowance(models.Model):
+    """How much a person stores. Apart from their row, so that saving that cannot undo a count."""
+
+    principal = models.OneToOneField(
+        Principal, models.CASCADE, primary_key=True, related_name="allowance"
+    )
+    used_bytes = models.PositiveBigIntegerField(default=0)
+    own_limit = models.PositiveBigIntegerField(
+        null=True, help_text="In bytes. Without one, DWAN_MAX_ACCOUNT_BYTES holds."
+    )
+
+    def __str__(self) -> str:
+        return str(self.principal)
+
+    @classmethod
+    def of(cls, person: Principal) -> "Allowance":
+        """As it is now. Someone who has stored nothing yet has no row."""
+        return cls.objects.filter(principal=person).first() or cls(principal_id=person.pk)
+
+    @property
+    def limit(self) -> int:
+        return settings.DWAN_MAX_ACCOUNT_BYTES if self.own_limit is None else self.own_limit
+
+    @property
+    def free_bytes(self) -> int:
+        return max(self.limit - self.used_bytes, 0)
+
+
+class Counted(models.Model):
+    """A row that counts against the allowance of whoever added it, until it is deleted.
+
+    Not against an owner's: others can hand an annotation to its owner, and add to it.
+    """
+
+    ROW_BYTES = 300
+    """About what a row takes with its indexes, however little it says."""
+
+    counted_bytes = models.PositiveBigIntegerField(default=0, db_default=0, editable=False)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def payer_key(self) -> int | None:
+        raise NotImplementedError
+
+    def count_as(self, *values: object, more: int = 0) -> int:
+        """Sets and returns `counted_bytes`, for a row that holds these texts and JSON values."""
+        self.counted_bytes = self.ROW_BYTES + bytes_of(*values) + more
+        return self.counted_bytes
+
+
+def bytes_of(*values: object) -> int:
+    texts = (value if isinstance(value, str) else json.dumps(value) for value in values if value)
+    return sum(len(text.encode()) for text in texts)
 
 
 class Shared(models.Model):

@@ -2,9 +2,11 @@
 
 PostgreSQL's indexes are made by a migration, and serve LIKE. SQLite has an FTS5 table for each
 column. Its LIKE ignores ASCII case and limits the pattern's length, so it is not used.
+Both know which rows have a trigram, and not where, which would take more room than the text.
 """
 
 import sqlite3
+from collections.abc import Callable
 from typing import Any, Literal
 
 from django.db import connection, connections, transaction
@@ -17,34 +19,48 @@ from dwan_wire.statements import Slot
 
 Position = Literal["contains", "startswith", "endswith"]
 
-_INDEXED_COLUMNS = {"annotations_annotation": "search_text", "annotations_target": "link"}
+# For each table, its columns and the names of their indexes in SQLite.
+_INDEXED_COLUMNS = {
+    "annotations_annotation": {
+        "search_text": "annotations_annotation_fts",
+        "short_search_text": "annotations_annotation_short_fts",
+    },
+    "annotations_target": {"link": "annotations_target_fts"},
+}
 _SQLITE_HAS_TRIGRAMS = sqlite3.sqlite_version_info >= (3, 34)
 # The index only narrows the rows down, and this much of a term does that well enough.
 _MAX_INDEXED_TERM = 100
 
 
 def has_substring(model: type[Model], term: str, position: Position = "contains") -> Q:
-    """Rows of `model` whose indexed column holds exactly these characters."""
-    column = _INDEXED_COLUMNS[model._meta.db_table]
+    """Rows of `model` with an indexed column that holds exactly these characters."""
     if connection.vendor != "sqlite":
-        return Q(**{f"{column}__{position}": term})
+        return _in_any_column(model, lambda column: Q(**{f"{column}__{position}": term}))
     narrowed = _candidates(model, index_phrase(term)) if len(term) >= 3 else Q()
     if position == "contains":
-        return narrowed & _holds(column, Value(term))
+        return narrowed & _in_any_column(model, lambda column: _holds(column, Value(term)))
     end = Left if position == "startswith" else Right
-    return narrowed & Q(Exact(end(column, len(term)), Value(term)))
+    return narrowed & _in_any_column(
+        model, lambda column: Q(Exact(end(column, len(term)), Value(term)))
+    )
 
 
 def has_term(model: type[Model], term: Slot, phrase: Slot) -> Q:
     """`has_substring` for a compiled statement, with a term of three characters or more."""
-    column = _INDEXED_COLUMNS[model._meta.db_table]
     if connection.vendor != "sqlite":
-        return Q(**{f"{column}__contains": term})
-    return _candidates(model, phrase) & _holds(column, term)
+        return _in_any_column(model, lambda column: Q(**{f"{column}__contains": term}))
+    return _candidates(model, phrase) & _in_any_column(model, lambda column: _holds(column, term))
 
 
 def index_phrase(term: str) -> str:
-    return '"' + term[-_MAX_INDEXED_TERM:].replace('"', '""') + '"'
+    """Asks FTS5 for the rows that have each of the term's trigrams."""
+    end = term[-_MAX_INDEXED_TERM:]
+    trigrams = dict.fromkeys(end[start : start + 3] for start in range(len(end) - 2))
+    return " ".join('"' + trigram.replace('"', '""') + '"' for trigram in trigrams)
+
+
+def _in_any_column(model: type[Model], matches: Callable[[str], Q]) -> Q:
+    return Q(*map(matches, _INDEXED_COLUMNS[model._meta.db_table]), _connector=Q.OR)
 
 
 def _holds(column: str, term: Expression) -> Q:
@@ -52,8 +68,9 @@ def _holds(column: str, term: Expression) -> Q:
 
 
 def _candidates(model: type[Model], phrase: Any) -> Q:
-    index = f"{model._meta.db_table}_fts"
-    rows = RawSQL(f"SELECT rowid FROM {index} WHERE {index} MATCH %s", [phrase])
+    indexes = _INDEXED_COLUMNS[model._meta.db_table].values()
+    selects = [f"SELECT rowid FROM {index} WHERE {index} MATCH %s" for index in indexes]
+    rows = RawSQL(" UNION ALL ".join(selects), [phrase] * len(selects))
     return Q(pk__in=rows) if _SQLITE_HAS_TRIGRAMS else Q()
 
 
@@ -65,25 +82,34 @@ def install_sqlite_indexes(using: str, **_: Any) -> None:
     with database.cursor() as cursor:
         cursor.execute("SELECT name FROM sqlite_master")
         present = {name for (name,) in cursor.fetchall()}
-        for table, column in _INDEXED_COLUMNS.items():
-            if table in present and f"{table}_fts_update" not in present:
-                with transaction.atomic(using):
-                    for statement in _index_statements(table, column):
-                        cursor.execute(statement)
+        for table, indexes in _INDEXED_COLUMNS.items():
+            # Restoring an earlier backup passes through tables that lack later columns.
+            cursor.execute("SELECT name FROM pragma_table_info(%s)", [table])
+            for column in indexes.keys() & {name for (name,) in cursor.fetchall()}:
+                if f"{indexes[column]}_update" not in present:
+                    with transaction.atomic(using):
+                        for statement in _index_statements(table, column, indexes[column]):
+                            cursor.execute(statement)
 
 
-def _index_statements(table: str, column: str) -> list[str]:
-    index = f"{table}_fts"
-    add = f"INSERT INTO {index}(rowid, {column}) VALUES (new.id, new.{column});"
+def _index_statements(table: str, column: str, index: str) -> list[str]:
+    add = (
+        f"INSERT INTO {index}(rowid, {column}) "
+        f"SELECT new.id, new.{column} WHERE new.{column} IS NOT NULL;"
+    )
     remove = (
-        f"INSERT INTO {index}({index}, rowid, {column}) VALUES ('delete', old.id, old.{column});"
+        f"INSERT INTO {index}({index}, rowid, {column}) "
+        f"SELECT 'delete', old.id, old.{column} WHERE old.{column} IS NOT NULL;"
     )
     trigger = f"CREATE TRIGGER IF NOT EXISTS {index}"
     return [
-        f"CREATE VIRTUAL TABLE IF NOT EXISTS {index} USING fts5({column}, content={table}, "
-        "content_rowid=id, columnsize=0, tokenize='trigram case_sensitive 1')",
-        f"{trigger}_insert AFTER INSERT ON {table} BEGIN {add} END",
+        f"DROP TABLE IF EXISTS {index}",
+        f"CREATE VIRTUAL TABLE {index} USING fts5({column}, content={table}, content_rowid=id, "
+        "columnsize=0, detail=none, tokenize='trigram case_sensitive 1')",
+        f"{trigger}_insert AFTER INSERT ON {table} WHEN new.{column} IS NOT NULL BEGIN {add} END",
         f"{trigger}_delete AFTER DELETE ON {table} BEGIN {remove} END",
-        f"{trigger}_update AFTER UPDATE OF {column} ON {table} BEGIN {remove} {add} END",
-        f"INSERT INTO {index}({index}) VALUES ('rebuild')",
+        f"{trigger}_update AFTER UPDATE OF {column} ON {table} "
+        f"WHEN old.{column} IS NOT new.{column} BEGIN {remove} {add} END",
+        f"INSERT INTO {index}(rowid, {column}) "
+        f"SELECT id, {column} FROM {table} WHERE {column} IS NOT NULL",
     ]

@@ -4,10 +4,11 @@ from annotations.bodies import Body
 from annotations.coltime import dated_now
 from annotations.models import Annotation, Revision, Target
 from annotations.services.steps import lock_for_change, save_content
-from annotations.signals import forget_former_targets
+from annotations.signals import forget_former_targets, forget_unused_pieces
 from annotations.targets import attach_targets
 from dwan_wire.errors import BadInput, NotFound
 from dwan_wire.transactions import one_transaction
+from principals import allowances
 from principals.levels import Level
 from principals.models import Principal
 
@@ -42,5 +43,9 @@ def erase_version(actor: Principal, uuid: UUID, key: int) -> None:
         raise BadInput("The current version cannot be deleted. Edit the annotation first.")
     version.kind, version.targets, version.w3c = Revision.Kind.ERASED, [], None
     version.set_content("", Body(""))
+    version.pieces, counted = None, version.counted_bytes
+    version.counted_bytes = min(version.measure(), counted)
     version.save()
     forget_former_targets(annotation.pk)
+    forget_unused_pieces(annotation.pk)
+    allowances.refund(version.author_id, counted - version.counted_bytes)

@@ -1,10 +1,11 @@
 from uuid import UUID
 
 from annotations.drafts import Draft
-from annotations.models import Annotation, Revision, Target, TargetUse, Tombstone
-from annotations.services.steps import revision_of
+from annotations.models import Annotation, Target, TargetUse, Tombstone
+from annotations.services.revisions import revision_of, store_revisions
 from dwan_wire import timestamps
 from dwan_wire.transactions import one_transaction
+from principals import allowances
 from principals.levels import Level
 from principals.models import Principal
 
@@ -36,12 +37,14 @@ def import_drafts(owner: Principal, drafts: dict[UUID, Draft]) -> int:
     Tombstone.objects.filter(uuid__in=drafts).delete()
     Annotation.objects.bulk_create([annotation for annotation, _ in new])
     Target.objects.bulk_create([target for _, targets in new for target in targets])
-    TargetUse.objects.bulk_create(
-        TargetUse(annotation=annotation, target=target, position=position)
+    uses = [
+        TargetUse(annotation=annotation, target=target, position=position, added_by=owner)
         for annotation, targets in new
         for position, target in enumerate(targets)
-    )
-    Revision.objects.bulk_create(
-        revision_of(owner, row, targets, grants={}) for row, targets in new
-    )
+    ]
+    added = sum(use.measure() for use in uses)
+    TargetUse.objects.bulk_create(uses)
+    added += store_revisions(*(revision_of(owner, row, targets, grants={}) for row, targets in new))
+    if new:
+        allowances.charge(owner, added)
     return len(new)

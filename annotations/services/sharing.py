@@ -4,12 +4,13 @@ from uuid import UUID
 
 from django.dispatch import receiver
 
-from annotations.models import Annotation, Grant, Revision
-from annotations.services.steps import Written, lock_for_change, revision_of, save_sharing
+from annotations.models import Annotation, Grant
+from annotations.services.revisions import revision_of, store_revisions
+from annotations.services.steps import Written, lock_for_change, save_sharing
 from annotations.signals import annotation_changed
 from dwan_wire import timestamps
 from dwan_wire.transactions import one_transaction
-from principals import sharing
+from principals import allowances, sharing
 from principals.levels import Level
 from principals.models import Principal
 from principals.sharing import Permissions, SharingChange
@@ -69,7 +70,9 @@ def hand_over_annotations(
         row.owner, row.modified = successor, timestamps.later_than(row.modified)
     Annotation.objects.bulk_update(rows, ["owner", "modified"])
     revisions = [revision_of(actor, row, None, grants[row.pk]) for row in rows]
-    for revision in Revision.objects.bulk_create(revisions):
+    added = store_revisions(*revisions)
+    for revision in revisions:
         annotation_changed.send(
             Annotation, actor=actor, annotation=revision.annotation, revision=revision, is_new=False
         )
+    allowances.charge_beyond_limit(actor, added)

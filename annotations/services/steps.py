@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from uuid import UUID
 
 from annotations.lookups import grants_of
-from annotations.models import Annotation, Revision, Target
+from annotations.models import Annotation, Target
+from annotations.services.revisions import revision_of, store_revisions
+from annotations.services.revoking import only_revokes
 from annotations.signals import annotation_changed
-from dwan_wire.errors import Forbidden
+from dwan_wire.errors import Forbidden, TooLarge
 from dwan_wire.etags import check_if_match
-from dwan_wire.statements import insert
+from principals import allowances
 from principals.levels import Level
 from principals.models import Principal
 
@@ -46,33 +48,19 @@ def save_sharing(actor: Principal, annotation: Annotation) -> None:
 def record(
     actor: Principal, annotation: Annotation, targets: list[Target] | None, *, is_new: bool = False
 ) -> None:
-    """Leave a revision. Without `targets`, it is of the sharing alone."""
+    """Leave a revision, and charge for the write. Without `targets`, it is of the sharing alone."""
     revision = revision_of(actor, annotation, targets, grants_of(annotation))
-    insert(revision)
+    added = store_revisions(revision) + annotation.uncharged_bytes
+    annotation.uncharged_bytes = 0
     annotation_changed.send(
         Annotation, actor=actor, annotation=annotation, revision=revision, is_new=is_new
     )
-
-
-def revision_of(
-    actor: Principal, annotation: Annotation, targets: list[Target] | None, grants: dict[UUID, int]
-) -> Revision:
-    revision = Revision(
-        annotation=annotation,
-        kind=Revision.Kind.SHARING if targets is None else Revision.Kind.CONTENT,
-        author=actor,
-        created=annotation.modified,
-        sharing={
-            "owner": str(annotation.owner.uuid),
-            "public": int(annotation.public_level),
-            "published": annotation.published,
-            "grants": {str(principal): level for principal, level in grants.items()},
-        },
-    )
-    if targets is not None:
-        revision.set_content(annotation.headline, annotation.body)
-        revision.w3c, revision.targets = annotation.w3c, [str(target.uuid) for target in targets]
-    return revision
+    try:
+        allowances.charge(actor, added)
+    except TooLarge:
+        if not only_revokes(revision):
+            raise
+        allowances.charge_beyond_limit(actor, added)
 
 
 def save_content(
@@ -80,5 +68,6 @@ def save_content(
 ) -> None:
     if annotation.w3c:
         annotation.w3c.pop("modified", None)  # From now on, ours is the true one.
-    annotation.touch(*Annotation.CONTENT_FIELDS)
+    annotation.touch(*annotation.changed_content_fields())
+    annotation.stored_texts = None
     record(actor, annotation, targets or [use.target for use in annotation.current_uses()])

@@ -2,19 +2,26 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.auth.password_validation import validate_password
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
+from django.template.defaultfilters import filesizeformat
 from django.template.response import TemplateResponse
 
 from dwan_wire.errors import Refusal
 from dwan_wire.text import fold
+from principals import allowances
 from principals.access import related_model
 from principals.admin import base
 from principals.forms import WhoForm
-from principals.models import Identity, Membership, Principal, Token
+from principals.models import Allowance, Identity, Membership, Principal, Token
 from principals.services import accounts, administration, registration
+
+_MEGABYTE = 2**20
+_FIXED = ("storage", "pending_email", "uuid", "created", "last_login")
 
 
 class PrincipalForm(forms.ModelForm):
@@ -25,6 +32,17 @@ class PrincipalForm(forms.ModelForm):
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
         help_text="Leave it empty to change nothing.",
     )
+
+    storage_limit = forms.IntegerField(
+        label="Storage limit in MB", required=False, min_value=0, max_value=2**40
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        usual = filesizeformat(settings.DWAN_MAX_ACCOUNT_BYTES)
+        self.fields["storage_limit"].help_text = f"Empty for {usual} (DWAN_MAX_ACCOUNT_BYTES)."
+        if self.instance.pk and (limit := Allowance.of(self.instance).own_limit) is not None:
+            self.initial["storage_limit"] = limit // _MEGABYTE
 
     def clean_new_password(self) -> str:
         password = self.cleaned_data["new_password"]
@@ -73,8 +91,9 @@ class PrincipalAdmin(base.BaseAdmin):
     href_kind = "principals"
     list_display = [
         *("username", "display_name", "email", "email_confirmed", "pending_email"),
-        *("is_active", "awaiting_approval", "is_admin", "last_login"),
+        *("is_active", "awaiting_approval", "is_admin", "last_login", "storage"),
     ]
+    list_select_related = ["allowance"]
     list_filter = ["awaiting_approval", "is_active", "is_admin", "is_group", "email_confirmed"]
     search_fields = ["username"]
     actions = ["approve", "confirm_addresses", "deactivate", "hand_over_work"]
@@ -83,20 +102,24 @@ class PrincipalAdmin(base.BaseAdmin):
         keys = ("username_key", "name_key", "email_key")
         return Q(*((f"{key}__contains", fold(term)) for key in keys), _connector=Q.OR)
 
+    @admin.display(description="storage used", ordering=Coalesce("allowance__used_bytes", 0))
+    def storage(self, person: Principal) -> str:
+        allowance = getattr(person, "allowance", None) or Allowance()
+        return "" if person.is_group else _use_of(allowance)
+
     def get_fields(self, request: HttpRequest, obj: Principal | None = None) -> Any:
         if obj and obj.is_group:
             return ["username", "display_name", "uuid", "created"]
         editable = [
             *("username", "display_name", "institution", "email", "email_confirmed"),
-            *("new_password", "is_active", "is_admin"),
+            *("new_password", "is_active", "is_admin", "storage_limit"),
         ]
-        return [*editable, "pending_email", "uuid", "created", "last_login"] if obj else editable
+        return [*editable, *_FIXED] if obj else editable
 
     def get_readonly_fields(self, request: HttpRequest, obj: Principal | None = None) -> Any:
-        fixed = ["pending_email", "uuid", "created", "last_login"]
         if obj == request.user:
-            return [*fixed, "is_active", "is_admin"]
-        return [*fixed, "username"] if obj and obj.is_group else fixed
+            return [*_FIXED, "is_active", "is_admin"]
+        return [*_FIXED, "username"] if obj and obj.is_group else _FIXED
 
     def get_inlines(self, request: HttpRequest, obj: Principal | None) -> Any:
         return [Members, NewMembers] if obj and obj.is_group else [Memberships, Tokens, Identities]
@@ -108,6 +131,9 @@ class PrincipalAdmin(base.BaseAdmin):
         if (password := form.cleaned_data.get("new_password")) or not change:
             obj.set_password(password or None)
         obj.save()
+        if "storage_limit" in form.changed_data:
+            megabytes = form.cleaned_data["storage_limit"]
+            allowances.set_limit(obj, megabytes and megabytes * _MEGABYTE)
         if obj.is_active and obj.awaiting_approval:
             obj.is_active = False
             obj.save()
@@ -196,3 +222,21 @@ class PrincipalAdmin(base.BaseAdmin):
             else:
                 self.log_change(request, account, done.capitalize())
                 self.message_user(request, f"{account.username}: {done}.")
+
+
+@admin.register(Allowance)
+class AllowanceAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
+    """Who stores most. A limit is set on the person's own page."""
+
+    list_display = fields = ["principal", "storage"]
+    list_select_related = ["principal"]
+    ordering = ["-used_bytes"]
+    search_fields = ["principal__username", "principal__display_name"]
+
+    @admin.display(description="storage used", ordering="used_bytes")
+    def storage(self, allowance: Allowance) -> str:
+        return _use_of(allowance)
+
+
+def _use_of(allowance: Allowance) -> str:
+    return f"{filesizeformat(allowance.used_bytes)} of {filesizeformat(allowance.limit)}"

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from dwan_wire.errors import Forbidden
 from principals import mail
 from principals.forms import AddressForm, NameForm, ProfileForm
-from principals.models import Principal
+from principals.models import Allowance, Principal
 from principals.services import accounts
 from principals.tokens import create_token
 from principals.views.access import signed_in, visitor
@@ -40,7 +40,11 @@ def profile(request: HttpRequest, caller: Principal) -> HttpResponse:
             ):
                 ask_for_confirmation(request, account)
             return redirect("profile")
-    context = {"form": form, "sends_mail": settings.DWAN_SENDS_MAIL}
+    context = {
+        "form": form,
+        "sends_mail": settings.DWAN_SENDS_MAIL,
+        "allowance": Allowance.of(caller),
+    }
     return render(request, "principals/profile.html", context, status=form.status)
 
 

@@ -51,6 +51,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
                 "Add", who=other.principal.username, level="all"
             )
         other.put(f"{note}/headline", str(number), "text/plain")
+        other.create(annotation_xml(text="Long. " * 1000))
         other.create(annotation_xml(targets=[target_xml(href=target), target_xml(note)]), notebook)
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)

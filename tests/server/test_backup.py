@@ -3,7 +3,10 @@ import zipfile
 from contextlib import contextmanager
 
 import pytest
+from django.db.migrations.loader import MigrationLoader
 
+from dwan_site.archive.layout import kept_models, table_entry
+from dwan_wire.statements import columns_of
 from tests.support.load import under_load
 from tests.support.server import Server, fresh_database, running_server
 from tests.support.w3c import JSON_LD, web_annotation
@@ -84,24 +87,43 @@ def test_a_damaged_backup_restores_nothing(tmp_path, backed_up):
         assert store.command("restore", backed_up[0]).returncode == 0
 
 
+def as_backed_up_by_earlier_version(source, target, migrations):
+    """Without the tables and columns that came after these apps' migrations."""
+    loader = MigrationLoader(None)
+    with zipfile.ZipFile(source) as archive, zipfile.ZipFile(target, "w") as older:
+        manifest = json.loads(archive.read("manifest.json"))
+        manifest["migrations"] = nodes = list((dict(manifest["migrations"]) | migrations).items())
+        older.writestr("manifest.json", json.dumps(manifest))
+        for name in (name for name in archive.namelist() if name.startswith("files/")):
+            older.writestr(name, archive.read(name))
+        stored = tables(source)
+        for model in kept_models(loader.project_state(nodes).apps):
+            rows = stored[table_entry(model)]
+            places = [rows[0].index(column) for column in columns_of(model)]
+            lines = (f"{json.dumps([row[place] for place in places])}\n" for row in rows)
+            older.writestr(table_entry(model), "".join(lines))
+
+
 def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
-    with (
-        zipfile.ZipFile(backed_up[0]) as archive,
-        zipfile.ZipFile(tmp_path / "old.zip", "w") as older,
-    ):
-        table = "tables/cache_store.cachedrepresentation.jsonl"
-        for name in set(archive.namelist()) - {table}:
-            older.writestr(name, archive.read(name).replace(b"0004_timed_files", b"0003_file_hold"))
-        rows = tables(backed_up[0])[table]
-        assert rows[0][-3:] == ["file_name", "timed_kind", "elan_urn"]
-        older.writestr(table, "".join(f"{json.dumps(row[:-3])}\n" for row in rows))
+    earlier = {
+        "annotations": "0005_publication_log",
+        "cache_store": "0003_file_hold",
+        "principals": "0001_initial",
+    }
+    as_backed_up_by_earlier_version(backed_up[0], tmp_path / "old.zip", earlier)
     with empty_store(tmp_path / "store") as store:
         assert store.command("restore", tmp_path / "old.zip").returncode == 0
         assert (
             store.command("migrate", "--check").returncode
             == store.command("verify").returncode
+            == store.command("backup", "again.zip").returncode
             == 0
         )
+    was, now = (
+        {row[0]: row[1] for row in tables(archive)["tables/principals.allowance.jsonl"][1:]}
+        for archive in (backed_up[0], store.folder / "again.zip")
+    )
+    assert now == pytest.approx(was, rel=0.2)
 
 
 def test_verify_names_missing_damaged_and_stray_files(tmp_path):

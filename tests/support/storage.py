@@ -1,0 +1,42 @@
+"""What people are charged, and what the database really holds."""
+
+import random
+from collections import Counter
+
+from django.apps import apps
+from django.db import connection
+
+from principals.allowances import set_limit
+from principals.models import Allowance, Counted
+
+
+def used(caller):
+    """Checks on the way that every running total is the sum of its rows."""
+    sums = Counter()
+    for model in apps.get_models():
+        for row in model.objects.all() if issubclass(model, Counted) else ():
+            sums[row.payer_key] += row.counted_bytes
+    del sums[None]
+    assert +sums == +Counter(dict(Allowance.objects.values_list("principal", "used_bytes")))
+    return sums[caller.principal.pk]
+
+
+def leave_room(caller, size):
+    set_limit(caller.principal, max(used(caller) + size, 0))
+
+
+def database_bytes():
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT pg_database_size(current_database())")
+        else:
+            cursor.execute(
+                "SELECT (page_count - freelist_count) * page_size "
+                "FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+            )
+        return cursor.fetchone()[0]
+
+
+def prose(length, letters="etaoinshrdlucmfw"):
+    """It hardly compresses, and is the same each time."""
+    return "".join(random.Random(length).choices(letters + "  ", k=length)).strip()
