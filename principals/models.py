@@ -193,6 +193,20 @@ class Token(models.Model):
         return self.name
 
 
+class MailTally(models.Model):
+    """The mail of the last hour that counts against one sender or mailbox."""
+
+    key = models.CharField(max_length=64, unique=True)
+    times = models.JSONField(default=list)
+    latest = models.DateTimeField(default=timestamps.now, db_index=True)
+
+    class Meta:
+        verbose_name_plural = "mail tallies"
+
+    def __str__(self) -> str:
+        return f"{len(self.times)} up to {timestamps.format_time(self.latest)}"
+
+
 class Allowance(models.Model):
     """How much a person stores. Apart from their row, so that saving that cannot undo a count."""
 

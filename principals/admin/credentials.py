@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from principals.admin.base import BaseAdmin, Unchangeable
-from principals.models import Identity, Membership, Token
+from principals.models import Identity, MailTally, Membership, Token
 
 
 @admin.register(Token)
@@ -29,3 +29,10 @@ class MembershipAdmin(BaseAdmin):
     list_filter = ["is_manager"]
     search_fields = ["group__display_name", "member__display_name", "member__username"]
     autocomplete_fields = ["group", "member"]
+
+
+@admin.register(MailTally)
+class MailTallyAdmin(Unchangeable, BaseAdmin):
+    """Deleting one lifts its limit at once."""
+
+    list_display = ["__str__", "latest"]

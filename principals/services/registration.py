@@ -1,12 +1,14 @@
 """From a registration to an active account with a confirmed address."""
 
+from contextlib import suppress
+
 from django.conf import settings
 from django.core import signing
 from django.db import transaction
 
-from dwan_wire.errors import BadInput, Forbidden, NotFound
+from dwan_wire.errors import BadInput, Forbidden, NotFound, TooMany
 from dwan_wire.transactions import one_transaction
-from principals import mail
+from principals import mail, mail_limits
 from principals.first_run import has_accounts
 from principals.models import Principal
 from principals.services.accounts import locked, new_account, save_account
@@ -42,8 +44,14 @@ def is_approved_by_address(account: Principal) -> bool:
 
 
 def tell_administrators(account: Principal) -> None:
-    for administrator in Principal.objects.get_queryset().administrators():
-        mail.send("awaiting_approval", administrator.email, account=account)
+    """Past the limit they are not told again. The last mail says so, and links to all who wait."""
+    administrators = Principal.objects.get_queryset().administrators()
+    for administrator in administrators if settings.DWAN_SENDS_MAIL else ():
+        key = mail_limits.mailbox_key("waiting account", administrator.email)
+        with suppress(TooMany):
+            mail_limits.spend(key)
+            is_last = not mail_limits.room_of(key).mails
+            mail.send("awaiting_approval", administrator.email, account=account, is_last=is_last)
 
 
 @one_transaction
@@ -72,8 +80,18 @@ def confirm_address(account: Principal, address: str) -> None:
     save_account(account)
 
 
-def send_confirmation(account: Principal) -> bool:
+def check_may_confirm(address: str, *senders: str) -> None:
+    """Before registering, since an account that waits cannot ask for its link again."""
+    if settings.DWAN_SENDS_MAIL:
+        mail_limits.check(_confirmation_key(address), *senders)
+
+
+def send_confirmation(account: Principal, *senders: str) -> bool:
+    """It counts against the account, the address, and the keys of any further `senders`."""
     address = account.unconfirmed_email
+    if not settings.DWAN_SENDS_MAIL:
+        return False
+    mail_limits.spend(_confirmation_key(address), mail_limits.account_key(account), *senders)
     if holder := Principal.objects.get_queryset().with_address(address).first():
         # Only the mailbox learns that the address has an account, and not whoever typed it.
         return mail.send("address_taken", address, account=holder)
@@ -90,6 +108,11 @@ def account_to_confirm(key: str) -> Principal:
     except (signing.BadSignature, Principal.DoesNotExist):
         pass
     raise NotFound("This link has been used or has expired. Your account page can send a new one.")
+
+
+def _confirmation_key(address: str) -> str:
+    """The same whether or not the address is taken, or the limit would tell."""
+    return mail_limits.mailbox_key("confirmation", address)
 
 
 def _confirm(account: Principal) -> None:

@@ -12,14 +12,14 @@ from django.urls import reverse_lazy
 from django.utils.http import urlsafe_base64_encode
 from django.views.decorators.http import require_POST
 
-from dwan_wire.errors import Forbidden
-from principals import mail
+from dwan_wire.errors import Forbidden, TooMany
+from principals import mail, mail_limits
 from principals.forms import AddressForm, NameForm, ProfileForm
 from principals.models import Allowance, Principal
 from principals.services import accounts
 from principals.tokens import create_token
 from principals.views.access import signed_in, visitor
-from principals.views.registration import ask_for_confirmation
+from principals.views.registration import ask_for_confirmation, sender_of
 
 
 @signed_in
@@ -83,17 +83,25 @@ class PasswordChangeView(auth_views.PasswordChangeView):
 def request_password_reset(request: HttpRequest) -> HttpResponse:
     form = AddressForm.of(request)
     if settings.DWAN_SENDS_MAIL and form.is_valid():
-        local = Principal.objects.people().filter(is_active=True, identities=None)
-        if account := local.with_address(form.cleaned_data["email"]).first():
-            key = urlsafe_base64_encode(str(account.pk).encode())
-            token = default_token_generator.make_token(account)
-            mail.send("password_reset", account.email, account=account, key=key, token=token)
-        messages.success(
-            request, "If that address has an account with a password, a link is on its way."
-        )
-        return redirect("login")
+        with form.showing_refusals(TooMany):
+            address = form.cleaned_data["email"]
+            # Counted whether or not it has an account, or the limit would tell.
+            mail_limits.spend(mail_limits.mailbox_key("reset", address), sender_of(request))
+            _send_reset_link(address)
+            messages.success(
+                request, "If that address has an account with a password, a link is on its way."
+            )
+            return redirect("login")
     context = {"form": form, "sends_mail": settings.DWAN_SENDS_MAIL}
-    return render(request, "principals/password_reset.html", context)
+    return render(request, "principals/password_reset.html", context, status=form.status)
+
+
+def _send_reset_link(address: str) -> None:
+    local = Principal.objects.people().filter(is_active=True, identities=None)
+    if account := local.with_address(address).first():
+        key = urlsafe_base64_encode(str(account.pk).encode())
+        token = default_token_generator.make_token(account)
+        mail.send("password_reset", account.email, account=account, key=key, token=token)
 
 
 class PasswordResetView(auth_views.PasswordResetConfirmView):

@@ -4,10 +4,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from dwan_wire.errors import BadInput, Forbidden, NotFound, TooMany
+from principals import mail_limits
 from principals.first_run import is_setup_key
 from principals.forms import NewAccountForm, PasswordForm
 from principals.models import Principal
 from principals.passwords import check_password, start_session
+from principals.proxies import client_address
 from principals.services import accounts, registration
 
 
@@ -32,8 +34,9 @@ def register(request: HttpRequest) -> HttpResponse:
         raise Forbidden("This server does not take registrations. Ask its administrator.")
     form = NewAccountForm.of(request)
     if form.is_valid():
-        with form.showing_refusals():
+        with form.showing_refusals(TooMany):
             fields = dict(form.cleaned_data)
+            registration.check_may_confirm(fields["email"], sender_of(request))
             account = registration.register(fields.pop("username"), **fields)
             ask_for_confirmation(request, account)
             if account.is_active:
@@ -49,9 +52,18 @@ def register(request: HttpRequest) -> HttpResponse:
     return render(request, "principals/register.html", context, status=form.status)
 
 
+def sender_of(request: HttpRequest) -> str:
+    return mail_limits.client_key(client_address(request))
+
+
 def ask_for_confirmation(request: HttpRequest, account: Principal) -> None:
     address = account.unconfirmed_email
-    if registration.send_confirmation(account):
+    try:
+        is_sent = registration.send_confirmation(account, sender_of(request))
+    except TooMany as refusal:
+        messages.error(request, f"No link was sent to {address}. {refusal}")
+        return
+    if is_sent:
         messages.success(
             request, f"We have sent a link to {address}. Open it to confirm the address."
         )

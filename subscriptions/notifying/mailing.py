@@ -12,6 +12,7 @@ from django.template import TemplateDoesNotExist, TemplateSyntaxError
 
 from dwan_wire import timestamps
 from dwan_wire.transactions import one_transaction
+from principals import mail_limits
 from principals.models import Principal
 from subscriptions.messages import message_about
 from subscriptions.models import Notice, Preferences
@@ -53,6 +54,10 @@ class Mailer:
 
 def _mail_person(connection: Any, person: Principal) -> None:
     claimed, preferences = _claim(person), Preferences.of(person)
+    mailbox = mail_limits.mailbox_key("notice", person.email)
+    if not (room := mail_limits.room_of(mailbox)).mails:
+        _set_due(claimed, room.grows)  # They then go together.
+        return
     is_daily = preferences.mail == Preferences.Mail.DAILY
     wanted = Notice.objects.inbox_of(person).filter(pk__in=claimed)
     wanted = wanted.filter(read=False) if is_daily else wanted
@@ -61,7 +66,7 @@ def _mail_person(connection: Any, person: Principal) -> None:
     if dropped := claimed - {notice.pk for notice in notices}:
         _set_due(dropped, None)
     # A flood, as when a colleague shares a hundred notes at once, makes one mail.
-    as_digest = is_daily or len(notices) > _MOST_SINGLE_MAILS
+    as_digest = is_daily or len(notices) > min(_MOST_SINGLE_MAILS, room.mails)
     letters = [notices] if as_digest and notices else [[notice] for notice in notices]
     for position, letter in enumerate(letters):
         try:
@@ -71,6 +76,8 @@ def _mail_person(connection: Any, person: Principal) -> None:
             _set_due(unsent, timestamps.now())
             raise
         _set_due({notice.pk for notice in letter}, again)
+        if again is None:
+            mail_limits.count_sent(mailbox)
 
 
 def _send(

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from annotations.models import Annotation, Grant, Revision, Target
 from cache_store.models import Blob, FileHold
-from principals.models import Principal
+from principals.models import MailTally, Principal
 from subscriptions.notifying.delivery import deliver_events
 from subscriptions.services import set_preferences
 from tests.support.accounts import admin_action, can_sign_in
@@ -56,6 +56,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)
         other.principal.fetches.create()
+        MailTally.objects.create(key=str(number))
         other.principal.curator_roles.create(institution="MADE")
         propose(other, bring(other, abcd(unit(str(number)))))
         FileHold.objects.create(expires=other.principal.created)

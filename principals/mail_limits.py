@@ -1,0 +1,100 @@
+"""DWAN_MAILS_PER_HOUR: how much mail one sender can cause, and one mailbox can be sent of a kind.
+
+Each of these has a key. The counts are in the database, so that they hold across processes.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from ipaddress import ip_network
+
+from django.conf import settings
+from django.utils.crypto import salted_hmac
+
+from dwan_wire import timestamps
+from dwan_wire.errors import TooMany
+from dwan_wire.transactions import one_transaction
+from principals.models import MailTally, Principal
+
+_HOUR = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Room:
+    mails: int
+    grows: datetime
+    """When one more is allowed."""
+
+
+def client_key(address: str | None) -> str:
+    # One household or server has a whole /64 of IPv6 addresses.
+    network = ip_network((address, 64), strict=False) if ":" in (address or "") else address
+    return _key(f"client {network}")
+
+
+def account_key(account: Principal) -> str:
+    return _key(f"account {account.uuid}")
+
+
+def mailbox_key(kind: str, address: str) -> str:
+    """By kind, so that a flood of one cannot keep a password reset from its owner."""
+    name, _, domain = address.strip().lower().rpartition("@")
+    return _key(f"{kind} {name.partition('+')[0]}@{domain}")
+
+
+def room_of(key: str) -> Room:
+    tally = MailTally.objects.filter(key=key).first()
+    counted = _recent(tally)[-settings.DWAN_MAILS_PER_HOUR :] if tally else []
+    oldest = datetime.fromisoformat(counted[0]) if counted else timestamps.now()
+    return Room(settings.DWAN_MAILS_PER_HOUR - len(counted), oldest + _HOUR)
+
+
+def check(*keys: str) -> None:
+    if full := [room.grows for room in map(room_of, keys) if not room.mails]:
+        minutes = math.ceil((max(full) - timestamps.now()) / timedelta(minutes=1))
+        raise TooMany(
+            "Too much mail has been asked for, by you or for that address (DWAN_MAILS_PER_HOUR). "
+            f"Try again in {minutes} minute{'s' * (minutes != 1)}."
+        )
+
+
+@one_transaction
+def spend(*keys: str) -> None:
+    """Count one mail for all the keys, or refuse it and count nothing."""
+    tallies = _locked(keys)
+    check(*keys)
+    _count(tallies)
+
+
+@one_transaction
+def count_sent(key: str) -> None:
+    _count(_locked((key,)))
+
+
+def _locked(keys: tuple[str, ...]) -> list[MailTally]:
+    # An upsert locks the row whether or not it was there.
+    MailTally.objects.bulk_create(
+        (MailTally(key=key) for key in sorted(keys)),
+        update_conflicts=True,
+        unique_fields=["key"],
+        update_fields=["latest"],
+    )
+    return list(MailTally.objects.filter(key__in=keys))
+
+
+def _count(tallies: list[MailTally]) -> None:
+    now = timestamps.now()
+    for tally in tallies:
+        tally.times = [*_recent(tally), now.isoformat()]
+        tally.save(update_fields=["times"])
+    MailTally.objects.filter(latest__lt=now - _HOUR).delete()
+
+
+def _recent(tally: MailTally) -> list[str]:
+    since = timestamps.now() - _HOUR
+    return [time for time in tally.times if datetime.fromisoformat(time) > since]
+
+
+def _key(subject: str) -> str:
+    """So that the table is no list of the addresses that people have typed."""
+    return salted_hmac("mail limits", subject, algorithm="sha256").hexdigest()
