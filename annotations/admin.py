@@ -237,7 +237,8 @@ class RevisionAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
 
 @admin.register(Piece)
 class PieceAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
-    list_display = fields = ["digest", "annotation", "author", "counted_bytes"]
+    list_display = ["digest", "annotation", "author", "counted_bytes"]
+    fields = ["digest", "annotation", "author", "counted_bytes"]
     list_select_related = ["annotation", "author"]
     search_fields = ["author__username"]
 

@@ -250,8 +250,10 @@ class Revision(Content, Counted):
         return f"{self.get_kind_display()} of {timestamps.format_time(self.created)}"
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
-        revision = super().from_db(db, field_names, values)
+    def from_db(
+        cls, db: str | None, field_names: Collection[str], *more: Any, **options: Any
+    ) -> Self:
+        revision = super().from_db(db, field_names, *more, **options)
         if any(name in field_names for name in cls.MAY_BE_LONG):
             revision.defer_long_texts()
         return revision

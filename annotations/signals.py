@@ -59,8 +59,8 @@ def forget_former_targets(annotation: int) -> None:
 def forget_unused_pieces(annotation: int) -> None:
     pieces = Piece.objects.filter(annotation=annotation)
     if keys := set(pieces.values_list("pk", flat=True)):
-        revisions = Revision.objects.filter(annotation=annotation, pieces__isnull=False)
+        revisions = Revision.objects.filter(annotation=annotation)
         for fields in revisions.values_list("pieces", flat=True).iterator(chunk_size=100):
-            keys.difference_update(*fields.values())
+            keys.difference_update(*(fields or {}).values())
         for batch in batched(keys, KEYS_PER_QUERY):
             pieces.filter(pk__in=batch).delete()

@@ -77,12 +77,12 @@ class Representations(base.Unchangeable, base.Undeletable, base.ExistingRows):
 @admin.register(Blob)
 class BlobAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_display = ["sha256", "size"]
-    fields = ["sha256", "size", "is_compressed", "stored_as"]
+    fields = ["sha256", "size", "is_compressed", "head", "stored_as"]
     search_fields = ["^sha256"]
     inlines = [Representations]
 
     def stored_as(self, blob: Blob) -> str:
-        return str(blob.file)
+        return str(blob.file) or "In the database, after its head"
 
 
 @admin.register(Fetch)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import hashlib
+import io
 import logging
 import secrets
 import shutil
@@ -30,6 +31,7 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _SAMPLE_BYTES = 64 * 1024
+_MOST_BYTES_IN_ROW = 16 * 1024
 _LONGEST_HOLD = timedelta(days=2)
 _STORAGE_ERRORS: tuple[type[Exception], ...] = (OSError,)
 _IS_S3 = "s3" in settings.STORAGES["default"]["BACKEND"]
@@ -46,6 +48,8 @@ class Spooled:
     sha256: str
     size: int
     is_utf8: bool
+    head: "Spooled | None" = None
+    """A beginning that it shares with others. Only for what is small enough to read into memory."""
 
 
 @contextmanager
@@ -83,11 +87,10 @@ def with_blobs(contents: list[Spooled], write: Callable[[list[Blob]], T]) -> T:
     def blob_of(spooled: Spooled) -> Blob:
         if blob := Blob.objects.select_for_update().filter(sha256=spooled.sha256).first():
             return blob
-        if spooled.sha256 not in stored:
+        if not (details := stored.get(spooled.sha256) or _kept_in_row(spooled)):
             raise _NotStored(spooled)
-        return Blob.objects.create(
-            sha256=spooled.sha256, size=spooled.size, **stored[spooled.sha256]
-        )
+        head = blob_of(spooled.head) if spooled.head else None
+        return Blob.objects.create(sha256=spooled.sha256, size=spooled.size, head=head, **details)
 
     attempt = one_transaction(lambda: write(list(map(blob_of, contents))))
     try:
@@ -108,7 +111,32 @@ def with_blobs(contents: list[Spooled], write: Callable[[list[Blob]], T]) -> T:
                     default_storage.delete(details["file"])
 
 
+def _kept_in_row(spooled: Spooled) -> dict[str, Any] | None:
+    if spooled.head and len(rest := _packed_rest(spooled, spooled.head)) <= _MOST_BYTES_IN_ROW:
+        return {"rest": rest, "is_compressed": True}
+    return None
+
+
+def _packed_rest(spooled: Spooled, head: Spooled) -> bytes:
+    spooled.file.seek(head.size)
+    return gzip.compress(spooled.file.read(), compresslevel=5, mtime=0)
+
+
 def open_blob(blob: Blob) -> IO[bytes]:
+    if (head := _head_of(blob)) is None:
+        return _open_file(blob)
+    with _open_file(head) as beginning:
+        if blob.rest is not None:
+            return io.BytesIO(beginning.read() + gzip.decompress(blob.rest))
+        with _open_file(blob) as rest:
+            return io.BytesIO(beginning.read() + rest.read())
+
+
+def _head_of(blob: Blob) -> Blob | None:
+    return getattr(blob, "head", None)  # The blobs of an earlier version's backup lack the field.
+
+
+def _open_file(blob: Blob) -> IO[bytes]:
     with storage_errors():
         file = default_storage.open(str(blob.file))
         file.seek(0)  # S3 fetches only now, and a failure must come before any answer has begun.
@@ -133,6 +161,9 @@ def open_part(blob: Blob, part: range) -> IO[bytes]:
 @contextmanager
 def _as_stored(spooled: Spooled) -> Iterator[IO[bytes]]:
     """Text is compressed. Media is not: it would gain little, and players seek in it."""
+    if spooled.head:
+        yield io.BytesIO(_packed_rest(spooled, spooled.head))
+        return
     spooled.file.seek(0)
     sample = spooled.file.read(_SAMPLE_BYTES)
     spooled.file.seek(0)
@@ -188,8 +219,10 @@ def remove_files(names: list[str]) -> list[str]:
 
 def fault_of(blob: Blob) -> str | None:
     with storage_errors():
-        if not default_storage.exists(str(blob.file)):
+        if blob.file and not default_storage.exists(str(blob.file)):
             return "missing"
+    if (head := _head_of(blob)) and fault_of(head):
+        return None  # The head is a blob too, and is reported once.
     digest = hashlib.sha256()
     try:
         with open_blob(blob) as file:

@@ -12,15 +12,27 @@ from principals.models import Counted, Principal
 
 
 class Blob(models.Model):
-    """Bytes, stored once however many cached representations have them."""
+    """Bytes, stored once however many cached representations have them.
+
+    The records of one dataset begin alike. That beginning is a blob of its own, their `head`, and
+    each holds only the rest: in its row if that is short, since a file takes a whole block of disk.
+    """
 
     sha256 = models.CharField("SHA-256", max_length=64, unique=True)
     size = models.PositiveBigIntegerField()
     is_compressed = models.BooleanField(default=False, help_text="Text is kept as gzip.")
     file = models.FileField(max_length=200)
+    head = models.ForeignKey("self", models.PROTECT, null=True, related_name="continuations")
+    rest = models.BinaryField(null=True, help_text="As gzip, in place of a file.")
 
     def __str__(self) -> str:
         return self.sha256
+
+    def added_size(self) -> int:
+        """A head counts with the first blob that has it."""
+        if self.head and self.head.continuations.filter(pk__lt=self.pk).exists():
+            return self.size - self.head.size
+        return self.size
 
 
 class TimedKind(models.TextChoices):
@@ -83,7 +95,7 @@ class CachedRepresentation(Counted):
     def measure(self) -> int:
         """In full even if the bytes were stored already, or it would tell that someone has them."""
         texts = (self.media_type, self.tool, self.kind, self.file_name)
-        return self.count_as(*texts, more=self.blob.size)
+        return self.count_as(*texts, more=self.blob.added_size())
 
 
 class Copy(models.Model):

@@ -51,14 +51,23 @@ def delete_if_unused(keys: set[int]) -> None:
 
 @after_deleting(CachedRepresentation)
 def delete_unused_blobs(rows: list[CachedRepresentation], **_: Any) -> None:
+    _delete_blobs_if_unused({cached.blob_id for cached in rows})
+
+
+@after_deleting(Blob)
+def delete_unused_heads(rows: list[Blob], **_: Any) -> None:
+    _delete_blobs_if_unused({blob.head_id for blob in rows if blob.head_id})
+
+
+def _delete_blobs_if_unused(keys: set[int]) -> None:
     # An upload of the same bytes holds the blob's lock until its own representation is committed.
-    for blobs in unused(Blob, {cached.blob_id for cached in rows}, "representations"):
-        blobs.delete()
+    for blobs in unused(Blob, keys, "representations", "continuations"):
+        blobs.defer("rest").delete()
 
 
 @after_deleting(Blob)
 def remove_their_files(rows: list[Blob], **_: Any) -> None:
-    names = [str(blob.file) for blob in rows]
+    names = [str(blob.file) for blob in rows if blob.file]
 
     def remove() -> None:
         for name in remove_files(names):

@@ -28,7 +28,7 @@ class Room:
 
 def client_key(address: str | None) -> str:
     # One household or server has a whole /64 of IPv6 addresses.
-    network = ip_network((address, 64), strict=False) if ":" in (address or "") else address
+    network = ip_network((address, 64), strict=False) if address and ":" in address else address
     return _key(f"client {network}")
 
 
@@ -74,7 +74,7 @@ def count_sent(key: str) -> None:
 def _locked(keys: tuple[str, ...]) -> list[MailTally]:
     # An upsert locks the row whether or not it was there.
     MailTally.objects.bulk_create(
-        (MailTally(key=key) for key in sorted(keys)),
+        (MailTally(key=key, latest=timestamps.now()) for key in sorted(keys)),
         update_conflicts=True,
         unique_fields=["key"],
         update_fields=["latest"],

@@ -109,7 +109,7 @@ class Searchable(models.Model):
 
 class RecordVersionQuerySet(models.QuerySet["RecordVersion"]):
     def whole(self) -> Self:
-        return self.select_related("record", "cached__blob", "cached__uploader")
+        return self.select_related("record", "cached__blob__head", "cached__uploader")
 
 
 class RecordVersion(Searchable):
@@ -167,7 +167,10 @@ class RecordAnnotationQuerySet(models.QuerySet["RecordAnnotation"]):
 
     def whole(self) -> Self:
         return self.select_related(
-            "annotation__owner", "version__record", "version__cached__blob", "mass__annotation"
+            "annotation__owner",
+            "version__record",
+            "version__cached__blob__head",
+            "mass__annotation",
         ).defer("annotation__search_text")
 
     def in_batches(self, size: int = 200) -> Iterator[list[Any]]:

@@ -15,7 +15,7 @@ class Bytes(Func):
     template = "octet_length(%(expressions)s::text)"
     output_field = BigIntegerField()
 
-    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
+    def as_sqlite(self, compiler: Any, connection: Any, **_: Any) -> Any:
         return self.as_sql(compiler, connection, template="length(CAST(%(expressions)s AS BLOB))")
 
 

@@ -39,10 +39,10 @@ def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
                 ):
                     entry.write(_line(row))
                     progress(done := done + 1, total)
-        for blob in Blob.objects.iterator():
+        for blob in Blob.objects.select_related("head").iterator(chunk_size=200):
             if fault := fault_of(blob):
                 faulty.append(str(blob.file))
-            if fault != "missing":
+            if blob.file and fault != "missing":
                 _add_file(archive, str(blob.file))
             progress(done := done + 1, total)
         latest = MigrationLoader(connection).graph.leaf_nodes()

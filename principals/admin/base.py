@@ -10,12 +10,16 @@ from django.db.models import Model, Q, QuerySet
 from django.forms import BaseInlineFormSet
 from django.http import HttpRequest
 
+from dwan_wire.batches import batched
 from dwan_wire.forms import TextField
 from dwan_wire.hrefs import Kind, referenced_id
 from dwan_wire.text import clean_text
+from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 
 Preview = tuple[list[Any], dict[str, int], set[str], list[str]]
+
+_ROWS_PER_TURN = 200
 
 
 def operator(request: HttpRequest) -> Principal:
@@ -33,6 +37,13 @@ def preview(names: Iterable[object], counts: dict[str, int], kept: Iterable[str]
     return [*map(str, names), *kept], {name: n for name, n in counts.items() if n}, set(), []
 
 
+@one_transaction
+def _delete(rows: QuerySet) -> None:
+    # Locked first, so that two operators at once do not both free the room that a row took.
+    list(rows.order_by("pk").select_for_update().values_list("pk"))
+    rows.delete()
+
+
 class BaseAdmin(admin.ModelAdmin):
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
@@ -47,6 +58,11 @@ class BaseAdmin(admin.ModelAdmin):
         if isinstance(db_field, models.TextField):
             kwargs["form_class"] = TextField
         return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet) -> None:
+        """In turns, so that other writers do not wait for all of it."""
+        for keys in batched(queryset.values_list("pk", flat=True), _ROWS_PER_TURN):
+            _delete(self.model._default_manager.filter(pk__in=keys))
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet, search_term: str

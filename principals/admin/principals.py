@@ -228,7 +228,8 @@ class PrincipalAdmin(base.BaseAdmin):
 class AllowanceAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     """Who stores most. A limit is set on the person's own page."""
 
-    list_display = fields = ["principal", "storage"]
+    list_display = ["principal", "storage"]
+    fields = ["principal", "storage"]
     list_select_related = ["principal"]
     ordering = ["-used_bytes"]
     search_fields = ["principal__username", "principal__display_name"]

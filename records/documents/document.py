@@ -17,6 +17,7 @@ from records.documents.paths import parse_path, select
 from records.documents.places import Place, locate, place_of, set_value
 
 _MAX_ID_LENGTH = 500
+_DISK_BLOCK = 4096
 _SCHEMA_HINT = f"{{{XSI}}}schemaLocation"
 
 
@@ -132,6 +133,14 @@ def _copy_into(parent: Element, source: Element) -> None:
 
 def as_bytes(document: Document) -> bytes:
     return etree.tostring(document.root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+
+
+def common_head(known: Format, metadata: list[Element]) -> bytes:
+    """How the bytes of all the documents with this metadata begin."""
+    empty = as_bytes(assemble(known, metadata, etree.Element(known.tag(known.spine[-1]))))
+    head = empty[: empty.rindex(b"<", 0, empty.rindex(b"/>"))]
+    # Short metadata is not worth a file of its own. The declaration and the root's tag remain.
+    return head if len(head) >= _DISK_BLOCK else b"".join(head.splitlines(keepends=True)[:2])
 
 
 def from_bytes(known: Format, data: bytes) -> Document:

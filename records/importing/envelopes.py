@@ -11,12 +11,16 @@ from dwan_wire.xml_parsing import Element
 from dwan_wire.xml_streaming import XmlStream
 from records.documents.formats import FORMATS, Format
 from records.documents.paths import split_tag
+from records.importing.growth import Growth
 
 TAKEN = "Send ABCD 2.06, a BioCASE 1.3 response, a zip of either, or Simple Darwin Core."
 BIOCASE = "http://www.biocase.org/schemas/protocol/1.3"
 _MAX_DIAGNOSTICS = 5
 _UNITS = {known.tag(known.spine[-1]): known for known in FORMATS.values()}
 _DATASETS = {known.tag("DataSet") for known in FORMATS.values() if "DataSet" in known.spine}
+_OWN_NAMESPACES = tuple(
+    f"{{{uri}}}" for known in FORMATS.values() for uri in known.prefixes.values()
+)
 _ROOTS = {known.tag(known.spine[0]) for known in FORMATS.values()}
 
 
@@ -32,7 +36,8 @@ class Piece:
 
 class Envelope:
     def __init__(self, file: Readable, charset: str | None, last_dataset: int) -> None:
-        self._stream = XmlStream(file, charset)
+        self.growth = Growth(file)
+        self._stream = XmlStream(self.growth, charset)
         self.dataset = last_dataset
         self.errors: list[str] = []
         """What a provider reports in a reply that otherwise looks fine."""
@@ -63,7 +68,10 @@ class Envelope:
                 continue
             if element is open_piece:
                 xml = etree.tostring(element, encoding="utf-8", with_tail=False)
-                yield Piece(self.dataset, _UNITS.get(str(element.tag)), element.sourceline, xml)
+                known = _UNITS.get(str(element.tag))
+                weigh = self.growth.add_unit if known else self.growth.add_metadata
+                weigh(self.dataset, len(xml) + _declarations(element))
+                yield Piece(self.dataset, known, element.sourceline, xml)
             elif split_tag(str(element.tag))[1] == "diagnostic":
                 self._keep_error(element)
             open_piece = None
@@ -103,3 +111,9 @@ def _is_piece(element: Element) -> bool:
     parent = element.getparent()
     in_dataset = parent is not None and parent.tag in _DATASETS
     return in_dataset and split_tag(str(element.tag))[1] != "Units"
+
+
+def _declarations(piece: Element) -> int:
+    """About how long they get: a document declares another namespace wherever it is used."""
+    names = (name for element in piece.iter() for name in (str(element.tag), *element.keys()))
+    return sum(len(name) for name in names if not name.startswith(_OWN_NAMESPACES))

@@ -5,7 +5,8 @@ import sqlite3
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import IO
 
 from django.conf import settings
@@ -13,19 +14,22 @@ from django.conf import settings
 from dwan_wire.errors import BadInput, Refusal, TooLarge
 from dwan_wire.limits import Readable, check_limit
 from dwan_wire.xml_parsing import Element, parse_stored
-from principals.models import Principal
+from principals import allowances
+from principals.models import Allowance, Principal
 from records.documents.configuration import configuration
-from records.documents.document import Document, as_bytes, assemble
+from records.documents.document import Document, as_bytes, assemble, common_head
 from records.documents.formats import FORMATS
 from records.importing.envelopes import Envelope
 from records.importing.files import members_of
 from records.importing.staging import staging
 from records.models import RecordVersion, digest
-from records.services.versions import Supply, store_version
+from records.services.versions import Supply, room_needed, store_version
 
 _MAX_PROBLEMS = 1000
 _BATCH = 500
 _UNITS_PER_STEP = 50
+# Prefixes and indentation lengthen a document, and not by more than this unless it is odd.
+_AMPLE_GROWTH = 10
 
 
 @dataclass
@@ -38,6 +42,7 @@ class RecordImport:
     problems: list[str] = field(default_factory=list)
     _keys: "array[int]" = field(default_factory=lambda: array("q"))
     _are_new: bytearray = field(default_factory=bytearray)
+    _weight: int = 0
 
     @property
     def count(self) -> int:
@@ -84,8 +89,10 @@ class RecordImport:
                         f"{FORMATS[name].title} is not supported by the annotation templates. "
                         "Its records are kept, and can be annotated in the expert view.",
                     )
-            for place, document in _documents(scratch):
-                self._store(scratch, place, document)
+            if self.supplier:
+                self._check_room(scratch, self.supplier)
+            for place, document, head in self._documents(scratch):
+                self._store(scratch, place, document, head)
                 self.done += 1
                 if self.done % _UNITS_PER_STEP == 0 or self.done == self.total:
                     yield
@@ -106,12 +113,48 @@ class RecordImport:
             self.total += 1
             if self.total % (40 * _UNITS_PER_STEP) == 0:
                 yield
+        self._weight += envelope.growth.total
         if self.total == before:
             self._report(name, envelope.why_no_units())
         for error in envelope.errors:
             self._report(name, f"The provider reports an error: {error}")
 
-    def _store(self, scratch: sqlite3.Connection, place: str, document: Document | Refusal) -> None:
+    def _check_room(self, scratch: sqlite3.Connection, supplier: Principal) -> None:
+        """So that an import that does not fit stores nothing. Most fit without being measured."""
+        ample = _AMPLE_GROWTH * (self._weight + self.total * self.supply.bytes_per_version)
+        if ample <= Allowance.of(supplier).free_bytes:
+            return
+        needed, counted_head = 0, b""
+        for _, document, head in self._documents(scratch):
+            if isinstance(document, Document):
+                size = room_needed(as_bytes(document), head, self.supply)
+                if size and head != counted_head:
+                    size, counted_head = size + len(head), head
+                needed += size
+        allowances.check_room(supplier, needed)
+
+    def _documents(
+        self, scratch: sqlite3.Connection
+    ) -> Iterator[tuple[str, Document | Refusal, bytes]]:
+        """Each with its place in the file, and the beginning that it shares with its neighbours."""
+        units = scratch.execute("SELECT * FROM units ORDER BY rowid")
+        for dataset, rows in groupby(units, itemgetter(0)):
+            metadata, heads = _metadata(scratch, dataset), dict[str, bytes]()
+            for _, name, place, xml in rows:
+                if isinstance(metadata, Refusal):
+                    yield place, metadata, b""
+                    continue
+                if name not in heads:
+                    heads[name] = common_head(FORMATS[name], metadata) if self.total > 1 else b""
+                yield (
+                    place,
+                    assemble(FORMATS[name], metadata, parse_stored(xml.decode())),
+                    heads[name],
+                )
+
+    def _store(
+        self, scratch: sqlite3.Connection, place: str, document: Document | Refusal, head: bytes
+    ) -> None:
         try:
             if isinstance(document, Refusal):
                 raise document
@@ -127,7 +170,7 @@ class RecordImport:
                 self._report(place, f"An earlier unit is {' : '.join(ids)} too, and was kept.")
             return
         scratch.execute("INSERT INTO stored VALUES (?, ?)", row)
-        version, is_new = store_version(self.supplier, document, content, self.supply)
+        version, is_new = store_version(self.supplier, document, content, self.supply, head)
         self._keys.append(version.pk)
         self._are_new.append(is_new)
         if not version.is_current:
@@ -142,17 +185,6 @@ class RecordImport:
             self.problems.append(f"{where}: {problem}" if where else problem)
         elif len(self.problems) == _MAX_PROBLEMS:
             self.problems.append(f"Problems after the first {_MAX_PROBLEMS} are not listed.")
-
-
-def _documents(scratch: sqlite3.Connection) -> Iterator[tuple[str, Document | Refusal]]:
-    loaded, metadata = None, None
-    for dataset, name, place, xml in scratch.execute("SELECT * FROM units ORDER BY rowid"):
-        if dataset != loaded:
-            loaded, metadata = dataset, _metadata(scratch, dataset)
-        if isinstance(metadata, Refusal):
-            yield place, metadata
-        else:
-            yield place, assemble(FORMATS[name], metadata or [], parse_stored(xml.decode()))
 
 
 def _metadata(scratch: sqlite3.Connection, dataset: int) -> list[Element] | Refusal:

@@ -1,15 +1,17 @@
+import hashlib
 from dataclasses import dataclass, replace
 
 from django.db.models import Max
 
 from annotations.links import page_key
 from cache_store.blobs import Spooled, spool, with_blob
-from cache_store.models import Blob
+from cache_store.models import Blob, CachedRepresentation
 from cache_store.services import Metadata, represent
 from dwan_wire import timestamps
 from dwan_wire.errors import Forbidden
 from dwan_wire.transactions import one_transaction
-from principals.models import Principal
+from principals import allowances
+from principals.models import Counted, Principal, bytes_of
 from records.documents.document import Document
 from records.models import Record, RecordVersion, digest
 
@@ -23,18 +25,40 @@ class Supply:
     provider: str = ""
     """Only where the server itself has fetched it."""
 
+    @property
+    def bytes_per_version(self) -> int:
+        """What the rows of a record, its version and its blob count as."""
+        return 3 * Counted.ROW_BYTES + bytes_of(self.source)
+
 
 def store_version(
-    supplier: Principal | None, document: Document, content: bytes, supply: Supply
+    supplier: Principal | None,
+    document: Document,
+    content: bytes,
+    supply: Supply,
+    head: bytes = b"",
 ) -> tuple[RecordVersion, bool]:
-    """Returns the version with this content, and whether it is new. None is the operator."""
-    with spool([content]) as spooled:
+    """Returns the version with this content, and whether it is new. None is the operator.
+
+    `head` is the beginning that it shares with other versions, and is stored once for them all.
+    """
+    with spool([content]) as whole, spool([head]) as beginning:
+        spooled = replace(whole, head=beginning) if head and content.startswith(head) else whole
         known = RecordVersion.objects.whole().filter(
             current_of__key=digest(*document.ids()), cached__blob__sha256=spooled.sha256
         )
         if unchanged := known.first():
             return unchanged, False
         return with_blob(spooled, lambda blob: _store(supplier, document, supply, spooled, blob))
+
+
+def room_needed(content: bytes, head: bytes, supply: Supply) -> int:
+    """At most what `store_version` would charge, apart from the head."""
+    sha256 = hashlib.sha256(content).hexdigest()
+    if RecordVersion.objects.filter(cached__blob__sha256=sha256).exists():
+        return 0
+    own = Counted.ROW_BYTES + bytes_of(_METADATA.media_type, _METADATA.tool, _METADATA.kind)
+    return len(content.removeprefix(head)) + own + supply.bytes_per_version
 
 
 def _store(
@@ -63,10 +87,18 @@ def _store(
     if equal is None:
         version.set_facets(document)
         version.save()
+        _charge_more(version.cached, supply.bytes_per_version)
     if supersedes:
         record.current = version
         record.save(update_fields=["current"])
     return version, equal is None
+
+
+def _charge_more(cached: CachedRepresentation, size: int) -> None:
+    if cached.uploader:
+        allowances.charge(cached.uploader, size)
+        cached.counted_bytes += size
+        cached.save(update_fields=["counted_bytes"])
 
 
 def _may_supersede(supplier: Principal | None, supply: Supply, record: Record) -> bool:

@@ -28,7 +28,11 @@ def leave_room(caller, size):
 def database_bytes():
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            cursor.execute("SELECT pg_database_size(current_database())")
+            # The search index notes a row's trigrams at every update, and merges them only later.
+            cursor.execute(
+                "SELECT pg_database_size(current_database()) "
+                "- pg_relation_size('annotation_by_text')"
+            )
         else:
             cursor.execute(
                 "SELECT (page_count - freelist_count) * page_size "
