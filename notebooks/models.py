@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.db import models
 from django.urls import reverse
 
@@ -5,17 +7,28 @@ from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
 from principals.access import SharedQuerySet
-from principals.models import BaseGrant, Principal, Shared
+from principals.levels import Level
+from principals.models import BaseGrant, Counted, Principal, Shared
 
 
 class NotebookQuerySet(SharedQuerySet["Notebook"]):
-    pass
+    def lock(self, principal: Principal, uuid: UUID, level: Level) -> "Notebook":
+        notebook = super().lock(principal, uuid, level)
+        notebook.locked_by, notebook.title_when_locked = principal, notebook.title
+        return notebook
 
 
-class Notebook(Shared):
+class Notebook(Shared, Counted):
     title = models.TextField(blank=True)
+    named_by = models.ForeignKey(
+        Principal, models.SET_NULL, null=True, related_name="+", editable=False
+    )
 
     objects = NotebookQuerySet.as_manager()
+
+    # So that a new title counts against whoever gives it.
+    locked_by: Principal | None = None
+    title_when_locked = ""
 
     def __str__(self) -> str:
         return self.title.strip()[:80] or "Untitled notebook"
@@ -26,6 +39,10 @@ class Notebook(Shared):
     @property
     def href(self) -> str:
         return hrefs.href("notebooks", self.uuid)
+
+    @property
+    def payer_key(self) -> int | None:
+        return self.named_by_id
 
     def annotations_for(self, principal: Principal | None) -> AnnotationQuerySet:
         filed = self.filings.values("annotation")

@@ -1,6 +1,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.db.models.signals import pre_save
 from django.dispatch import receiver
 
 from annotations.access import filer_holds_all
@@ -10,11 +11,24 @@ from dwan_wire.batches import batched
 from dwan_wire.transactions import one_transaction
 from notebooks import services
 from notebooks.models import Filing, Notebook
+from principals import allowances
 from principals.models import Principal
 from principals.sharing import SharingChange
 from principals.signals import deleting_work, handing_over_work
 
 _NOTEBOOKS_PER_TURN = 50
+
+
+@receiver(pre_save, sender=Notebook)
+def charge_for_title(instance: Notebook, **_: Any) -> None:
+    if instance.pk is None:
+        instance.named_by = instance.owner
+        allowances.charge(instance.owner, instance.count_as(instance.title))
+    elif (author := instance.locked_by) and instance.title != instance.title_when_locked:
+        allowances.refund(instance.named_by_id, instance.counted_bytes)
+        allowances.charge(author, size := instance.count_as(instance.title))
+        instance.named_by, instance.title_when_locked = author, instance.title
+        Notebook.objects.filter(pk=instance.pk).update(named_by=author, counted_bytes=size)
 
 
 @receiver(replied)

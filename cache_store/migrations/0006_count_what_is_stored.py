@@ -48,8 +48,12 @@ def count(apps: Apps, editor: object) -> None:
         + Subquery(blob.values("size"))
     )
 
+    notebooks = apps.get_model("notebooks", "Notebook").objects
+    notebooks.update(counted_bytes=row_of("title"), named_by=F("owner"))
+
     used = Counter[int]()
-    for rows, payer in ((revisions, "author"), (uses, "added_by"), (cached, "uploader")):
+    payers = ("author", "added_by", "uploader", "named_by")
+    for rows, payer in zip((revisions, uses, cached, notebooks), payers, strict=True):
         used.update(dict(rows.values_list(payer).annotate(Sum("counted_bytes"))))
     allowance = apps.get_model("principals", "Allowance")
     allowance.objects.bulk_create(
@@ -77,6 +81,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("annotations", "0006_counted_storage"),
         ("cache_store", "0005_counted_storage"),
+        ("notebooks", "0002_counted_storage"),
         ("principals", "0002_counted_storage"),
     ]
     operations = [migrations.RunPython(count, migrations.RunPython.noop)]

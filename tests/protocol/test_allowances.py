@@ -9,6 +9,7 @@ from django.apps import apps
 from annotations.models import Annotation, Piece, Revision, Target, TargetUse
 from cache_store.models import Blob, CachedRepresentation, Copy
 from dwan_wire.errors import TooLarge
+from notebooks.models import Notebook
 from principals.allowances import check_room
 from principals.models import Allowance
 from tests.support.accounts import admin_action
@@ -17,6 +18,7 @@ from tests.support.documents import (
     access_xml,
     annotation_xml,
     body_xml,
+    notebook_xml,
     permissions_xml,
     target_xml,
     text_body,
@@ -46,12 +48,13 @@ WRITES = {
     "upload": lambda who, note: who.post(
         f"{who.target_of(note)}/fragment/top/cached", upload_body(TEXT.encode()), MULTIPART
     ),
+    "notebook": lambda who, note: who.post("notebooks", notebook_xml(TEXT)),
     "record": lambda who, note: who.post("records", abcd(unit(more=f"<Notes>{TEXT}</Notes>"))),
 }
 
 
 def stored(files):
-    models = (Annotation, Revision, Piece, Target, CachedRepresentation, Copy, Blob)
+    models = (Annotation, Revision, Piece, Target, CachedRepresentation, Copy, Blob, Notebook)
     return [model.objects.count() for model in models], list(files.rglob("*-*"))
 
 
@@ -135,6 +138,16 @@ def test_what_is_handed_over_or_shared_costs_its_receiver_nothing(owner, reader,
     assert (reader.principal.annotations.count(), used(reader)) == (2, 0)
 
 
+def test_a_notebooks_title_counts_against_whoever_gave_it(owner, manager, rows):
+    notebook = owner.create_notebook(rows=rows)
+    assert manager.put(notebook, notebook_xml(TEXT, rows=rows)).status == 200
+    assert (used(owner), used(manager) > len(TEXT)) == (0, True)
+    leave_room(owner, 0)
+    assert owner.put(notebook, notebook_xml("Other")).status == 413
+    assert owner.put(notebook, notebook_xml(TEXT)).status == 200
+    assert (owner.delete(notebook).status, used(manager)) == (204, 0)
+
+
 def test_an_operator_sets_one_persons_limit_and_both_see_the_use(owner, writer, administrator):
     owner.create(annotation_xml(text=TEXT))
     figure = f"{used(owner) / 1024:.1f} KB of"
@@ -157,10 +170,11 @@ def test_an_upgrade_counts_what_is_stored_as_the_writes_would_have(owner, writer
     WRITES["upload"](writer, note)
     writer.put(note, annotation_xml("Ünï", targets=[kept, target_xml(f"urn:{TEXT}")]))
     WRITES["selector"](owner, note)
+    WRITES["notebook"](owner, note)
     counted = used(owner), used(writer)
     Allowance.objects.all().delete()
     TargetUse.objects.update(added_by=None)
-    for model in (Revision, TargetUse, CachedRepresentation):
+    for model in (Revision, TargetUse, CachedRepresentation, Notebook):
         model.objects.update(counted_bytes=0)
     import_module("cache_store.migrations.0006_count_what_is_stored").count(apps, None)
     assert (used(owner), used(writer)) == pytest.approx(counted, abs=50)

@@ -108,6 +108,7 @@ def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
     earlier = {
         "annotations": "0005_publication_log",
         "cache_store": "0003_file_hold",
+        "notebooks": "0001_initial",
         "principals": "0001_initial",
     }
     as_backed_up_by_earlier_version(backed_up[0], tmp_path / "old.zip", earlier)
