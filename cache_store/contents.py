@@ -3,11 +3,23 @@
 from cache_store.blobs import open_blob
 from cache_store.encodings import charset_in
 from cache_store.models import CachedRepresentation
-from cache_store.reading import read_text
+from cache_store.reading import read_seen_text, read_text
 from cache_store.remapping.page_text import PageText
 from cache_store.resources import Resource, kind_of
-from dwan_wire.confinement.pool import confined
+from dwan_wire.confinement.pool import TooCostly, confined
 from dwan_wire.limits import check_limit
+
+
+class FileText(PageText):
+    def __init__(self, file: Resource) -> None:
+        super().__init__(confined("The page", read_text, file))
+        self._file = file
+
+    def as_seen(self) -> str:
+        try:
+            return confined("The page", read_seen_text, self._file)
+        except TooCostly:
+            return self.text
 
 
 def read_whole(cached: CachedRepresentation) -> bytes:
@@ -31,7 +43,7 @@ def text_of(cached: CachedRepresentation) -> PageText | None:
 def text_in(page: Resource | None) -> PageText | None:
     if page is None or not _has_text(page.media_type):
         return None
-    return PageText(confined("The page", read_text, page))
+    return FileText(page)
 
 
 def _has_text(media_type: str) -> bool:

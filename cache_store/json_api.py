@@ -7,12 +7,11 @@ from rest_framework.response import Response
 
 from annotations.models import Target
 from cache_store.capture.pages import capture
-from cache_store.reading import read_text
+from cache_store.contents import FileText
 from cache_store.remapping.page_text import PageText
 from cache_store.remapping.pages import Remapped, remap, uses_shown_at
 from cache_store.resources import Resource
 from cache_store.uploads import named_annotation
-from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
 from dwan_wire.json_parsing import read_json
@@ -44,8 +43,7 @@ def _read_page(sent: Any) -> tuple[str, PageText]:
     link = clean_text(sent["link"])
     check_limit("DWAN_MAX_LINK_BYTES", len(link.encode()), "The link")
     if given == ["html"]:
-        page = Resource(link, "text/html", "utf-8", clean_text(content).encode())
-        return link, PageText(confined("The page", read_text, page))
+        return link, FileText(Resource(link, "text/html", "utf-8", clean_text(content).encode()))
     return link, PageText(content)
 
 

@@ -14,6 +14,7 @@ from cache_store.capture.inlining import make_self_contained
 from cache_store.encodings import decode_page
 from cache_store.markup import parse_page
 from cache_store.remapping.page_text import HtmlText, PageText
+from cache_store.remapping.unseen import with_unseen_blanked
 from cache_store.resources import Resource, kind_of
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import check_limit
@@ -42,6 +43,11 @@ def read(file: Resource) -> PageText:
 
 def read_text(file: Resource) -> str:
     return read(file).text
+
+
+def read_seen_text(file: Resource) -> str:
+    page = read(file)
+    return with_unseen_blanked(page) if isinstance(page, HtmlText) else page.text
 
 
 def _zipped_page(data: bytes) -> LexborHTMLParser:

@@ -55,9 +55,12 @@ _CONTENT: dict[str, dict[str, Any]] = {
     "JSON-LD": {"application/ld+json": _ANY_OBJECT | {"example": _W3C_EXAMPLE}},
     "RDF": {"text/turtle": _TEXT, "application/rdf+xml": {}},
     "remap": _json_like({"link": "https://example.org/", "text": "Owls hunt at dusk."}, "html"),
-    "page-query": _json_like({"link": "https://example.org/", "images": []}, "state"),
+    "page-query": _json_like(
+        {"link": "https://example.org/", "images": [], "drafted": []}, "state"
+    ),
     "note": _json_like(
-        {"key": "1", "text": "Owls", "tags": [], "targets": [{"source": "https://example.org/"}]},
+        {"key": "1", "text": "Owls", "tags": [], "targets": [{"source": "https://example.org/"}]}
+        | {"addresses": [], "keepsCredentials": False},
         *("headline", "relation", "colour", "audience", "replyTo"),
     ),
     "PDF": {"application/pdf": {"schema": _BINARY}},

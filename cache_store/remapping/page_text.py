@@ -52,6 +52,10 @@ class PageText:
     def squeezed(self) -> str:
         return squeeze(self.text)
 
+    def as_seen(self) -> str:
+        """With spaces for any words that the page hides."""
+        return self.text
+
     def widen(self, squeezed: Span) -> Span:
         """From the squeezed text to the real one."""
         starts, squeezed_starts = self._word_starts

@@ -1,8 +1,9 @@
 """All the passages on a page at once."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from django.db.models import Q, QuerySet
@@ -55,11 +56,24 @@ def remap(uses: TargetUseQuerySet, page: PageText) -> list[Remapped]:
         .defer("annotation__search_text")
         .order_by("pk")
     )
-    job = _Remapping(page.text, {use: anchor for use in rows if (anchor := _anchor_of(use))})
-    # A copy at a time, so that only one is in memory.
-    for copies in _by_content(Copy.objects.filter(use__in=uses, is_original=True)):
-        job.go_by(copies)
-    return job.finish()
+    anchors = {use: anchor for use in rows if (anchor := _anchor_of(use))}
+    copies = _by_content(Copy.objects.filter(use__in=uses, is_original=True))
+    results = {found.use: found for found in _Remapping(page.text, anchors).run(copies)}
+    # The annotator's quotes and copies leave out hidden words, and those of other tools do not.
+    unsure = {use: anchors[use] for use, found in results.items() if not _is_intact(found)}
+    if unsure and (seen := page.as_seen()) != page.text:
+        again = _Remapping(seen, unsure).run(copies)
+        results |= {found.use: _without_blanks(found) for found in again if _is_intact(found)}
+    return list(results.values())
+
+
+def _is_intact(found: Remapped) -> bool:
+    return found.placement.status == PassageStatus.INTACT
+
+
+def _without_blanks(found: Remapped) -> Remapped:
+    exact = re.sub("  +", " ", found.placement.exact or "")
+    return replace(found, placement=replace(found.placement, exact=exact))
 
 
 def _anchor_of(use: TargetUse) -> Anchor | None:
@@ -76,7 +90,13 @@ class _Remapping:
         self._results: dict[TargetUse, Remapped] = {}
         self._failures = Counter[int]()
 
-    def go_by(self, same_copies: list[Copy]) -> None:
+    def run(self, copies: Iterable[list[Copy]]) -> list[Remapped]:
+        for same_copies in copies:  # A copy at a time, so that only one is in memory.
+            self._go_by_copy(same_copies)
+        self._go_by_quotes()
+        return [self._results[use] for use in self._anchors]
+
+    def _go_by_copy(self, same_copies: list[Copy]) -> None:
         copies = {
             self._waiting[c.use_id]: c for c in same_copies[::-1] if c.use_id in self._waiting
         }
@@ -99,7 +119,7 @@ class _Remapping:
         except Refusal:
             pass
 
-    def finish(self) -> list[Remapped]:
+    def _go_by_quotes(self) -> None:
         def place(some: list[TargetUse]) -> None:
             anchors = [self._anchors[use] for use in some]
             found = confined("The page", place_by_quote, self._page, anchors)
@@ -113,7 +133,6 @@ class _Remapping:
             quote = self._anchors[use].quote
             lost = Placement(PassageStatus.ORPHANED, original=quote.exact if quote else "")
             self._settle(Remapped(use, lost))
-        return [self._results[use] for use in self._anchors]
 
     def _together_or_apart(
         self, place: Callable[[list[TargetUse]], None], uses: list[TargetUse]

@@ -244,3 +244,18 @@ def test_small_differences(owner, old, quote, new, media_type, outcome):
         outcome,
         bool(media_type),
     )
+
+
+@pytest.mark.parametrize("media_type", ["text/html", None])
+@pytest.mark.parametrize("hiding", ["hidden", 'style="display: none"', 'class="aside"'])
+def test_a_quote_is_intact_with_or_without_the_words_that_a_page_hides(owner, hiding, media_type):
+    words = "[the clerk is to check this with the warden]"
+    page = "<style>@media screen { p > .aside { display:none } }</style>" + as_html(PARAGRAPHS)
+    page = page.replace("accepted", f"accepted <span {hiding}>{words}</span>")
+    with_copy(owner, annotate(owner, quoting("members accepted the offer")), media_type=media_type)
+    whole = OLD.replace("accepted", f"accepted {words}")
+    with_copy(owner, annotate(owner, quoting("warden] the offer", whole)), page, media_type)
+    assert [(result["status"], result["exact"]) for result in remap(owner, html=page)] == [
+        ("intact", "members accepted the offer"),
+        ("intact", "warden] the offer"),
+    ]
