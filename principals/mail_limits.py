@@ -4,6 +4,7 @@ Each of these has a key. The counts are in the database, so that they hold acros
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from ipaddress import ip_network
@@ -43,7 +44,15 @@ def mailbox_key(kind: str, address: str) -> str:
 
 
 def room_of(key: str) -> Room:
-    tally = MailTally.objects.filter(key=key).first()
+    return rooms_of([key])[key]
+
+
+def rooms_of(keys: Collection[str]) -> dict[str, Room]:
+    tallies = MailTally.objects.in_bulk(keys, field_name="key")
+    return {key: _room(tallies.get(key)) for key in keys}
+
+
+def _room(tally: MailTally | None) -> Room:
     counted = _recent(tally)[-settings.DWAN_MAILS_PER_HOUR :] if tally else []
     oldest = datetime.fromisoformat(counted[0]) if counted else timestamps.now()
     return Room(settings.DWAN_MAILS_PER_HOUR - len(counted), oldest + _HOUR)
@@ -63,18 +72,19 @@ def spend(*keys: str) -> None:
     """Count one mail for all the keys, or refuse it and count nothing."""
     tallies = _locked(keys)
     check(*keys)
-    _count(tallies)
+    _count(tallies, keys)
 
 
 @one_transaction
-def count_sent(key: str) -> None:
-    _count(_locked((key,)))
+def count_sent(*keys: str) -> None:
+    """One mail for each time that a key is given."""
+    _count(_locked(keys), keys)
 
 
 def _locked(keys: tuple[str, ...]) -> list[MailTally]:
     # An upsert locks the row whether or not it was there.
     MailTally.objects.bulk_create(
-        (MailTally(key=key, latest=timestamps.now()) for key in sorted(keys)),
+        (MailTally(key=key, latest=timestamps.now()) for key in sorted(set(keys))),
         update_conflicts=True,
         unique_fields=["key"],
         update_fields=["latest"],
@@ -82,11 +92,11 @@ def _locked(keys: tuple[str, ...]) -> list[MailTally]:
     return list(MailTally.objects.filter(key__in=keys))
 
 
-def _count(tallies: list[MailTally]) -> None:
+def _count(tallies: list[MailTally], keys: tuple[str, ...]) -> None:
     now = timestamps.now()
     for tally in tallies:
-        tally.times = [*_recent(tally), now.isoformat()]
-        tally.save(update_fields=["times"])
+        tally.times = [*_recent(tally), *[now.isoformat()] * keys.count(tally.key)]
+    MailTally.objects.bulk_update(tallies, ["times"])
     MailTally.objects.filter(latest__lt=now - _HOUR).delete()
 
 

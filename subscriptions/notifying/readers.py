@@ -3,12 +3,13 @@
 from typing import Any
 
 from django.db import models
-from django.db.models import Exists, Q
+from django.db.models import Exists, OuterRef, Q
 from django.db.models.expressions import RawSQL
 
 from annotations.models import Annotation
 from notebooks.models import Notebook
 from principals.models import Principal
+from subscriptions.models import Notice
 
 
 def can_read_filing(annotation: int, notebook: int) -> Q:
@@ -21,6 +22,17 @@ def can_read_filing(annotation: int, notebook: int) -> Q:
             Exists(Notebook.objects.filter(pk=notebook).accessible(person)),
             is_admin=is_admin,
         )
+
+    return rule(is_admin=True) | rule(is_admin=False)
+
+
+def recipient_can_read() -> Q:
+    """For a query of notices: those that are in their recipient's inbox."""
+
+    def rule(*, is_admin: bool) -> Q:
+        recipient = _each(Notice, "recipient_id", is_admin=is_admin)
+        readable = Notice.objects.filter(pk=OuterRef("pk")).readable(recipient)
+        return Q(Exists(readable), recipient__is_admin=is_admin)
 
     return rule(is_admin=True) | rule(is_admin=False)
 
