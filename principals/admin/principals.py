@@ -163,7 +163,7 @@ class PrincipalAdmin(base.BaseAdmin):
     def hand_over_work(
         self, request: HttpRequest, selected: QuerySet[Principal]
     ) -> HttpResponse | None:
-        form = WhoForm(request.POST if "who" in request.POST else None)
+        form = WhoForm(request.POST if "who" in request.POST else None, base.operator(request))
         if not form.is_valid():
             context = self.admin_site.each_context(request) | {
                 "title": "Hand over their work",

@@ -89,3 +89,13 @@ def test_people_already_shared_with_are_suggested_and_to_an_administrator_all(
     assert pages[1].press("Add", who="side").texts(".candidates li") == [
         "Outsider outsider@example.org"
     ]
+
+
+def test_handing_over_to_a_nameless_account_shows_its_address_on_no_page(owner, note):
+    create_account(HIDDEN, HIDDEN)
+    notebook = owner.create_notebook()
+    owner.file(notebook, note)
+    for href in (notebook, note):
+        browse(owner, f"{href}/permissions").press("Hand it over", who=HIDDEN, keep_access="on")
+    urls = ["/", "/notebooks", notebook, f"{notebook}/permissions", f"{note}/permissions"]
+    assert [url for url in urls if "hidden.example" in browse(owner, url).source] == []
