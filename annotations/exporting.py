@@ -78,7 +78,7 @@ def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
         annotation = stored.annotation
         yield csv_row(
             origin + annotation.get_absolute_url(),
-            annotation.owner.name,
+            annotation.owner.public_name,
             format_time(annotation.created),
             format_time(annotation.modified),
             annotation.headline,
@@ -96,7 +96,7 @@ def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
         annotation = stored.annotation
         url = origin + annotation.get_absolute_url()
         yield f"\n## {_escaped(' '.join(annotation.headline.split()) or 'Untitled')}\n\n"
-        yield f"{_escaped(annotation.owner.name)}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
+        yield f"{_escaped(annotation.owner.public_name)}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
         if provenance := provenance_of(annotation.w3c or {}):
             yield f"Originally {_escaped(' '.join(provenance.split()))}\n\n"
         for shown in map(ShownTarget, stored.targets):

@@ -85,7 +85,7 @@ class PageNotes:
         return {
             "id": str(annotation.uuid),
             "etag": annotation.etag,
-            "author": annotation.owner.name,
+            "author": annotation.owner.public_name,
             "created": format_time(annotation.created),
             "headline": annotation.headline,
             "html": body.html,
