@@ -5,6 +5,7 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
+from django.core.management import CommandError, call_command
 
 from annotations.models import Annotation, Piece, Revision, Target, TargetUse
 from cache_store.models import Blob, CachedRepresentation, Copy
@@ -72,6 +73,30 @@ def test_a_write_counts_against_its_author_alone_and_is_refused_whole(
     leave_room(owner, 0)
     assert write(writer, note).status in (200, 201)
     assert (used(writer) > len(TEXT), used(owner)) == (True, owners)
+
+
+def test_a_capture_counts_against_whoever_asks_for_it(writer, owner, site, files):
+    site["/"] = "text/plain", TEXT
+    target = owner.target_of(owner.create(annotation_xml(link=site.url, public="write")))
+    before = stored(files)
+    leave_room(writer, len(TEXT))
+    assert (writer.post(f"{target}/capture").status, stored(files)) == (413, before)
+    leave_room(writer, 2 * len(TEXT))
+    assert writer.post(f"{target}/capture").status < 300
+    assert used(writer) > len(TEXT) > used(owner)
+
+
+def test_an_import_counts_and_needs_no_room_for_what_is_there(owner, tmp_path):
+    file = tmp_path / "notes.json"
+    file.write_text(json.dumps([web_annotation(id=f"urn:{n}", bodyValue=TEXT) for n in (1, 2)]))
+    leave_room(owner, 3 * len(TEXT) // 2)
+    with pytest.raises(CommandError, match="DWAN_MAX_ACCOUNT_BYTES"):
+        call_command("import_annotations", file, owner="owner")
+    assert (Annotation.objects.count(), used(owner)) == (0, 0)
+    for room in (5 * len(TEXT), 0):
+        leave_room(owner, room)
+        call_command("import_annotations", file, owner="owner")
+    assert (Annotation.objects.count(), used(owner) > 2 * len(TEXT)) == (2, True)
 
 
 def test_the_setting_limits_everyone_and_the_refusal_says_what_to_do(owner, settings):

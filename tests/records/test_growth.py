@@ -31,6 +31,9 @@ def test_a_datasets_metadata_is_stored_and_counted_once(owner, anonymous, files,
     assert len(sent) < used(owner) < 1.2 * len(sent)
     document = anonymous.get(uris[7]).text
     assert (title in document, prose(notes) in document, ":UnitID>7<" in document) == (True,) * 3
+    stream = f"{RecordVersion.objects.order_by('pk')[7].cached.href}/stream"
+    whole = owner.get(stream).content
+    assert owner.get(stream, Range="bytes=199000-").content == whole[199_000:] != b""
     propose(owner, uris[7:8])
     call_command("verify")
 
