@@ -96,7 +96,8 @@ def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
         annotation = stored.annotation
         url = origin + annotation.get_absolute_url()
         yield f"\n## {_escaped(' '.join(annotation.headline.split()) or 'Untitled')}\n\n"
-        yield f"{_escaped(annotation.owner.public_name)}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
+        author = _escaped(annotation.owner.public_name)
+        yield f"{author}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
         if provenance := provenance_of(annotation.w3c or {}):
             yield f"Originally {_escaped(' '.join(provenance.split()))}\n\n"
         for shown in map(ShownTarget, stored.targets):

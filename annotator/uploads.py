@@ -1,13 +1,16 @@
 """Keeping what someone uploads or has fetched, so that they can annotate it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, wraps
 from mimetypes import guess_type
+from typing import Any
 from uuid import UUID
 
 from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.csrf import csrf_exempt
 
 from annotations import services
 from annotations.bodies import Body
@@ -20,8 +23,10 @@ from cache_store.services import Metadata, join_copy, represent
 from cache_store.timed.eaf import EAF_TYPE, read_eaf
 from cache_store.timed.files import content_link
 from cache_store.timed.recognising import recognise
+from cache_store.uploads import check_room_for
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, quoted
+from dwan_wire.forms import takes_files
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
 from principals.levels import Level
@@ -58,6 +63,18 @@ class Upload:
     def check_is_recording(self) -> None:
         if self.timed_kind not in (TimedKind.AUDIO, TimedKind.VIDEO):
             raise BadInput(f"{quoted(self.metadata.file_name)} is no audio or video file.")
+
+
+def takes_copies(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """`takes_files` for a signed-in view whose files count against the caller's allowance."""
+    taking = takes_files(view)
+
+    @wraps(view)
+    def checked(request: HttpRequest, caller: Principal, **route: Any) -> HttpResponse:
+        check_room_for(request, caller)
+        return taking(request, caller, **route)
+
+    return csrf_exempt(checked)
 
 
 @contextmanager

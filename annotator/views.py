@@ -21,14 +21,13 @@ from cache_store.models import CachedRepresentation
 from cache_store.serving import INERT_POLICY, framed_response
 from cache_store.viewing.viewer import Viewer
 from dwan_wire.errors import BadInput, TooMany
-from dwan_wire.forms import takes_files
 from dwan_wire.hrefs import absolute_url
 from principals.models import Principal
 from principals.views.access import signed_in
 
 
 @signed_in
-@takes_files
+@uploads.takes_copies
 def start(request: HttpRequest, caller: Principal) -> HttpResponse:
     link_form = LinkForm.of(request, "link")
     file_form = FileForm.of(request, "file", files=request.FILES or None)

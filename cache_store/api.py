@@ -10,7 +10,7 @@ from cache_store import services
 from cache_store.capture.pages import completed
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
-from cache_store.uploads import named_annotation, read_fragment, read_upload
+from cache_store.uploads import check_room_for, named_annotation, read_fragment, read_upload
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
 from dwan_wire.query import Query
@@ -26,6 +26,7 @@ class CachedRepresentationViewSet(SignedInViewSet):
         annotation = named_annotation(request._request)
         # Checked again when it is stored; this spares us reading a file that we would refuse.
         services.uses_open_to(self.caller, target, annotation)
+        check_room_for(request._request, self.caller)
         completes = Query(request).choice("complete", ("false", "true"), default="false") == "true"
         with read_upload(request._request) as (metadata, content), ExitStack() as stack:
             if completes and metadata.media_type == "text/html":

@@ -21,6 +21,8 @@ from dwan_wire.query import Query
 from dwan_wire.text import clean_text
 from dwan_wire.xml_parsing import parse_xml
 from dwan_wire.xml_reading import child_text, expect_root
+from principals.allowances import check_room
+from principals.models import Principal
 
 _ROOM_BESIDE_THE_FILE = 16 * 1024
 _TWO_PARTS = "Send two parts: cachedRepresentationInfo (metadata), then the file (file)."
@@ -30,8 +32,6 @@ _TWO_PARTS = "Send two parts: cachedRepresentationInfo (metadata), then the file
 def read_upload(request: HttpRequest) -> Iterator[tuple[Metadata, Spooled]]:
     if not (request.content_type or "").startswith("multipart/"):
         raise UnsupportedType(f"This route takes multipart/mixed or form-data. {_TWO_PARTS}")
-    least_file_size = (declared_length(request) or 0) - _ROOM_BESIDE_THE_FILE
-    check_limit("DWAN_MAX_FILE_BYTES", least_file_size, "The file")
     parts = MultipartReader(request, (request.content_params or {}).get("boundary", ""))
     metadata = content = file_part = None
     with ExitStack() as stack:
@@ -47,6 +47,13 @@ def read_upload(request: HttpRequest) -> Iterator[tuple[Metadata, Spooled]]:
             raise BadInput(f"The upload has no {missing}. {_TWO_PARTS}")
         media_type = metadata.media_type or file_part.media_type or "application/octet-stream"
         yield replace(metadata, media_type=media_type, charset=_charset(file_part)), content
+
+
+def check_room_for(request: HttpRequest, uploader: Principal) -> None:
+    """By its declared length, which spares both sides a file that would be refused."""
+    if (size := (declared_length(request) or 0) - _ROOM_BESIDE_THE_FILE) > 0:
+        check_limit("DWAN_MAX_FILE_BYTES", size, "The file")
+        check_room(uploader, size)
 
 
 def named_annotation(request: HttpRequest) -> UUID | None:

@@ -17,15 +17,18 @@ from annotations.importing.former_ids import FormerIds
 from annotations.links import annotation_id_in
 from annotations.models import Annotation
 from annotations.services import import_drafts
+from annotations.services.importing import room_for_drafts
 from dwan_wire.errors import BadInput, Refusal
 from dwan_wire.hrefs import href
+from principals.allowances import check_room
 from principals.levels import Level
-from principals.models import Principal
+from principals.models import Allowance, Principal
 from principals.sharing import Permissions
 
 _BATCH_ENTRIES = 500
 _BATCH_BYTES = 8 * 2**20
 _MOST_PROBLEMS = 1000
+_ROOM_TO_SPARE = 30
 
 
 @dataclass
@@ -54,16 +57,28 @@ class Import:
             yield from self._read(file, spool)
             if not (self.total or self.problems):
                 raise BadInput("The file holds no annotation.")
-            spool.seek(0)
-            while self.done < self.total:
-                batch, start = list[Entry](), spool.tell()
-                size = min(_BATCH_ENTRIES, self.total - self.done)
-                while len(batch) < size and spool.tell() - start < _BATCH_BYTES:
-                    batch.append(pickle.load(spool))
+            self._check_room(spool)
+            for batch in self._batches(spool):
                 added = import_drafts(self.owner, self._drafts(batch))
                 self.added += added
                 self.already_there += len(batch) - added
                 yield
+
+    def _check_room(self, spool: IO[bytes]) -> None:
+        """Beforehand, since batches are stored one by one. It is worked out only near the limit."""
+        if _ROOM_TO_SPARE * spool.tell() > Allowance.of(self.owner).free_bytes:
+            drafts = map(self._drafts, self._batches(spool))
+            check_room(self.owner, sum(room_for_drafts(self.owner, each) for each in drafts))
+
+    def _batches(self, spool: IO[bytes]) -> Iterator[list[Entry]]:
+        spool.seek(0)
+        left = self.total
+        while left:
+            batch, start = list[Entry](), spool.tell()
+            while len(batch) < min(_BATCH_ENTRIES, left) and spool.tell() - start < _BATCH_BYTES:
+                batch.append(pickle.load(spool))
+            left -= len(batch)
+            yield batch
 
     def _read(self, file: IO[bytes], spool: IO[bytes]) -> Iterator[None]:
         for number, item in enumerate(items_in(file), start=1):

@@ -25,7 +25,6 @@ from cache_store.models import CachedRepresentation
 from cache_store.timed.comments import resolved
 from cache_store.timed.files import Showing
 from dwan_wire.errors import BadInput, NotFound, TooLarge
-from dwan_wire.forms import takes_files
 from principals.models import Principal
 from principals.views.access import signed_in, visitor
 
@@ -88,7 +87,7 @@ def answer(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
 
 @require_POST
 @signed_in
-@takes_files
+@uploads.takes_copies
 def add_recording(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     holder = _showing(request, cid).main.holder
     form = RecordingForm(request.POST, files=request.FILES)

@@ -86,6 +86,27 @@ def test_a_capture_counts_against_whoever_asks_for_it(writer, owner, site, files
     assert used(writer) > len(TEXT) > used(owner)
 
 
+def test_an_import_of_many_batches_that_does_not_fit_stores_none(owner, tmp_path):
+    file = tmp_path / "notes.json"
+    file.write_text(json.dumps([web_annotation(id=f"urn:{number}") for number in range(600)]))
+    call_command("import_annotations", file, owner="owner")
+    needed = used(owner)
+    Annotation.objects.all().delete()
+    leave_room(owner, needed - 1)
+    with pytest.raises(CommandError, match="DWAN_MAX_ACCOUNT_BYTES"):
+        call_command("import_annotations", file, owner="owner")
+    assert not Annotation.objects.exists()
+
+
+@pytest.mark.parametrize("path", ["TARGET/fragment/top/cached", "/annotator"])
+def test_an_upload_that_cannot_fit_is_refused_by_its_declared_length(owner, note, path):
+    leave_room(owner, 2**20)
+    owner.client.force_login(owner.principal)
+    url, declared = path.replace("TARGET", owner.target_of(note)), str(2 * 2**20)
+    reply = owner.client.generic("POST", url, b"-", MULTIPART, CONTENT_LENGTH=declared)
+    assert (reply.status_code, "DWAN_MAX_ACCOUNT_BYTES" in reply.text) == (413, True)
+
+
 def test_an_import_counts_and_needs_no_room_for_what_is_there(owner, tmp_path):
     file = tmp_path / "notes.json"
     file.write_text(json.dumps([web_annotation(id=f"urn:{n}", bodyValue=TEXT) for n in (1, 2)]))
