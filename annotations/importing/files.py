@@ -2,10 +2,12 @@
 
 import io
 import json
+import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import IO, Any
 
 import ijson
@@ -27,6 +29,7 @@ _HOLDING_KEYS = {
 }
 _PAGE_TYPES = {"AnnotationList", "AnnotationPage"}
 _CONTAINER_TYPES = {*_PAGE_TYPES, "AnnotationCollection", "Canvas", "Manifest", "Sequence"}
+_UNESCAPED_QUOTE = re.compile(r'(?<!\\)(?:\\\\)*+"')
 _ANNOTATION_TAGS = (f"{{{NAMESPACE}}}annotation", "annotation")
 # Up to this many times the limit, an annotation that is too large is refused alone. Beyond it, an
 # element or a string is not even held in memory, and so the file is refused.
@@ -169,7 +172,8 @@ def _events(text: IO[str]) -> Iterator[tuple[str, Any]]:
     try:
         unanswered = 0
         while chunk := text.read(64 * 1024):
-            parser.send(chunk.encode())
+            for piece in _cut_between_values(chunk):
+                parser.send(piece.encode())
             unanswered = 0 if events else unanswered + len(chunk)
             check_limit("DWAN_MAX_DOCUMENT_BYTES", unanswered // _ROOM, "One value")
             yield from events
@@ -183,6 +187,16 @@ def _events(text: IO[str]) -> Iterator[tuple[str, Any]]:
     finally:
         with suppress(ijson.JSONError, ValueError):  # Of a file that was refused halfway.
             parser.close()
+
+
+def _cut_between_values(chunk: str) -> Iterator[str]:
+    """The parser forgets what it has read only when a piece ends between two values.
+
+    One of the last two quotes closes a string, and where there are none a comma ends a value.
+    """
+    quotes = (quote.end() for quote in deque(_UNESCAPED_QUOTE.finditer(chunk), maxlen=2))
+    cuts = sorted({0, *quotes, chunk.rfind(",") + 1, len(chunk)})
+    return (chunk[start:end] for start, end in pairwise(cuts))
 
 
 def _xml_items(file: IO[bytes]) -> Iterator[Element]:

@@ -32,12 +32,12 @@ def import_drafts(owner: Principal, drafts: dict[UUID, Draft]) -> int:
 
 
 def room_for_drafts(owner: Principal, drafts: dict[UUID, Draft]) -> int:
-    """About the bytes that `import_drafts` would count against the owner, and no fewer."""
+    """About the bytes that `import_drafts` would count against the owner."""
     needed = 0
     for annotation, targets in _new_rows(owner, drafts):
         needed += sum(TargetUse(target=target).measure() for target in targets)
         text = revision_of(owner, annotation, targets, grants={}).measure()
-        needed += text if text <= LONG_TEXT else text + text // 5  # For the rows of its pieces.
+        needed += text if text <= LONG_TEXT else text + text // 8  # For the rows of its pieces.
     return needed
 
 

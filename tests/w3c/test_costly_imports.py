@@ -68,7 +68,7 @@ def test_a_text_far_over_the_limit_is_not_read_to_its_end(run, file):
 def test_what_is_over_the_limit_is_not_kept_meanwhile(run, settings):
     settings.DWAN_MAX_DOCUMENT_BYTES = 1000
     file = json.dumps({"structures": ["b" * 900] * 4000, "items": [web_annotation()]})
-    run(json.dumps(web_annotation(bodyValue="So that nothing is imported while we watch")))
+    run(json.dumps(web_annotation(bodyValue="The first import loads modules")))
     tracemalloc.start()
     try:
         assert run(file).added == 1
