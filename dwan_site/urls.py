@@ -8,6 +8,8 @@ from dwan_site.api import ProjectInfoViewSet
 from dwan_wire.routes import route
 
 site_patterns: list[URLPattern | URLResolver] = [
+    # First, since patterns are tried in order and most requests are for these.
+    path("", include("annotations.urls")),
     path("healthz", health.healthz),
     path("readyz", health.readyz),
     path("metrics", observing.metrics),
@@ -21,7 +23,6 @@ site_patterns: list[URLPattern | URLResolver] = [
     path("api/openapi.json", views.openapi, name="openapi"),
     route("projectinfo/version", ProjectInfoViewSet, get="show_version"),
     path("", include("principals.urls")),
-    path("", include("annotations.urls")),
     path("", include("cache_store.urls")),
     path("", include("notebooks.urls")),
     path("", include("records.urls")),

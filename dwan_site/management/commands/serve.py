@@ -15,7 +15,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connections
 from granian import Granian
-from granian.constants import Interfaces
+from granian.constants import Interfaces, Loops
 from granian.log import LogLevels
 
 from dwan_site.gateway.application import Gateway
@@ -59,6 +59,7 @@ class Command(BaseCommand):
             address=address,
             port=port,
             interface=Interfaces.ASGINL,
+            loop=Loops.uvloop,
             websockets=False,
             workers=workers,
             backpressure=_room_for_connections(),
