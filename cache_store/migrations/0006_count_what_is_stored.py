@@ -71,7 +71,9 @@ def credit_later_authors(revisions: Any, uses: Any, first: Any) -> None:
     for annotation in set(by_others.values_list("annotation", flat=True)):
         named: set[str] = set()
         history = revisions.filter(annotation=annotation).order_by("pk")
-        for author, targets in history.values_list("author", "targets"):
+        for author, kind, targets in history.values_list("author", "kind", "targets"):
+            if kind == "erased":  # It may have named any of the rest, and copies go by this.
+                break
             if added := set(targets) - named:
                 uses.filter(annotation=annotation, target__uuid__in=added).update(added_by=author)
                 named |= added

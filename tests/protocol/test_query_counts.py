@@ -77,7 +77,7 @@ COUNTS = {
     "POST remap": 3,
     "GET targets/{tid}": 4,
     "DELETE targets/{tid}/cached/{cid}": 17,
-    "POST targets/{tid}/fragment/top/cached": 13,
+    "POST targets/{tid}/fragment/top/cached": 11,
     "GET targets/{tid}/versions": 3,
 }
 
