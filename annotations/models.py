@@ -195,6 +195,9 @@ class TargetUse(Counted):
     added_by = models.ForeignKey(
         Principal, models.SET_NULL, null=True, related_name="+", editable=False
     )
+    is_reuse = models.BooleanField(
+        default=False, db_default=False, editable=False, help_text="The target existed before."
+    )
 
     # Kept here and not on the target, since it is judged from this annotation's own copy.
     status = models.CharField(max_length=10, choices=PassageStatus, blank=True, editable=False)

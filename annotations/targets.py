@@ -69,9 +69,10 @@ def attach_targets(
         for at in positions.values()
     ]
     for use in added:
+        use.is_reuse = use.target_id in existing
         use.measure()
     insert(*added)
-    if reused := [use for use in added if use.target_id in existing]:
+    if reused := [use for use in added if use.is_reuse]:
         targets_reused.send(TargetUse, author=actor, uses=reused)
     annotation.uncharged_bytes += sum(use.counted_bytes for use in added)
 

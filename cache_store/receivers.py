@@ -28,19 +28,18 @@ def uses_open_to(
         return writable
     if own := [use for use in writable if use.added_by_id == actor.pk]:
         return own
-    _refuse_if_unclear(actor, writable[0])
-    return writable[:1]
+    if (first := writable[0]).is_reuse or _has_a_rival(first, actor):
+        raise Conflict(
+            "The target alone does not say whose annotation this copy is for. "
+            "Add ?annotation= and its id."
+        )
+    return [first]
 
 
-def _refuse_if_unclear(actor: Principal, chosen: TargetUse) -> None:
-    """`actor` may mean another annotation. That is harmless if `chosen`'s people can read it."""
+def _has_a_rival(first: TargetUse, actor: Principal) -> bool:
+    """`actor` may mean another annotation. That is harmless if `first`'s people can read it."""
+    others = TargetUse.objects.filter(target=first.target_id).current().exclude(pk=first.pk)
     # An administrator's power over every annotation says nothing of which one is meant.
-    as_anyone = Principal(pk=actor.pk)
-    others = TargetUse.objects.filter(target=chosen.target_id).current().exclude(pk=chosen.pk)
-    rivals = others.changeable(as_anyone) | others.readable(as_anyone).filter(pk__lt=chosen.pk)
-    for person in Principal.objects.filter(pk__in=[chosen.added_by_id, chosen.annotation.owner_id]):
-        if rivals.exclude(pk__in=others.readable(person)).exists():
-            raise Conflict(
-                "Several people's annotations have this target. "
-                "Add ?annotation= and the id of the one that the copy is for."
-            )
+    rivals = others.changeable(Principal(pk=actor.pk))
+    people = Principal.objects.filter(pk__in=[first.added_by_id, first.annotation.owner_id])
+    return any(rivals.exclude(pk__in=others.readable(person)).exists() for person in people)

@@ -71,6 +71,16 @@ class Migration(migrations.Migration):
             name="counted_bytes",
             field=models.PositiveBigIntegerField(db_default=0, default=0, editable=False),
         ),
+        migrations.AddField(
+            model_name="targetuse",
+            name="is_reuse",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                editable=False,
+                help_text="The target existed before.",
+            ),
+        ),
         migrations.CreateModel(
             name="Piece",
             fields=[

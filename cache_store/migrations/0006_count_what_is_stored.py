@@ -5,7 +5,7 @@ from typing import Any
 
 from django.apps.registry import Apps
 from django.db import migrations
-from django.db.models import BigIntegerField, F, Func, OuterRef, Subquery, Sum, Value
+from django.db.models import BigIntegerField, Exists, F, Func, OuterRef, Subquery, Sum, Value
 from django.db.models.functions import Coalesce
 
 ROW_BYTES = 300
@@ -43,6 +43,8 @@ def count(apps: Apps, editor: object) -> None:
         added_by=Subquery(first.values("author")[:1]),
     )
     credit_later_authors(revisions, uses, first)
+    older = uses.filter(target=OuterRef("target"), pk__lt=OuterRef("pk"))
+    uses.filter(Exists(older)).update(is_reuse=True)
     cached.update(
         counted_bytes=row_of("media_type", "tool", "kind", "file_name")
         + Subquery(blob.values("size"))

@@ -1,9 +1,12 @@
 """Nobody can arrange to receive another person's copy."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 
 from annotations import services
-from annotations.models import Annotation
+from annotations.models import Annotation, TargetUse
 from tests.support.documents import MULTIPART, annotation_xml, id_of, target_xml, upload_body
 
 
@@ -75,10 +78,28 @@ def test_a_co_writer_of_two_private_annotations_is_asked_which(owner, writer, ou
     assert (opens(owner, cached), opens(outsider, cached)) == (True, False)
 
 
-def test_a_mere_readers_upload_does_not_fall_to_a_revoked_one(owner, writer, reader, note, target):
-    reuse(writer, target, public="write")
-    revoke(owner, note, writer)
-    assert upload(reader, target).status == 409
+@pytest.mark.parametrize("change", ["deleted", "relinked", "writer revoked"])
+def test_no_upload_falls_to_a_reuser_when_the_first_annotation_is_out_of_reach(
+    owner, writer, reader, note, target, change
+):
+    reuse(reader, target, public="write")
+    if change == "deleted":
+        owner.delete(note)
+    elif change == "relinked":
+        owner.put(note, annotation_xml(link="urn:elsewhere"))
+    else:
+        revoke(owner, note, writer)
+    assert upload(writer, target).status == 409
+
+
+def test_an_upgrade_tells_the_first_annotation_from_a_reuse(owner, reader, note, target):
+    reuse(reader, target, public="write")
+    TargetUse.objects.update(is_reuse=False, added_by=None)
+    import_module("cache_store.migrations.0006_count_what_is_stored").count(apps, None)
+    revoke(owner, note, reader)
+    assert not opens(reader, owner.upload(target))
+    owner.delete(note)
+    assert upload(owner, target).status == 409
 
 
 def test_a_named_annotation_alone_gets_the_copy(owner, reader, note, target):
