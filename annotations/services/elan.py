@@ -46,7 +46,8 @@ def write_back_body(
     if not sent.is_coltime:
         _save(actor, annotation, annotation.headline, body)
     elif stored.is_coltime or (sent.id and sent.message):
-        _take_comment(actor, annotation, body)
+        if not _is_an_echo(sent, annotation):
+            _take_comment(actor, annotation, body)
     elif sent.message != stored.message:
         raise Forbidden(f"Annotation {uuid} is no ELAN comment. Edit it on its page.")
     return Written(annotation)
@@ -98,6 +99,14 @@ def _is_newer(sent: Comment, annotation: Annotation) -> bool:
     if sent.modified != stored.modified:
         return sent.modified > stored.modified
     return not any(_says_the_same(sent, earlier) for earlier in _recent_comments(annotation))
+
+
+def _is_an_echo(sent: Comment, annotation: Annotation) -> bool:
+    """Of an earlier version. Whoever returns to its words on purpose gives them a new date."""
+    current, *earlier = _recent_comments(annotation)
+    return sent.modified != current.modified and any(
+        sent.modified == old.modified and _says_the_same(sent, old) for old in earlier
+    )
 
 
 def _take_comment(actor: Principal, annotation: Annotation, body: Body) -> None:

@@ -42,6 +42,13 @@ def comment(message, headline=None, year=2020, **options):
     )
 
 
+def test_writing_back_an_earlier_version_undoes_no_edit(owner):
+    href = owner.create(comment("Проверить"))
+    browse(owner, f"{href}/edit").press("Save changes", text="Исправить")
+    reply = write_back(owner, href, "Проверить")
+    assert (reply.value("headline"), "Проверить" in reply.text) == ("Исправить", False)
+
+
 @pytest.mark.parametrize(
     ("message", "headline"),
     [
