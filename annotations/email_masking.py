@@ -24,7 +24,9 @@ _ESCAPE = (
 )
 # What may stand inside an address and not show. NUL joins the pieces of a quote.
 _UNSEEN = re.compile(
-    r"</?(?:[abisu]|code|del|em|font|ins|mark|span|strong|sub|sup|wbr)(?:\s[^<>]*)?/?>"
+    r"</?(?:[abiqsu]|abbr|bd[io]|big|cite|code|data|del|dfn|em|font|ins|kbd|mark|samp|small|span"
+    r"|strike|strong|sub|sup|time|tt|var|wbr)(?:\s[^<>]*)?/?>"
+    r"|~~|\]\([^()\s]{0,2000}\)|(?:,-|-,)(?=%40)|(?<=%40)(?:,-|-,)"
     r"|<!--[^<>]*-->|<!\[CDATA\[|\]\]>|[*`\0\u00ad\u200b-\u200d\u2060]"
 )
 _ESCAPES = re.compile(_ESCAPE)
@@ -33,7 +35,9 @@ _ESCAPES_AND_UNSEEN = re.compile(f"(?P<unseen>{_UNSEEN.pattern})|{_ESCAPE}")
 # Thai, Lao, Japanese and Chinese put no space between an address and the words around it.
 _UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"
 _LETTER = rf"(?:[^\W{_UNSPACED}]|[\u0300-\u036f\u0900-\u0dff])"
-_LOCAL_BACKWARDS = re.compile(rf"(?:{_LETTER}|[-.+'])*{_LETTER}|[{_UNSPACED}]+")
+_LOCAL_BACKWARDS = re.compile(
+    rf"(?:{_LETTER}|[-.+'])*{_LETTER}|[{_UNSPACED}]+|\"\w[\w .]{{0,60}}\""
+)
 _LABEL = rf"(?:(?:{_LETTER}|-){{1,63}}+|[{_UNSPACED}]{{1,20}}+)"
 _DOMAIN = re.compile(
     rf"@(?:(?P<cut>[\w.-]{{0,100}}+(?=…))"

@@ -16,6 +16,7 @@ from annotations.views.reading import heading
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
+from cache_store.contents import may_hold_an_address
 from cache_store.models import CachedRepresentation
 from cache_store.remapping.pages import uses_on_page
 from cache_store.serving import file_response, framed_response
@@ -64,7 +65,10 @@ def framed_document(request: HttpRequest, cid: UUID) -> HttpResponse:
 
 def file(request: HttpRequest, cid: UUID) -> HttpResponseBase:
     """Like the API's stream, but open to whoever reads a published annotation."""
-    return file_response(request, CachedRepresentation.objects.fetch(visitor(request), cid))
+    cached = CachedRepresentation.objects.fetch(visitor(request), cid)
+    if visitor(request) is None and may_hold_an_address(cached):
+        return redirect_to_login(request.get_full_path())
+    return file_response(request, cached)
 
 
 @require_POST

@@ -102,7 +102,10 @@ def test_no_door_shows_an_address(owner, anonymous, comment, web_note, correctio
     label = anonymous.get(f"/annotations/{id_of(correction)}/label.pdf").content
     texts["label"] = PdfReader(io.BytesIO(label)).pages[0].extract_text()
     assert [door for door, text in texts.items() if LEAK.search(text)] == []
-    assert anonymous.get(f"{page}/file").content == PAGE
+    assert {anonymous.get(f"{copy}/file").status for copy in (page, transcription)} == {302}
+    assert browse(owner, f"{page}/file").source == PAGE.decode()
+    harmless = owner.upload(owner.target_of(comment), b"<p>Owls").removeprefix("/api")
+    assert anonymous.get(f"{harmless}/file").content == b"<p>Owls"
 
 
 def test_the_rest_of_a_note_stays_and_those_signed_in_get_all_of_it(outsider, anonymous, web_note):
@@ -154,6 +157,11 @@ def test_the_mask_itself_confirms_no_letters(owner, anonymous):
         ("иван@пример.рф", "[address removed]"),
         ("请联系ida@163.com谢谢", "请联系[address removed]谢谢"),
         ("<i>ida</i>@example.org", "<i>[address removed]</i>"),
+        ("<small>ida</small>@example.org", "<small>[address removed]</small>"),
+        ("~~ida~~@example.org", "~~[address removed]~~"),
+        ("[ida](http://x.example)@example.org", "[[address removed]](http://x.example)"),
+        ('Ask "ida b"@example.org', "Ask [address removed]"),
+        ("urn:x#:~:text=ida,-%40example.org", "urn:x#:~:text=%5Baddress%20removed%5D,-"),
         ("Cut at ida@exa…", "Cut at [address removed]…"),
         ('"one\\nj\\u00f6rg@example.org"', '"one\\n[address removed]"'),
         ("https://x.example/?a=ida%2540x.org&b", "https://x.example/?a=%5Baddress%20removed%5D&b"),
