@@ -4,13 +4,9 @@ import re
 from urllib.parse import quote, unquote
 
 from annotations.addresses.credentials import Parameter, credentials_among
+from annotations.addresses.sign_ins import without_sign_ins
 from annotations.links import page_hash
 
-# The second form is a password with an unescaped / ? or #, where a port would have to be a number.
-_SIGN_IN = re.compile(
-    r"(?P<scheme>\s*[A-Za-z][A-Za-z0-9+.-]*:/{2,})"
-    r"(?P<user>[^/?#]*|[^/?#:\[]*:(?!\d*[/?#])[^@]*)@"
-)
 # The path, the query, and the fragment, which may have a query of its own.
 _SECTION = re.compile(r"[^?#]+|\?[^#]*|#[^?#]*")
 _NAME = r"(?P<name>[\w.%\[\]-]{1,100})"
@@ -25,10 +21,9 @@ class Address:
     def __init__(self, link: str, depth: int = 0) -> None:
         self.given, self._depth = link, depth
         self.credentials: list[Parameter] = []
-        sign_in = _SIGN_IN.match(link)
-        self.sign_in = sign_in["user"] if sign_in else ""
-        self.whole = sign_in["scheme"] + link[sign_in.end() :] if sign_in else link
-        """Without the user and password, which are never stored."""
+        self.whole, self._sign_ins = without_sign_ins(link)
+        """Without any user and password, which are never stored."""
+        self.sign_in = next(iter(self._sign_ins), "")
         address, mark, quoted = self.whole.partition(":~:")
         safe = "".join(map(self._without_credentials, _SECTION.findall(address)))
         self.safe = (
@@ -50,8 +45,10 @@ class Address:
 
     @property
     def secrets(self) -> set[str]:
-        user, _, password = self.sign_in.partition(":")
-        parameters = [Parameter("password", password), Parameter("key", user), *self.credentials]
+        parameters = list(self.credentials)
+        for sign_in in self._sign_ins:
+            user, _, password = sign_in.partition(":")
+            parameters += [Parameter("password", password), Parameter("key", user)]
         return {parameter.value for parameter in parameters if parameter.is_secret}
 
     def _without_credentials(self, section: str) -> str:
@@ -82,5 +79,5 @@ class Address:
             return value
         self.credentials += inner.credentials
         if inner.sign_in:
-            self.credentials.append(Parameter("password", inner.sign_in.rpartition(":")[2]))
+            self.credentials.append(Parameter("password", inner.sign_in))
         return quote(inner.safe, safe="") if is_escaped else inner.safe

@@ -15,7 +15,8 @@ _TELLING_NAME = re.compile(
     | .*(?<!page)(?<!next)(?<!continuation)(?<!resumption)(?<!skip)(?<!search)(?<=.)token
     | x(amz|goog|oss)(signature|algorithm|date|expires|signedheaders|signatureversion)
     | (aws|oss)accesskeyid | googleaccessid | keypairid | oauth.+ | saml(response|request|art)
-    | pwd | pw | otp | authorization | bearer | (auth|authorization|access|oob)code
+    | (user|login|account|admin|auth|db|ftp|new|old)(pass|pw) | .*pwd
+    | pw | otp | authorization | bearer | (auth|authorization|access|oob)code
     | cfid | oscsid | zenid | hdnts | hdnea | tempauth
     """,
     re.VERBOSE,
@@ -26,6 +27,17 @@ _NUMBER = re.compile(r"[\d./-]{1,10}")
 # These mostly name things, such as a country or a support case.
 _COMMON_NAMES = {"code", "ticket", "nonce"}
 _RANDOM = re.compile(r"(?=.*\d)(?=.*[A-Za-z])\S{20}")
+# These may name or number things too, but hardly with a jumble of letters and digits.
+_SUGGESTIVE_NAME = re.compile(
+    r"""
+    (?!.*(page|next|continuation|resumption|skip|search)token)
+    .*(session|sess|sig|signature|token|auth)(id|code|hash|key|value)?
+    | .*(client|user|account|admin|developer|service|master|signing|encryption)key
+    | .*(login|reset|activation|confirmation|verification|invite|invitation)(key|code|hash)
+    """,
+    re.VERBOSE,
+)
+_JUMBLE = re.compile(r"\b(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{12}|[a-z]{24}", re.IGNORECASE)
 _TELLING_VALUE = re.compile(
     r"eyJ[\w-]{8,}\.[\w-]{8,}\.|(gh[pousr]_|github_pat_|glpat-|xox[abps]-|sk_live_|AIza)[\w-]{16}"
 )
@@ -57,6 +69,8 @@ class Parameter:
         if name in _AMBIGUOUS_NAMES:
             return bool(value) and not _NUMBER.fullmatch(value)
         if name in _COMMON_NAMES and _RANDOM.match(value):
+            return True
+        if _SUGGESTIVE_NAME.fullmatch(name) and (_RANDOM.match(value) or _JUMBLE.search(value)):
             return True
         return bool(value and (_TELLING_NAME.fullmatch(name) or _TELLING_VALUE.match(value)))
 

@@ -56,7 +56,20 @@ def only_copy(caller):
         ("?w=400&Policy=a&Signature=b&Key-Pair-Id=c", "?w=400"),
         ("?file=https://b.example/a.pdf?sig=a1&page=2", "?file=https://b.example/a.pdf&page=2"),
         ("?next=%2Fa%3Fid%3D7%26token%3Dabc", "?next=%2Fa%3Fid%3D7"),
-        ("?url=http%3A%2F%2Fada%3Apw%40b.example%2F", "?url=http%3A%2F%2Fb.example%2F"),
+        ("?url=http%3A%2F%2Ft0k3n%40b.example%2F", "?url=http%3A%2F%2Fb.example%2F"),
+        ("?user_pass=hunter2x&id=7&userPwd=a", "?id=7"),
+        *(
+            (f"?{name}={value}&id=7", "?id=7")
+            for name, value in {
+                "MoodleSession": "k3v9q0hd7s1mfp4t8ab2nc6ejr",
+                "ci_session": "9fceb02d0ae598e95dc970b74767f193",
+                "api_sig": "9fceb02d0ae598e95dc970b74767f193",
+                "client_key": "50c9509d-22c7-4a22-a47d-8c48425ef4a7",
+                "session_code": "x7Kq2Lm9Pz4R",
+                "tokenId": "QmVyZWNodGlndUcWaXNzZWxk",
+                "url_signature": "a1-Zk_9x%2Bq7-Lm_3Rt-8w%3D",
+            }.items()
+        ),
     ],
 )
 def test_credentials_are_left_out_wherever_they_stand(given, safe):
@@ -76,6 +89,11 @@ def test_credentials_are_left_out_wherever_they_stand(given, safe):
         "?v=dQw4w9WgXcQ&hash=9fceb02d0ae598e95dc970b74767f19372d61af8&oldid=5",
         "?token=&q=a&&b&next=%2fa%3fid%3d7",
         "/@ada/key=value?mail=ada@example.org",
+        "?sort_key=name&session=2019&court_session=2019-spring&session_code=B12&high_pass=200",
+        "?nextPageToken=x7Kq2Lm9Pz4Rx7Kq2Lm9Pz4R&docKey=9fceb02d0ae598e95dc970b74767f193",
+        "/2020/http://b.example:8080/@ada?to=mailto:ada@example.org&git=ssh://git@b.example",
+        "?url=http://b.example:8080&mail=ada@example.org",
+        "?url=http%3A%2F%2Fb.example%3A81%3Fto%3Dada%40example.org&at=1:30",
         "#t=1.000/2.000;tier=key",
         "#:~:text=a&token=b",
     ],
@@ -90,6 +108,8 @@ def test_what_names_a_page_stays(rest):
         "https://ada:hunter2@example.org/report",
         "https://ada:hun@ter2@example.org/report",
         "https://ada:hun#t/er?2@example.org/report",
+        "https://ada:12#hunter2@example.org/report",
+        "https://ada:12?hun@ter2@example.org/report",
         "https://hunter2@example.org/report",
         "ada:hunter2@example.org/report",
     ],
@@ -98,6 +118,27 @@ def test_a_password_is_not_stored_even_with_the_credentials(owner, typed):
     form = browse(owner, "/annotations/new")
     page = form.press("Create the annotation", headline="Hm", link=typed, keeps_credentials="on")
     assert (stored_links(), "without the user name and password" in page) == ([PAGE], True)
+
+
+@pytest.mark.parametrize(
+    ("before", "sign_in", "after"),
+    [
+        ("http:/", "ada:hunter2@", "b.example/"),
+        ("HTTP:\\\\", "ada:hunter2@", "b.example/"),
+        (f"{PAGE}/2020/http://", "ada:hunter2@", "b.example/"),
+        (f"{PAGE}/2020/http:/", "ada@example.org:hunter2@", "b.example/@ben"),
+        (f"{PAGE}?url=ftp://", "ada:hunter2@", "b.example&mail=ben@example.org"),
+        (f"{PAGE}#/open?url=//", ":hunter2@", "b.example/"),
+        (f"{PAGE}?url=sftp%3A%2F%2F", "ada%3Ahunter2%40", "b.example%2Fa%20b"),
+        (f"{PAGE}?a=%2F%3Fb%3Dhttp%253A%252F%252F", "ada%253Ahunter2%2540", "b.example"),
+    ],
+)
+def test_a_password_goes_from_any_address_within_the_address(owner, before, sign_in, after):
+    link = before + sign_in + after
+    assert (Address(link).whole, "hunter2" in Address(link).secrets) == (before + after, True)
+    if link.startswith(PAGE):
+        save(owner, targets=[{"source": link}], keepsCredentials=True)
+        assert stored_links() == [before + after]
 
 
 def test_the_note_forms_say_what_they_leave_out_and_can_keep_it(owner):
