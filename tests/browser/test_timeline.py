@@ -155,6 +155,15 @@ def test_what_is_typed_during_a_send_stays_in_the_form(visit, elan):
     expect(answer).to_be_visible()
     expect(answer).to_have_value("On second thoughts")
 
+    for retyped in (["", "No verb"], ["Not a verb"]):
+        text.fill("No")
+        request = held_request(ada, "comment", lambda: press(ada, "Add the comment"))
+        for value in retyped:
+            text.fill(value)
+        request.continue_()
+        expect(ada.locator("#comment")).not_to_have_attribute("aria-busy", "true")
+        expect(text).to_have_value(retyped[-1])
+
 
 def test_after_a_lost_answer_a_comment_is_stored_once_and_as_it_is_shown(visit, elan):
     ada = visit("ada")
@@ -180,6 +189,19 @@ def test_after_a_lost_answer_a_comment_is_stored_once_and_as_it_is_shown(visit, 
     assert places == dict.fromkeys(["A verb?", "It is"], "t=2.000/3.000;tier=Words")
     comment(ada, "The next one")
     assert len(elan.poll()) == 3
+
+    text = ada.get_by_label("Comment", exact=True)
+    for first, second in (("Arrived", "Its successor"), ("Went astray", "Its heir")):
+        text.fill(first)
+        request = held_request(ada, "comment", lambda: press(ada, "Add the comment"))
+        if first == "Arrived":
+            assert request.fetch().ok
+        text.fill(second)
+        request.abort()
+        expect(ada.locator("#comment [role=alert]")).to_contain_text(f"stored once: “{first}”")
+        comment(ada, second)
+        expect(ada.locator("article", has_text=first)).to_have_count(1)
+    assert len(elan.poll()) == 7
 
 
 @needs_shared_data

@@ -5,6 +5,7 @@ const SECONDS_TO_ANSWER = 90;
 const UNANSWERED =
   "No answer came, so this may have been saved. Send it again: it is stored once, for the same " +
   "place and readers. To write something else instead, empty the text first.";
+const OWED = "No answer came. This is sent again with what you send next, and is stored once:";
 // A front server may have given up waiting, whatever DWAN went on to do.
 const UNCERTAIN_STATUSES = [500, 502, 504];
 
@@ -13,6 +14,11 @@ const UNCERTAIN_STATUSES = [500, 502, 504];
 export class Sender {
   #key = randomHex();
   #sentPlace = "";
+  #sentText = "";
+  /** Whether the form has stopped holding the text that was sent, even for a moment. */
+  #wasRewritten = false;
+  /** @type {URLSearchParams[]} Sendings without an answer, whose text the form no longer holds. */
+  #owed = [];
 
   /** @param {HTMLFormElement} form */
   constructor(form) {
@@ -23,10 +29,10 @@ export class Sender {
     this.choices = /** @type {HTMLInputElement[]} */ ([
       ...form.querySelectorAll("input:not([type=hidden]), select"),
     ]);
-    this.text.addEventListener(
-      "input",
-      () => this.text.value || form.ariaBusy || this.#startAnew(),
-    );
+    this.text.addEventListener("input", () => {
+      if (form.ariaBusy) this.#wasRewritten ||= !this.text.value.startsWith(this.#sentText);
+      else if (!this.text.value) this.#startAnew();
+    });
   }
 
   /** Whether the next comment has been begun since the last was sent. */
@@ -37,16 +43,22 @@ export class Sender {
   /** @returns {Promise<string | undefined>} The id, if it is stored. */
   async send() {
     if (this.form.ariaBusy) return;
-    const [sent, chosen] = [this.text.value, this.choices.map(({ value }) => value)];
-    this.#sentPlace = this.#place();
+    const [body, chosen] = [this.#body(), this.choices.map(({ value }) => value)];
+    [this.#sentText, this.#sentPlace, this.#wasRewritten] = [this.text.value, this.#place(), false];
     this.form.ariaBusy = "true";
-    const { id, problem, isInvalid } = await post(this.form.action, this.#body());
+    const { id, problem, isInvalid } = await this.#postAfterOwed(body);
     this.form.ariaBusy = null;
+    // An emptied form gets the text back, so that it is not lost if it was not stored.
+    if (!this.text.value) [this.text.value, this.#wasRewritten] = [this.#sentText, false];
+    const isReplaced = this.#wasRewritten || !continues(this.text.value, this.#sentText);
     if (id) {
       this.#startAnew();
       // What was typed meanwhile stays.
-      const { value } = this.text;
-      if (value.startsWith(sent)) this.text.value = value.slice(sent.length).trimStart();
+      if (!isReplaced) this.text.value = this.text.value.slice(this.#sentText.length).trimStart();
+    } else if (isReplaced) {
+      this.#startAnew();
+      if (!problem) this.#owed.push(body);
+      this.problem.textContent = `${problem ?? OWED} ${quoted(body)}`;
     } else if (problem) {
       if (isInvalid) for (const choice of this.choices) choice.disabled = false;
       this.problem.textContent = problem;
@@ -57,6 +69,20 @@ export class Sender {
         Object.assign(choice, { value: chosen[index], disabled: true });
     }
     return id;
+  }
+
+  /**
+   * @param {URLSearchParams} body
+   * @returns {Promise<Outcome>}
+   */
+  async #postAfterOwed(body) {
+    for (const owed of [...this.#owed]) {
+      const { id, problem } = await post(this.form.action, owed);
+      if (!id && !problem) return {};
+      this.#owed.shift();
+      if (problem) return { problem: `${problem} ${quoted(owed)}` };
+    }
+    return post(this.form.action, body);
   }
 
   #startAnew() {
@@ -76,6 +102,21 @@ export class Sender {
     body.set("key", this.#key);
     return body;
   }
+}
+
+/**
+ * "No, never" continues "No", and "Not a verb" does not.
+ * @param {string} text
+ * @param {string} beginning
+ */
+function continues(text, beginning) {
+  const seam = text.slice(beginning.length - 1, beginning.length + 1);
+  return text.startsWith(beginning) && !/[\p{L}\p{M}\p{N}]{2}/u.test(seam);
+}
+
+/** @param {URLSearchParams} body */
+function quoted(body) {
+  return `“${body.get("text")}”`;
 }
 
 /**
