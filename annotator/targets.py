@@ -3,7 +3,7 @@
 from itertools import chain, repeat
 
 from annotations.addresses.address import Address
-from annotations.addresses.secrets import Secrets
+from annotations.addresses.secrets import Secrets, reported_addresses
 from annotations.w3c.selectors import all_selectors
 from annotations.w3c.values import Json, string
 
@@ -27,14 +27,14 @@ def as_shown(link: str) -> Json:
     }
 
 
-def _stored(target: Json, page_address: str, *, keeps_credentials: bool) -> Json:
-    """`page_address` is all of the browser's, with the fragment that a target leaves out."""
+def _stored(target: Json, report: str, *, keeps_credentials: bool) -> Json:
+    """`report` has the page's addresses in full, with the fragment that a target leaves out."""
     given = {name: link for name in ("source", "scope", "id") if (link := string(target.get(name)))}
     stored = {
         name: Address(link).stored(keeps_credentials=keeps_credentials)
         for name, link in given.items()
     }
-    secrets = Secrets([page_address, *given.values()], stored.get("source", ""))
+    secrets = Secrets([*given.values(), *reported_addresses(report)], stored.get("source", ""))
     strikers = {
         "prefix": secrets.text_after,
         "exact": secrets.struck_from,

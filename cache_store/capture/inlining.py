@@ -12,7 +12,7 @@ from django.conf import settings
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 from tinycss2 import ast
 
-from annotations.addresses.secrets import Secrets
+from annotations.addresses.secrets import Secrets, reported_addresses
 from cache_store.capture.scrubbing import remove_secrets, remove_unseen_markup
 from cache_store.encodings import decode_page
 from cache_store.markup import parse_page
@@ -61,9 +61,9 @@ def make_self_contained(
     tree = parse_page(page.content, page.media_type, page.charset)
     base_element = tree.css_first("base[href]")
     base = _resolved(page.url, base_element.attributes["href"] or "") if base_element else page.url
-    # A browser's snapshot names its own address, since the target's link has no secrets left.
+    # A browser's snapshot names its own addresses, since the target's link has no secrets left.
     seen_at = base_element.attributes.get("data-dwan-address") if base_element else None
-    secrets = Secrets([asked_for, page.url, base, seen_at or ""], stored)
+    secrets = Secrets([asked_for, page.url, base, *reported_addresses(seen_at or "")], stored)
     inliner = _Inliner(load)
     for style in tree.css("style"):
         _become_style(tree, style, inliner.stylesheet(style.text(), base))

@@ -37,10 +37,8 @@ def remove_secrets(tree: LexborHTMLParser, secrets: Secrets) -> None:
                         node.attrs[name] = safe
         elif secrets and node.is_comment_node:
             node.decompose()
-        elif (
-            secrets and (text := node.text_content) and (safe := secrets.struck_from(text)) != text
-        ):
-            node.replace_with(safe)
+    if secrets and tree.root:
+        _strike_from_text(tree.root, secrets)
 
 
 def remove_unseen_markup(tree: LexborHTMLParser) -> None:
@@ -58,6 +56,16 @@ def remove_unseen_markup(tree: LexborHTMLParser) -> None:
                     del node.attrs[name]
                 elif needed != (value or ""):
                     node.attrs[name] = needed
+
+
+def _strike_from_text(root: LexborNode, secrets: Secrets) -> None:
+    nodes = [node for node in root.traverse(include_text=True) if node.is_text_node]
+    # A style sheet may stand between two halves of a word, and is no part of it.
+    nodes.sort(key=lambda node: node.parent is not None and node.parent.tag == "style")
+    texts = [node.text_content or "" for node in nodes]
+    for node, text, safe in zip(nodes, texts, secrets.struck_across(texts), strict=True):
+        if safe != text:
+            node.replace_with(safe)
 
 
 def _safe(link: str) -> str:

@@ -227,6 +227,23 @@ def test_an_installed_extensions_copy_loses_the_token_in_its_base(owner):
     assert f'<a href="{PAGE}" title="…">…</a>' in only_copy(owner)
 
 
+@pytest.mark.parametrize(
+    ("shown", "copied"),
+    [
+        ("Use s3cr3t-<wbr>0f-m0nday now", "Use …<wbr> now"),
+        ("s3<mark>cr3t</mark>-0f-<b>m0nday, s3cr3t-0f</b>-m0nday", "…<mark></mark><b>, …</b>"),
+        ("s3cr3t<!-- -->-0f<style>b{}</style>-m0nday", "…<style>b{}</style>"),
+        ("s3cr3t-&shy;0f-&#x200b;m0nday<i>mo&shy;or</i>", "…<i>mo\xador</i>"),
+    ],
+)
+def test_a_copy_loses_a_secret_of_an_earlier_address_that_markup_splits(owner, shown, copied):
+    (target,) = save(owner, targets=[{"source": PAGE}]).json["targets"]
+    html = f'<base href="{PAGE}" data-dwan-address="{PAGE} {PAGE}?token={TOKEN}"><p>{shown}</p>'
+    route = f"targets/{target['id']}/fragment/top/cached?complete=true"
+    owner.create(upload_body(html.encode()), route, MULTIPART)
+    assert f"<p>{copied}</p>" in only_copy(owner)
+
+
 def test_the_editor_is_told_how_its_addresses_would_be_stored(owner):
     link = f"https://ada:hunter2@example.org/report?token={TOKEN}"
     state = listing(owner)["state"]

@@ -6,6 +6,7 @@ import { Overlay } from "./overlay.js";
 import { Panel } from "./panel.js";
 import { imageData, snapshot } from "./snapshot.js";
 import { PageText } from "./text.js";
+import { AddressTrail } from "./trail.js";
 
 /** @import {ChosenTarget, ToPage, ToSidebar} from "./messages.js" */
 
@@ -39,6 +40,7 @@ export class Agent {
     this.options = options;
     this.page = options.page ?? document;
     this.text = new PageText(this.page);
+    this.trail = new AddressTrail(this.page);
     this.overlay = new Overlay(this.page);
     this.highlights = new Highlights(this.page);
     this.images = new Images(this.overlay);
@@ -108,6 +110,7 @@ export class Agent {
   }
 
   #watch() {
+    this.trail.look();
     if (this.page.hidden) return;
     if (!this.overlay.host.isConnected) this.page.documentElement.append(this.overlay.host);
     const isDue = this.#isStale && performance.now() > this.#restsUntil;
@@ -228,10 +231,10 @@ export class Agent {
    * @param {boolean} skipsHiddenWords Then a stored copy, which holds them, does not hold the quote.
    */
   async #offer(target, skipsHiddenWords = false) {
-    const [page, address] = [this.#link, this.page.location.href];
+    const [page, address] = [this.#link, this.trail.report()];
     const copy = skipsHiddenWords ? undefined : this.options.copy;
     // Begun while the page still has the focus. A note without a copy is better than none.
-    const taking = copy ? undefined : snapshot(this.page).catch(() => undefined);
+    const taking = copy ? undefined : snapshot(this.page, address).catch(() => undefined);
     this.panel?.setOpen(true);
     this.frame.focus();
     const html = await taking;

@@ -14,7 +14,7 @@
  * @property {{source: string, scope?: string, selector?: object}} w3c
  * @property {string} label What the editor shows of it.
  * @property {string} page
- * @property {string} [address] All of the page's, so that the server knows which secrets to strike.
+ * @property {string} [address] All that the page has had, for the server to strike their secrets.
  * @property {string} [html] The page as the user saw it.
  * @property {string} [image] The image as a data URL.
  * @property {string} [copyId] The cached copy that it was chosen in.

@@ -10,8 +10,11 @@ const LEFT_OUT = `script, noscript, template, iframe, frame, object, embed, base
 const SECONDS_FOR_FILES = 8;
 const MAX_EMBEDDED_LENGTH = 12_000_000;
 
-/** @param {Document} page */
-export async function snapshot(page) {
+/**
+ * @param {Document} page
+ * @param {string} addresses All that it has had.
+ */
+export async function snapshot(page, addresses) {
   // A document without a window loads nothing and runs nothing.
   const inert = page.implementation.createHTMLDocument();
   const root = inert.importNode(page.documentElement, true);
@@ -22,8 +25,8 @@ export async function snapshot(page) {
     root.append(Object.assign(inert.createElement("style"), { textContent: css }));
   }
   const base = Object.assign(inert.createElement("base"), { href: page.baseURI });
-  // The server strikes this address's secrets from the copy, and then drops the element.
-  base.dataset.dwanAddress = page.URL;
+  // The server strikes their secrets from the copy, and then drops the element.
+  base.dataset.dwanAddress = addresses;
   const charset = inert.createElement("meta");
   charset.setAttribute("charset", "utf-8");
   root.querySelector("head")?.prepend(charset, base);

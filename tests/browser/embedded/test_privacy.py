@@ -84,6 +84,19 @@ def test_credentials_are_left_out_and_the_note_shows_with_new_ones(site, publish
     assert "wavy" not in ada.highlights("council")["council"]
 
 
+def test_secrets_that_the_page_has_tidied_out_of_its_address_are_struck(site, pages, arrive):
+    html = f"""<p id="s">Passes: f1rst-<wbr>pass, f1rst-key and <b>l4ter</b>-pass.</p>
+    <script>history.replaceState(null, "", "?sid=l4ter-pass")</script>
+    <script src="{site.url}/annotator/embed.js"></script>"""
+    pages["/tidy"] = "text/html", html
+    ada = arrive(f"{pages.url}/tidy?access_token=f1rst-pass#key=f1rst-key")
+    ada.tab.evaluate("history.replaceState(null, '', '/tidy')")
+    annotate_sentence(ada, "Tidied")
+    note = newest(site, "Tidied")
+    assert note["target"]["selector"][0]["exact"] == "Passes: …, … and …."
+    assert "Passes: …<wbr>, … and <b>…</b>." in copy_of(site, note)
+
+
 def test_an_images_address_is_shown_unsigned_beside_its_pages(publish, pages, arrive):
     url = publish("/picture", ECHO)
     ada = arrive(url)
