@@ -4,27 +4,14 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from html import unescape
-from typing import Any
 
-from lxml import etree
-
-from dwan_wire.confinement.limits import Limits
-from dwan_wire.confinement.pool import confined
-from dwan_wire.errors import BadInput, Refusal
+from annotations.markup_text import text_of_html, text_of_xml
+from dwan_wire.errors import BadInput
 from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
 from dwan_wire.xml_writing import standalone
 
 _NAME = re.compile(r"[^\W\d][\w.-]*")
 HTML_TYPES = ("text/html", "application/xhtml+xml")
-_HTML_BLOCKS = {
-    *("address", "article", "blockquote", "br", "caption", "dd", "div", "dt", "figcaption"),
-    *("h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "p", "pre", "section", "td", "th"),
-}
-# The HTML parser looks through all open elements for each end tag, which is quadratic at worst.
-_TOO_SHORT_TO_HARM = 20_000
-_TEXT_LIMITS = Limits(seconds=2, memory=256 * 2**20)
-_TAG = re.compile(r"<[^<>]*>")
 
 
 @dataclass(frozen=True)
@@ -55,15 +42,8 @@ class Body:
     def plain_text(self) -> str:
         """What a reader would see, without the markup."""
         if self.is_xml:
-            return _TextCollector.read(self.content, etree.XMLParser)
-        if self.essence not in HTML_TYPES or "<" not in self.content:
-            return self.content
-        if len(self.content) <= _TOO_SHORT_TO_HARM:
-            return _text_of_html(self.content)
-        try:
-            return confined("The note", _text_of_html, self.content, limits=_TEXT_LIMITS)
-        except Refusal:
-            return unescape(_TAG.sub(" ", self.content))
+            return text_of_xml(self.content)
+        return text_of_html(self.content) if self.essence in HTML_TYPES else self.content
 
     def with_hrefs(self, hrefs: dict[str, str]) -> "Body":
         """Replace whole occurrences of each placeholder by its href."""
@@ -76,43 +56,6 @@ class Body:
         substitute = _replacer(hrefs, "\0".join(values))
         changed = [_substitute_in(node, substitute) for node in root.iter()]
         return replace(self, content=standalone(root)) if any(changed) else self
-
-
-def _text_of_html(html: str) -> str:
-    return _TextCollector.read(html, etree.HTMLParser)
-
-
-class _TextCollector:
-    """Takes a parser's events. A tree would lose what is nested too deep, or follows </html>."""
-
-    def __init__(self, skipped: tuple[str, ...]) -> None:
-        self.skipped = skipped
-        self.pieces: list[str] = []
-        self.skipping = False
-
-    @classmethod
-    def read(cls, markup: str, parser_class: Any) -> str:
-        collector = cls(("script", "style") if parser_class is etree.HTMLParser else ())
-        etree.fromstring(
-            markup.encode(), parser_class(target=collector, encoding="utf-8", huge_tree=True)
-        )
-        return "".join(collector.pieces)
-
-    def start(self, tag: str, attributes: object) -> None:
-        self.end(tag)
-        self.skipping = tag in self.skipped
-
-    def end(self, tag: str) -> None:
-        self.skipping = False
-        if tag.rpartition("}")[2] in _HTML_BLOCKS:
-            self.pieces.append("\n")
-
-    def data(self, text: str) -> None:
-        if not self.skipping:
-            self.pieces.append(text)
-
-    def close(self) -> None:
-        pass
 
 
 def _could_be_prose(placeholder: str) -> bool:

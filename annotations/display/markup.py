@@ -77,7 +77,8 @@ def render_here(bodies: list[Body]) -> list[str | None]:
 def _safe_html(body: Body) -> str | None:
     most = _MOST_GROWTH * len(body.content) + 1000
     html = _markdown.render(body.content) if body.essence in MARKDOWN_TYPES else body.content
-    if len(html) <= most and len(html := _cleaner.clean(html)) <= most:
+    # The cleaner also takes something away, such as the style of each cell in a table.
+    if len(html) <= 3 * most and len(html := _cleaner.clean(html)) <= most:
         return html
     return None
 

@@ -4,6 +4,7 @@ from urllib.parse import quote
 
 import pytest
 
+from annotations.bodies import Body
 from annotations.models import Annotation
 from annotations.services import change_sharing
 from principals.sharing import SharingChange
@@ -48,6 +49,30 @@ def test_a_page_gives_one_authors_costly_replies_only_so_much_time(owner, reader
         caller.create(annotation_xml(body=body, targets=[target_xml(note)]))
     assert browse(owner, note).texts(".note strong") == ["Own"]
     assert browse(owner, note).texts(".note strong") == ["Late", "Own"]
+
+
+def test_a_sparse_table_is_rendered(owner):
+    text = f"{'|a' * 8}|\n{'|:-:' * 8}|\n" + f"|x{'|' * 8}\n" * 100
+    note = owner.create(annotation_xml(body=text_body(text, "text/markdown")))
+    assert len(browse(owner, note).texts(".note td")) == 800
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (
+            Body('a<B title="x>y">b</b><P>c &amp; d < e<!-- f --><script>g</script>', "text/html"),
+            "ab c & d < e",
+        ),
+        (Body(f"a &#{'9' * 5000}; <b c='", "text/html"), "a \ufffd"),
+        (
+            Body("<h:a xmlns:h='u'>b<h:p>c</h:p><![CDATA[<d>&lt;]]><?e f?>&lt;</h:a>", is_xml=True),
+            "b c <d>&lt;<",
+        ),
+    ],
+)
+def test_the_words_of_markup_are_found_without_a_tree(body, words):
+    assert " ".join(body.plain_text().split()) == words
 
 
 def test_a_long_note_that_is_honest_is_rendered(owner):
@@ -109,7 +134,10 @@ def test_marks_that_all_overlap_keep_the_text_and_each_has_a_place(owner):
     assert not page.root.xpath("//mark/mark/mark/mark/mark")
 
 
-def test_a_namespace_cannot_be_as_long_as_a_document(owner):
+def test_one_tag_cannot_be_as_costly_as_a_document(owner):
+    crowded = " ".join(f'a{number}=""' for number in range(1001))
+    reply = owner.post("annotations", annotation_xml(body=xml_body(f"<a {crowded}/>")))
+    assert (reply.status, "attributes" in reply.text) == (400, True)
     body = xml_body(f'<a xmlns="urn:{"x" * 100_000}">{"<b/>" * 1000}</a>')
     reply = owner.post("annotations", annotation_xml(body=body))
     assert (reply.status, "namespace" in reply.text) == (400, True)
