@@ -13,6 +13,11 @@ from dwan_wire.text import clean_text, decode, marked_encoding
 Element = etree._Element
 NO_DOCTYPE = "A DOCTYPE is not allowed. Remove it, and write entities as characters."
 
+# lxml takes time in the square of their number to list them.
+MAX_ATTRIBUTES = 1000
+TOO_MANY_ATTRIBUTES = f"An element has over {MAX_ATTRIBUTES:,} attributes."
+_has_too_many_attributes = etree.XPath(f"boolean(/descendant::*[@*[{MAX_ATTRIBUTES + 1}]])")
+
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _WIDE_OPENINGS = {
@@ -54,6 +59,8 @@ def parse_xml_text(text: str) -> Element:
         root = _parse_repaired(text)
     if _deeper_than(settings.DWAN_MAX_NESTING)(root):
         refuse_nesting()
+    if text.count("=") > MAX_ATTRIBUTES and _has_too_many_attributes(root):
+        raise BadInput(TOO_MANY_ATTRIBUTES)
     return root
 
 

@@ -12,7 +12,9 @@ from dwan_wire.errors import BadInput
 from dwan_wire.limits import Readable, check_limit, read_up_to
 from dwan_wire.text import clean_text, decode
 from dwan_wire.xml_parsing import (
+    MAX_ATTRIBUTES,
     NO_DOCTYPE,
+    TOO_MANY_ATTRIBUTES,
     Element,
     check_namespace,
     encoding_of,
@@ -32,6 +34,8 @@ class XmlStream:
         """Between two drops, the tree may grow to `room` times the size of a document."""
         self._file, self._charset, self._room = file, charset, room
         self._held = 0
+        self._unanswered = 0
+        """What was read since the last event: a start tag, say, and the text before it."""
 
     def drop(self, element: Element) -> None:
         """Forget an element that has ended, and all that came before it in its parent."""
@@ -41,17 +45,29 @@ class XmlStream:
         self._held = 0
 
     def __iter__(self) -> Iterator[tuple[str, Element]]:
-        depth = 0
+        open_sizes: list[int] = []
         for event, element in self._events():
             if event == "start-ns":
                 check_namespace(element[1])
                 continue
-            if depth == 0 and element.getroottree().docinfo.doctype:
-                raise BadInput(NO_DOCTYPE)
-            depth += 1 if event == "start" else -1
-            if depth > settings.DWAN_MAX_NESTING:
-                refuse_nesting()
+            if event == "start":
+                open_sizes.append(self._unanswered)
+                self._check_start(element, open_sizes)
+            else:
+                open_sizes.pop()
+            self._unanswered = 0
             yield event, element
+
+    def _check_start(self, element: Element, open_sizes: list[int]) -> None:
+        if len(open_sizes) == 1 and element.getroottree().docinfo.doctype:
+            raise BadInput(NO_DOCTYPE)
+        if len(open_sizes) > settings.DWAN_MAX_NESTING:
+            refuse_nesting()
+        if len(element.attrib) > MAX_ATTRIBUTES:
+            raise BadInput(TOO_MANY_ATTRIBUTES)
+        if open_sizes[-1] > _CHUNK_BYTES:  # No drop frees the elements that are still open.
+            size = sum(open_sizes) - _CHUNK_BYTES * len(open_sizes)
+            check_limit("DWAN_MAX_DOCUMENT_BYTES", size // self._room, "What surrounds an element")
 
     def _events(self) -> Iterator[Any]:
         parser = etree.XMLPullParser(
@@ -69,6 +85,7 @@ class XmlStream:
                 parser.feed(with_storable_references(text).encode())
                 yield from parser.read_events()
                 self._held += len(text)
+                self._unanswered += len(text)
                 check_limit(
                     "DWAN_MAX_DOCUMENT_BYTES",
                     (self._held - _CHUNK_BYTES) // self._room,

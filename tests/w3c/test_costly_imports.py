@@ -80,3 +80,16 @@ def test_what_is_over_the_limit_is_not_kept_meanwhile(run, settings):
 def test_all_refusals_are_counted_and_the_first_explained(run):
     job = run(json.dumps([7] * 3000))
     assert (job.summary, len(job.problems)) == ("0 imported, 0 already there, 3000 refused.", 1000)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "cause"),
+    [
+        (f'a="{"x" * 190_000}"', "DWAN_MAX_DOCUMENT_BYTES"),
+        (" ".join(f'a{number}=""' for number in range(2000)), "attributes"),
+    ],
+    ids=["long", "many"],
+)
+def test_the_elements_around_an_annotation_cannot_pile_up(run, attributes, cause):
+    with pytest.raises(Refusal, match=cause):
+        run(f"<g {attributes}><x/>" * 20 + annotation_xml() + "</g>" * 20)
