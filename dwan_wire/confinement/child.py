@@ -3,6 +3,7 @@
 import os
 import pickle
 import resource
+import signal
 import sys
 import traceback
 from dataclasses import dataclass
@@ -29,6 +30,9 @@ class Outcome:
 
 
 def main() -> None:
+    # These go to the whole group, while the server still finishes the requests that it has begun.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.SIG_IGN)
     limits.are_enforced = True
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     settings.configure()

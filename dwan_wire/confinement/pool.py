@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections import deque
@@ -28,6 +29,14 @@ _SETTINGS = (
     *("DWAN_MAX_DOCUMENT_BYTES", "DWAN_MAX_LINK_BYTES", "DWAN_MAX_NESTING"),
     *("DWAN_MAX_PAGE_BYTES", "DWAN_BASE_PATH"),
 )
+# A library that cannot allocate may abort or crash.
+_ENDED_BY_A_LIMIT = {
+    OUT_OF_MEMORY,
+    -signal.SIGPROF,
+    -signal.SIGXCPU,
+    -signal.SIGABRT,
+    -signal.SIGSEGV,
+}
 _START = "from dwan_wire.confinement.child import main; main()"
 
 
@@ -100,7 +109,7 @@ class _Child:
                 self._end()
             else:
                 _idle.append(self)
-        if outcome is None and (status := self._process.wait()) > 0 and status != OUT_OF_MEMORY:
+        if outcome is None and (status := self._process.wait()) not in _ENDED_BY_A_LIMIT:
             raise Unavailable(f"The process that reads documents ended with status {status}.")
         return outcome
 
