@@ -1,8 +1,9 @@
 """The ASGI application that granian calls."""
 
 import asyncio
-from collections.abc import AsyncIterator, Hashable
-from contextlib import asynccontextmanager
+from collections import Counter
+from collections.abc import AsyncIterator, Hashable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import partial
 from typing import Any
 from weakref import WeakValueDictionary
@@ -18,6 +19,7 @@ from dwan_site.gateway.threads import Threads
 from dwan_wire.errors import TooMany
 
 _SHORT_BODY_BYTES = 64 * 1024
+_MOST_AWAITED = 256
 _MOST_TRANSFERS = 64
 _TRANSFER_WAIT_SECONDS = 10
 
@@ -27,37 +29,56 @@ class Gateway:
         self._application = application
         self._callers, self._threads = Callers(), Threads(settings.DWAN_THREADS)
         self._transfers = WeakValueDictionary[Hashable, asyncio.Semaphore]()
+        self._awaited = Counter[Hashable]()
         self._short = min(
             _SHORT_BODY_BYTES, settings.DWAN_MAX_DOCUMENT_BYTES, settings.DWAN_MAX_FILE_BYTES
         )
 
     async def __call__(self, scope: dict[str, Any], receive: Receive, send: Send) -> None:
         environ = environ_of(scope)
-        body = environ["wsgi.input"] = await self._body(environ, receive)
+        caller = self._callers.of(environ)
         try:
-            answer = await self._answer(environ, body)
+            body = environ["wsgi.input"] = await self._body(environ, caller, receive)
+            answer = await self._answer(environ, caller, body)
             if answer.stream is None:
                 await answer.send_whole(send)
             else:
+                # By now it may be known whose the credentials are.
                 await self._send_stream(answer, self._callers.of(environ), body, send)
         except TooMany as refusal:
             await Answer.refusing(refusal.status, str(refusal)).send_whole(send)
+            return
         if body.is_open:
-            await body.drain()
+            with suppress(TooMany), self._waiting_for(caller):
+                await body.drain()
 
-    async def _body(self, environ: WSGIEnvironment, receive: Receive) -> Incoming:
+    async def _body(self, environ: WSGIEnvironment, caller: Hashable, receive: Receive) -> Incoming:
         """A short one is awaited whole. A long one may be refused unread, so Django comes first."""
         length = environ.get("CONTENT_LENGTH", "")
         declared = int(length) if length.isdecimal() else 0
         is_chunked = "HTTP_TRANSFER_ENCODING" in environ
         body = Incoming(receive, has_body=is_chunked or declared > 0)
         if body.is_open and declared <= self._short:
-            await body.fill(declared or self._short)
+            with self._waiting_for(caller):
+                await body.fill(declared or self._short)
             body.is_open &= is_chunked
         return body
 
-    async def _answer(self, environ: WSGIEnvironment, body: Incoming) -> Answer:
-        caller, work = self._callers.of(environ), partial(Answer.to, environ, self._application)
+    @contextmanager
+    def _waiting_for(self, caller: Hashable) -> Iterator[None]:
+        """It costs no thread, but a connection, and those are not endless either."""
+        if self._awaited[caller] >= _MOST_AWAITED:
+            raise TooMany(f"{_MOST_AWAITED} of your requests have yet to send their bodies.")
+        self._awaited[caller] += 1
+        try:
+            yield
+        finally:
+            self._awaited[caller] -= 1
+            if not self._awaited[caller]:
+                del self._awaited[caller]
+
+    async def _answer(self, environ: WSGIEnvironment, caller: Hashable, body: Incoming) -> Answer:
+        work = partial(Answer.to, environ, self._application)
         if body.is_open:
             async with self._transfer(caller):
                 answer = await self._threads.run(caller, work)

@@ -43,7 +43,7 @@ class Answer:
 
     @classmethod
     def refusing(cls, status: int, message: str) -> "Answer":
-        headers = [(b"content-type", b"text/plain; charset=utf-8")]
+        headers = [(b"content-type", b"text/plain; charset=utf-8"), (b"connection", b"close")]
         return cls(status, headers, content=f"{message}\n".encode())
 
     def _start(self, status: str, headers: list[tuple[str, str]], *_: Any) -> Any:

@@ -1,5 +1,6 @@
 """No one caller can occupy every thread. The server has one process, and two threads."""
 
+import selectors
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -77,6 +78,18 @@ def test_bodies_that_never_come_hold_up_nobody(server, begin, framing):
         begin("POST", "/j_spring_security_check", form | framing)
         begin("POST", "/api/annotations", server.ada | framing)
     assert_all_are_served(server, server.ada, server.ben)
+
+
+def test_one_caller_cannot_keep_any_number_of_bodies_awaited(server, begin):
+    assert_all_are_served(server, server.ben)
+    declared = server.ben | {"Content-Length": "100"}
+    sockets = [begin("POST", "/api/annotations", declared).sock for _ in range(257)]
+    with selectors.DefaultSelector() as answers:
+        for connection in sockets:
+            answers.register(connection, selectors.EVENT_READ)
+        ((refused, _),) = answers.select(60)
+    assert b" 429 " in refused.fileobj.recv(100)
+    create(server)
 
 
 def test_paused_downloads_hold_up_nobody_and_can_go_on(server, begin):

@@ -15,7 +15,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connections
 from granian import Granian
-from granian.constants import Interfaces, Loops
+from granian.constants import HTTPModes, Interfaces, Loops
 from granian.log import LogLevels
 
 from dwan_site.gateway.application import Gateway
@@ -60,6 +60,8 @@ class Command(BaseCommand):
             port=port,
             interface=Interfaces.ASGINL,
             loop=Loops.uvloop,
+            # Left to tell HTTP/1 from HTTP/2, granian waits for a first byte for ever.
+            http=HTTPModes.http1,
             websockets=False,
             workers=workers,
             backpressure=_room_for_connections(),
