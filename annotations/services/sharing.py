@@ -53,8 +53,15 @@ def share_several(actor: Principal, uuids: list[UUID], change: SharingChange) ->
         change_sharing(actor, uuid, change)
 
 
-@receiver(handing_over_work)
 def hand_over_annotations(
+    actor: Principal, successor: Principal, annotations: list[UUID], **_: Any
+) -> None:
+    """For any actor, whose right to each is checked."""
+    share_several(actor, annotations, SharingChange(owner=successor))
+
+
+@receiver(handing_over_work)
+def _hand_over_together(
     actor: Principal, giver: Principal, successor: Principal, annotations: list[UUID], **_: Any
 ) -> None:
     """As `change_sharing` would for each, but together. The actor is an administrator."""
