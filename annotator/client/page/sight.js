@@ -1,4 +1,5 @@
 // What of a page its reader can see or unfold. See docs/annotator.md.
+import { Concealment, floats, isCollapsed, MENUS } from "./concealment.js";
 
 /**
  * "folded" is in a panel that the reader can open, and that only `visibility` hides. What is
@@ -13,15 +14,20 @@ const SERVING = new Set(
 );
 const DECLARED_PANELS = "[hidden=until-found i], [role=tabpanel]";
 const NAVIGATION = "nav, [role=navigation], [role=banner], body > header";
-const MENUS = `nav, dialog, [popover], [role=menu], [role=listbox], [role=dialog],
-  [class*=menu i], [id*=menu i], [class*=dropdown i]`;
+const BARS = `[role=toolbar], [role=menubar], #header, #masthead, .site-header, [id*=topbar i],
+  [class*=topbar i], [class*=top-bar i], [class*=navbar i], [class*=appbar i]`;
+// What wraps the whole page may be named after its bar.
+const TALLEST_BAR = 200;
+const CONTENT = "main, [role=main], article, h1, h2, h3";
+const SIGNING_OUT = "[href*=logout i], [href*=signout i], [href*=sign_out i], [action*=logout i]";
+const QUESTIONS = "button, [role=button], dt, h2, h3, h4, h5, h6, [class*=question i]";
 // As widespread libraries and themes name them.
 const USUAL_PANELS = `[class*=accordion i], [class*=accordion i] > *, [class*=accordion i] + *,
   [class*=tab-pane i], [class*=tabpane i], [class*=tab-content i], [class*=tabcontent i],
   .tab-content > *, .collapse, [class*=collapsible i], .collapsible + *, .mw-collapsed tr,
-  .carousel-item, .wow, .elementor-invisible`;
-const PICTURES = "img, picture, svg *";
+  .carousel-item, .swiper-slide, .slick-slide, .wow, .elementor-invisible`;
 const OPENERS = "[aria-controls], [data-toggle], [data-bs-toggle], [role=tab]";
+const HIDING = "display visibility opacity height max-height grid-template-rows".split(" ");
 const TOGGLED = /:not\(:(checked|target)\)|:(checked|target)\b/g;
 
 /** @type {WeakMap<CSSStyleSheet, string[]>} */
@@ -36,6 +42,8 @@ export class Sight {
   constructor(page) {
     this.page = page;
     this.view = /** @type {Window} */ (page.defaultView);
+    this.concealment = new Concealment(this.view);
+    this.firstContent = [...page.querySelectorAll(CONTENT)].find((each) => each.clientHeight);
   }
 
   /**
@@ -46,8 +54,10 @@ export class Sight {
   of(element, outer) {
     if (outer === "absent" || SERVING.has(element.localName)) return outer;
     const style = this.view.getComputedStyle(element);
-    const [isAbsent, isVisible] = [takesNoPart(element, style), style.visibility === "visible"];
-    if (!isAbsent && isVisible) return "shown";
+    const isAbsent = this.concealment.hides(element, style);
+    const isVisible = style.visibility === "visible";
+    if (!isAbsent && isVisible)
+      return this.concealment.hidesWords(element, style) ? "invisible" : "shown";
     if (!isAbsent && outer === "folded") return "folded";
     if (outer !== "invisible" && this.#unfolds(element, style))
       return isVisible ? "shown" : "folded";
@@ -63,11 +73,28 @@ export class Sight {
     if (element.matches(DECLARED_PANELS)) return true;
     if (element.matches(MENUS) || element.closest(NAVIGATION)) return false;
     if (element.matches(USUAL_PANELS)) return true;
-    if (floats(style)) return false;
+    if (floats(style) || isInABar(element) || element.querySelector(SIGNING_OUT)) return false;
+    if (!isCollapsed(element, style)) return this.#hasOpener(element);
+    // What slides open is often a wrapper around the panel, or just inside it.
+    return withWrappers(element).some((each) => this.#hasOpener(each) || isOneOfTheAnswers(each));
+  }
+
+  /** @param {Element} element */
+  #hasOpener(element) {
     this.#openedIds ??= new Set(
       [...this.page.querySelectorAll(OPENERS)].filter(opensAPanel).flatMap(idsOpenedBy),
     );
-    return this.#openedIds.has(element.id) || followsOpener(element) || this.#isToggled(element);
+    const hasButton = this.#openedIds.has(element.id) || followsOpener(element);
+    return (hasButton && !this.#precedesContent(element)) || this.#isToggled(element);
+  }
+
+  /**
+   * Then it is in the site's own bar, whatever that is called.
+   * @param {Element} element
+   */
+  #precedesContent(element) {
+    const position = this.firstContent && element.compareDocumentPosition(this.firstContent);
+    return position === Node.DOCUMENT_POSITION_FOLLOWING;
   }
 
   /**
@@ -87,36 +114,30 @@ export function isReadable(seen) {
   return seen === "shown" || seen === "folded";
 }
 
+/** @param {Element} element */
+function isInABar(element) {
+  const bar = element.closest(BARS);
+  return Boolean(bar && bar.clientHeight <= TALLEST_BAR && !bar.matches("html, body"));
+}
+
+/** @param {Element} element */
+function withWrappers(element) {
+  const { parentElement: outer, firstElementChild: inner } = element;
+  return [
+    element,
+    ...(outer?.childElementCount === 1 ? [outer] : []),
+    ...(inner && element.childElementCount === 1 ? [inner] : []),
+  ];
+}
+
 /**
+ * An accordion without ARIA markup shows itself by repeating a question and its answer.
  * @param {Element} element
- * @param {CSSStyleDeclaration} style
  */
-function takesNoPart(element, style) {
-  // An element has no style at all if a video or a shadow tree is shown in its place.
-  if (["none", ""].includes(style.display) || style.contentVisibility === "hidden") return true;
-  const isWording = style.display === "inline" && element.hasChildNodes();
-  // A transparent block in the flow of the page is most often waiting to fade in.
-  if (style.opacity === "0" && (isWording || floats(style))) return !element.matches(PICTURES);
-  if (isWording && !element.firstElementChild && style.fontSize === "0px") return true;
-  return element.matches(MENUS) && isPutAway(element, style);
-}
-
-/** @param {CSSStyleDeclaration} style */
-function floats(style) {
-  return style.position === "absolute" || style.position === "fixed";
-}
-
-/**
- * Collapsed to nothing, slid off a side of the page, or dropping down from a closed `details`.
- * @param {Element} menu
- * @param {CSSStyleDeclaration} style
- */
-function isPutAway(menu, style) {
-  if (menu.matches("details:not([open]) > :not(summary)")) return floats(style);
-  if (!floats(style) && style.overflowY === "visible") return false;
-  const { left, right, width, height } = menu.getBoundingClientRect();
-  if (!width || !height) return style.overflowY !== "visible" && Boolean(width || height);
-  return right <= 0 || left >= menu.ownerDocument.documentElement.clientWidth;
+function isOneOfTheAnswers({ classList: [name], ownerDocument, previousElementSibling: before }) {
+  if (!name || !before?.matches(QUESTIONS)) return false;
+  const alike = `${CSS.escape(before.localName)} + .${CSS.escape(name)}`;
+  return ownerDocument.querySelectorAll(alike).length > 1;
 }
 
 /** @param {Element} opener */
@@ -124,7 +145,7 @@ function opensAPanel(opener) {
   if (opener.matches("[role=tab]")) return true;
   const popsUp = opener.matches(`[aria-haspopup]:not([aria-haspopup=false]),
     [data-toggle=modal], [data-bs-toggle=modal]`);
-  return !popsUp && !opener.closest(NAVIGATION);
+  return !popsUp && !opener.closest(NAVIGATION) && !isInABar(opener);
 }
 
 /** @param {Element} opener */
@@ -155,7 +176,8 @@ function toggledSelectors(group) {
   return rules.flatMap((rule) => {
     if (!rule.selectorText) return rule.cssRules ? toggledSelectors(rule) : [];
     const always = rule.selectorText.replace(TOGGLED, ":where(*)");
-    const toggles = always !== rule.selectorText && (rule.style.display || rule.style.visibility);
+    const toggles =
+      always !== rule.selectorText && HIDING.some((name) => rule.style.getPropertyValue(name));
     return toggles ? [`:is(${always})`] : []; // :is() forgives what `matches` would refuse.
   });
 }

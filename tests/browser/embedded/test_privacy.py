@@ -1,6 +1,7 @@
 """What of a page, and of its address, reaches the readers of a note."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -15,11 +16,49 @@ ECHO = """<p id="echo">Your pass is </p><a href="">Again</a><a href="?print=1">P
 STYLES = """.off, .tabs > div, .collapse { display: none } .ghost { visibility: hidden }
 #second:checked ~ .second { display: block } li:nth-child(2) { color: rgb(0, 80, 0) }
 .drawer-menu { position: fixed; left: -300px; width: 200px }
-[data-tone=loud] { font-weight: 700 }"""
+[data-tone=loud] { font-weight: 700 } .shut, .reply { max-height: 0; overflow: hidden }
+#third:checked + div { max-height: none } .clear { color: transparent }
+.box { display: inline-block } .unlit { opacity: 0 }
+.over { position: absolute; top: 0; left: 0 }"""
 SENTENCE = """<p id="s">Terns <span class="off">(UNSEEN: ask the ranger first) </span>breed on the
 <span hidden>UNSEEN outer </span>shingle.</p>"""
+CONCEALED = """<div><button aria-expanded="false" aria-controls="first">Me</button>
+<div id="first" hidden><h3>UNSEEN-1</h3></div></div><h1>Shore</h1>
+<div class="topbar"><button aria-expanded="false" aria-controls="profile">Me</button>
+<div id="profile" hidden><h3>UNSEEN-2</h3></div></div>
+<button aria-expanded="false">Me</button><div hidden>UNSEEN-3 <a href="/logout">Leave</a></div>
+<button>Me</button><div style="max-height: 0; overflow: hidden">UNSEEN-4</div>
+<p class="shut unlit">UNSEEN-5</p>
+<div style="position: fixed; left: 0; transform: translateX(-100%)">UNSEEN-6</div>
+<div style="position: fixed; top: -500px">UNSEEN-7</div>
+<div style="position: fixed; top: 100%">UNSEEN-8</div>
+<div class="menu" style="position: absolute; top: -500px">UNSEEN-9</div>
+<p style="transform: scale(0)">UNSEEN-10</p><p style="scale: 1 0">UNSEEN-11</p>
+<p style="clip-path: inset(100%)">UNSEEN-12</p><p style="clip-path: circle(0)">UNSEEN-13</p>
+<p class="unlit" style="pointer-events: none">UNSEEN-14</p>
+<p>Dunes <span class="clear">UNSEEN-15 <b style="color: red">kept-10</b></span>
+<span class="box" style="width: 0; height: 0; overflow: hidden">UNSEEN-16</span>
+<span class="box unlit">UNSEEN-17</span></p><p style="height: 0; overflow: clip">UNSEEN-18</p>"""
+LOOKING_CONCEALED = """<button aria-expanded="false">When?</button><div class="shut">kept-11</div>
+<h3>Where?</h3><p class="reply">kept-12</p><h3>Who?</h3><p class="reply">kept-13</p>
+<input type="checkbox" id="third"><div class="shut">kept-14</div>
+<button aria-controls="rows">What?</button><div id="rows"><p class="shut">kept-15</p></div>
+<p class="unlit">kept-16</p><p class="unlit" style="pointer-events: none" data-aos>kept-17</p>
+<h2><span class="box unlit" style="transition: opacity 1s">kept-18</span></h2>
+<h2 class="clear" style="background: linear-gradient(red, blue) text"><i>kept-19</i></h2>
+<div style="position: relative"><canvas></canvas>
+<p class="over unlit"><a href="/">UNSEEN-19</a></p>
+<div class="over clear"><i>kept-20</i></div>
+<span class="over unlit">kept-21</span></div>
+<div style="display: flex; overflow: auto"><p style="flex: 0 0 200%"></p>
+<p class="menu-of-the-day" style="flex: none; overflow: hidden">kept-22</p></div>
+<div style="position: fixed; top: -900px; height: 100%; pointer-events: none" inert>
+<p class="unlit" style="height: 2000px">kept-23</p></div>
+<div class="shut"><p style="position: fixed; top: 0">kept-24</p></div>
+<p class="over" style="width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%)">kept-25"""
 HIDING = f"""<!doctype html><html data-user="UNSEEN"><meta name="csrf-token" content="UNSEEN">
-<body><header><button aria-controls="me" aria-expanded="false">Me</button></header>
+<body>{CONCEALED}{LOOKING_CONCEALED}</p>
+<header><button aria-controls="me" aria-expanded="false">Me</button></header>
 <div id="me" hidden title="UNSEEN"><a href="/UNSEEN">UNSEEN</a><img src="/map.png?UNSEEN">
 <svg><symbol id="tern"><path d="M0 0h9v9"/></symbol></svg></div><!-- UNSEEN -->
 <p>Coast <span class="ghost">UNSEEN</span></p>{SENTENCE}<div hidden>UNSEEN</div>
@@ -29,7 +68,7 @@ HIDING = f"""<!doctype html><html data-user="UNSEEN"><meta name="csrf-token" con
 <div class="drawer-menu">UNSEEN</div><template>UNSEEN</template><video>UNSEEN</video>
 <form action="/UNSEEN"><input type="hidden" value="UNSEEN"><input type="password" value="UNSEEN">
 <select><option>kept-2</select></form><svg><use href="#tern"/></svg>
-<details><summary>More</summary><p>kept-3<i hidden>UNSEEN</i></p>
+<details><summary>More</summary><p style="overflow: auto">kept-3<i hidden>UNSEEN</i></p>
 <div role="menu" style="position: absolute">UNSEEN</div></details>
 <div hidden="until-found">kept-4</div><div role="tabpanel" class="ghost"><p>kept-5</p></div>
 <button aria-controls="answer" aria-expanded="false">Why?</button><p id="answer" hidden>kept-6</p>
@@ -130,8 +169,8 @@ def test_the_copy_and_the_quote_hold_what_could_be_seen_or_unfolded(site, pages,
     assert note["target"]["selector"][0]["exact"] == "Terns breed on the shingle."
     assert "UNSEEN" not in json.dumps(note)
     for sent in (copy_of(site, note), remap.value.post_data):
-        assert "UNSEEN" not in sent
-        assert [number for number in range(1, 10) if f"kept-{number}" not in sent] == []
+        assert re.findall(r"UNSEEN[-\d]*", sent) == []
+        assert set(re.findall(r"kept-\d+", sent)) == set(re.findall(r"kept-\d+", HIDING))
     sentence_is_intact(ada, "Discreet")
 
     sentence_is_marked_in_copy(ada.tab, site, note)
