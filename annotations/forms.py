@@ -32,7 +32,7 @@ ORDERINGS = {
 _WITHOUT_SCHEME = re.compile(
     r"[\w-]+(\.[\w-]+)*\.[^\W\d]{2,}(:\d+)?([/?#]|\Z)"
     # A user and a password before the host, which must not pass for a scheme and its rest.
-    r"|(?!(?i:mailto|acct|xmpp|sips?|urn|tag|doi|hdl|ark|info):)[^\s:/]+:[^\s/]*@[\w\[]"
+    r"|(?!(?i:mailto|acct|xmpp|sips?|urn|tag|doi|hdl|ark|info|data):)[^\s:/]+:(?!/)\S*@[\w\[]"
 )
 
 

@@ -1,6 +1,7 @@
 """Fuzzes one parser with atheris: python -m tests.fuzz.run multipart -max_total_time=60"""
 
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -15,8 +16,14 @@ with atheris.instrument_imports(include=[*OURS, "email", "ijson", "markdown_it",
     from tests.fuzz.targets import FURTHER_STARTS, TARGETS
 
 (target,) = (target for target in TARGETS if target.__name__ == sys.argv[1])
-with tempfile.TemporaryDirectory() as corpus:
-    for number, start in enumerate([TARGETS[target], *FURTHER_STARTS.get(target, [])]):
+starts = [TARGETS[target], *FURTHER_STARTS.get(target, [])]
+with tempfile.TemporaryDirectory() as corpus, tempfile.NamedTemporaryFile("w") as dictionary:
+    for number, start in enumerate(starts):
         Path(corpus, str(number)).write_bytes(start)
-    atheris.Setup([sys.argv[0], corpus, "-timeout=5", "-rss_limit_mb=768", *sys.argv[2:]], target)
+    # Parsers in C and Rust report no coverage. Without these, inputs would shrink to a few bytes.
+    for word in set(re.findall(rb'<[^<>]{1,60}>|"[^"]{1,60}"|[\w-]{3,60}', b" ".join(starts))):
+        print('"' + "".join(f"\\x{byte:02x}" for byte in word) + '"', file=dictionary, flush=True)
+    options = ["-keep_seed=1", "-len_control=0", f"-dict={dictionary.name}"]
+    limits = ["-timeout=5", "-rss_limit_mb=768"]
+    atheris.Setup([sys.argv[0], corpus, *options, *limits, *sys.argv[2:]], target)
     atheris.Fuzz()
