@@ -4,7 +4,9 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # These would learn little from a second database. test_access_rule.py does run on both.
 ALIKE_ON_BOTH := browser fuzz copies/test_fetching.py copies/test_remapping.py \
-	protocol/test_access_table.py server/test_deployment.py server/test_single_sign_on.py
+	copies/test_costly_input.py copies/test_encodings.py annotator/test_browsers_copies.py \
+	protocol/test_access_table.py protocol/test_wired_marker.py w3c/test_costly_imports.py \
+	server/test_deployment.py server/test_single_sign_on.py
 
 .PHONY: run test lint check bench bench-remap requirements
 

@@ -124,23 +124,30 @@ atexit.register(_until_exit.close)
 
 @cache
 def _prepared(logins):
-    """A store with these accounts. Copying it is much quicker than making it again."""
+    """A store with these accounts. Copying one is much quicker than making it again."""
     folder = Path(_until_exit.enter_context(tempfile.TemporaryDirectory()))
-    database = _until_exit.enter_context(fresh_database())
-    store = Server(folder, **database)
-    for login in logins:
-        store.add_user(login, *["--admin"] * (login == "root"))
+    store, database = _until_exit.enter_context(_store(folder, logins[:-1] if logins else None))
+    if logins:
+        store.add_user(logins[-1], *["--admin"] * (logins[-1] == "root"))
+    else:
+        assert store.command("migrate").returncode == 0
     return folder / "data", database
+
+
+@contextmanager
+def _store(folder, logins, **options):
+    """With None for `logins`, it does not even have tables."""
+    data, template = (None, None) if logins is None else _prepared(logins)
+    with fresh_database(template) as database:
+        if data:
+            shutil.copytree(data, folder / "data", dirs_exist_ok=True)
+        yield Server(folder, **database, **options), database
 
 
 @contextmanager
 def running_server(folder, *logins, workers=2, **options):
     """`root` is an administrator."""
-    data, template = _prepared(logins) if logins else (None, None)
-    with fresh_database(template) as database:
-        server = Server(folder, **database, **options)
-        if data:
-            shutil.copytree(data, folder / "data", dirs_exist_ok=True)
+    with _store(folder, logins or None, **options) as (server, _):
         server.start(workers)
         try:
             yield server
