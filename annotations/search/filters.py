@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Case, F, Q, TextField, Value, When
+from django.db.models.functions import Concat
 
 from annotations import links
 from annotations.access import AnnotationQuerySet
@@ -28,6 +29,12 @@ _MATCHERS: dict[str, Callable[[str, str], bool]] = {
     "ends_with": str.endswith,
     "contains": str.__contains__,
 }
+# A long note keeps its headline and tags in a column of their own.
+_WHOLE_TEXT = Case(
+    When(short_search_text=None, then="search_text"),
+    default=Concat("short_search_text", Value("\n"), "search_text", output_field=TextField()),
+    output_field=TextField(),
+)
 MATCH_MODES = ("exact", *_POSITIONS)
 ACCESS_MODES = ("read", "write", "owner")
 
@@ -54,7 +61,9 @@ def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
     if term := fold(filters.text):
         found = found.filter(has_substring(Annotation, term))
         if principal is None:
-            found = found.filter(still_matching(found, "search_text", lambda text: term in text))
+            found = found.alias(whole_text=_WHOLE_TEXT)
+            whole = found.annotate(whole_text=F("whole_text"))
+            found = found.filter(still_matching(whole, "whole_text", lambda text: term in text))
     if filters.status:
         found = found.filter(
             pk__in=TargetUse.objects.current().filter(status=filters.status).values("annotation")

@@ -143,6 +143,18 @@ def test_a_search_tells_nothing_of_a_hidden_address(
     assert finds(anonymous, feed, link="owls?for=")
 
 
+def test_a_long_note_is_searched_as_it_is_shown(owner, outsider, anonymous):
+    for ending in ("", "ask ed@x.io"):
+        body = text_body("Night after night. " * 400 + ending)
+        publish(owner, owner.create(annotation_xml(f"Screech for {ADDRESS}", body=body)))
+
+    def count(caller, text):
+        return caller.get(f"/feeds/annotations?text={text}").text.count("<entry>")
+
+    assert (count(outsider, "secr"), count(anonymous, "secr")) == (2, 0)
+    assert (count(anonymous, "screech"), count(anonymous, "night")) == (2, 2)
+
+
 def test_the_mask_itself_confirms_no_letters(owner, anonymous):
     targets = [target_xml("urn:x")]
     publish(owner, owner.create(annotation_xml("", body=text_body("ed@x.io"), targets=targets)))
