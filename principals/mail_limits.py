@@ -7,7 +7,6 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from ipaddress import ip_network
 
 from django.conf import settings
 from django.utils.crypto import salted_hmac
@@ -16,6 +15,7 @@ from dwan_wire import timestamps
 from dwan_wire.errors import TooMany
 from dwan_wire.transactions import one_transaction
 from principals.models import MailTally, Principal
+from principals.proxies import network_of
 
 _HOUR = timedelta(hours=1)
 
@@ -28,9 +28,7 @@ class Room:
 
 
 def client_key(address: str | None) -> str:
-    # One household or server has a whole /64 of IPv6 addresses.
-    network = ip_network((address, 64), strict=False) if address and ":" in address else address
-    return _key(f"client {network}")
+    return _key(f"client {address and network_of(address)}")
 
 
 def account_key(account: Principal) -> str:

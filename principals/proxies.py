@@ -1,7 +1,7 @@
 """Which front servers are believed."""
 
 from collections.abc import Mapping
-from ipaddress import IPv4Address, IPv6Address, ip_address
+from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from typing import Any
 
 from django.conf import settings
@@ -23,6 +23,11 @@ def address_in(environ: Mapping[str, Any]) -> str | None:
     while hops and _is_trusted(address):
         address = _parse(hops.pop()) or address
     return str(address) if address else None
+
+
+def network_of(address: str) -> str:
+    """With IPv6, one household or server has a whole /64."""
+    return str(ip_network((address, 64), strict=False)) if ":" in address else address
 
 
 def _is_trusted(address: IPv4Address | IPv6Address | None) -> bool:

@@ -1,10 +1,9 @@
 """Whose turn a request takes. That must be settled before Django has seen it."""
 
 from collections.abc import Hashable
-from ipaddress import ip_network
 from wsgiref.types import WSGIEnvironment
 
-from principals.proxies import address_in
+from principals.proxies import address_in, network_of
 
 ACCOUNT = "dwan.account"
 """Where a middleware leaves the key of whoever turned out to be signed in."""
@@ -24,7 +23,7 @@ class Callers:
         credentials = _credentials(environ)
         if credentials and (account := self._accounts.get(credentials)):
             return account
-        return _network(address_in(environ) or ""), bool(credentials)
+        return network_of(address_in(environ) or ""), bool(credentials)
 
     def learn_from(self, answered: WSGIEnvironment) -> None:
         if not (credentials := _credentials(answered)) or ACCOUNT not in answered:
@@ -37,8 +36,3 @@ class Callers:
 def _credentials(environ: WSGIEnvironment) -> int | None:
     sent = environ.get("HTTP_AUTHORIZATION"), environ.get("HTTP_COOKIE")
     return hash(sent) if any(sent) else None
-
-
-def _network(address: str) -> str:
-    """With IPv6, one household has a whole /64."""
-    return str(ip_network(f"{address}/64", strict=False)) if ":" in address else address
