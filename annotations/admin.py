@@ -24,10 +24,10 @@ from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.targets import attach_targets, choose_targets
 from dwan_wire.errors import Refusal
-from dwan_wire.forms import TextField
+from dwan_wire.http.forms import TextField
 from dwan_wire.limits import check_limit
 from dwan_wire.text import fold
-from dwan_wire.xml_parsing import parse_xml_text
+from dwan_wire.xml.parsing import parse_xml_text
 from principals.admin import base
 from principals.sharing import SharingChange
 

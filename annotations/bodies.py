@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from annotations.markup_text import text_of_html, text_of_xml
 from dwan_wire.errors import BadInput
-from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
-from dwan_wire.xml_writing import standalone
+from dwan_wire.xml.parsing import Element, parse_stored, parse_xml_text
+from dwan_wire.xml.writing import standalone
 
 _NAME = re.compile(r"[^\W\d][\w.-]*")
 HTML_TYPES = ("text/html", "application/xhtml+xml")

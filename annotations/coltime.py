@@ -12,8 +12,8 @@ from annotations.bodies import Body
 from annotations.drafts import Draft, TargetDraft
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import BadInput
-from dwan_wire.xml_parsing import Element, parse_stored
-from dwan_wire.xml_writing import standalone
+from dwan_wire.xml.parsing import Element, parse_stored
+from dwan_wire.xml.writing import standalone
 from principals.models import Principal
 
 _NAMESPACE = "http://mpi.nl/tools/coltime"

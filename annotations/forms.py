@@ -18,7 +18,7 @@ from annotations.models import Annotation, PassageStatus, Target
 from annotations.search.filters import Filters
 from annotations.text_fragments import link_with_quote
 from dwan_wire.errors import BadInput
-from dwan_wire.forms import PageForm, TextField
+from dwan_wire.http.forms import PageForm, TextField
 from principals.forms import PUBLIC_WORDS, GrantForm, LevelField
 from principals.levels import Level
 

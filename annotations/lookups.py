@@ -9,8 +9,8 @@ from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Exists, FilteredRelation, OuterRef, Q
 
 from annotations.models import Annotation, Grant, TargetUse
+from dwan_wire.database.statements import Statement, columns_of, key_slot, uuid_slot
 from dwan_wire.hrefs import href
-from dwan_wire.statements import Statement, columns_of, key_slot, uuid_slot
 from principals.access import related_model, stand_in
 from principals.levels import Level
 from principals.models import Principal

@@ -6,10 +6,10 @@ from annotations.drafts import TargetDraft
 from annotations.models import Annotation, Target, TargetUse
 from annotations.signals import targets_created, targets_reused
 from annotations.w3c.selectors import relinked
+from dwan_wire.database.statements import insert
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.limits import check_limit
-from dwan_wire.statements import insert
 from principals.models import Principal
 
 

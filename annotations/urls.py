@@ -5,7 +5,7 @@ from annotations.sparql.endpoint import SparqlViewSet
 from annotations.views import editing, history, listing, reading, sharing, transfer
 from annotations.views.reading import or_page_for_browsers
 from annotations.w3c import api as w3c
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 
 urlpatterns = [
     route("annotations", AnnotationViewSet, get="search", post="create"),

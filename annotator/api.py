@@ -13,8 +13,8 @@ from annotator.notes import PageNotes
 from annotator.targets import as_shown
 from cache_store.models import CachedRepresentation
 from cache_store.services import join_copy
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import parse_id
-from dwan_wire.transactions import one_transaction
 from principals.api import JsonViewSet
 from principals.tokens import digest_of
 

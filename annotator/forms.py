@@ -4,7 +4,7 @@ from django import forms
 
 from annotations.addresses.address import Address
 from annotations.forms import AddressesForm, with_scheme
-from dwan_wire.forms import PageForm, TextField
+from dwan_wire.http.forms import PageForm, TextField
 
 
 class LinkForm(AddressesForm):

@@ -14,8 +14,8 @@ from annotations.w3c.reading import read_new
 from annotations.w3c.values import Json, one_or_many
 from annotator.audiences import create_for
 from annotator.targets import stored_targets
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import parse_id
-from dwan_wire.transactions import one_transaction
 from principals.levels import Level
 from principals.models import Principal
 

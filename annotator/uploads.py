@@ -26,7 +26,7 @@ from cache_store.timed.recognising import recognise
 from cache_store.uploads import check_room_for
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, quoted
-from dwan_wire.forms import takes_files
+from dwan_wire.http.forms import takes_files
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
 from principals.levels import Level

@@ -3,7 +3,7 @@ from django.urls import path, re_path
 from annotator import connecting, views
 from annotator.api import SidebarViewSet
 from annotator.timed import views as timed
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 
 urlpatterns = [
     route("annotator/page", SidebarViewSet, post="page"),

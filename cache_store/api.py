@@ -13,10 +13,10 @@ from cache_store.serving import content_type_of, file_response
 from cache_store.uploads import check_room_for, named_annotation, read_fragment, read_upload
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
-from dwan_wire.query import Query
-from dwan_wire.renderers import text_response
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_writing import leaf, resource
+from dwan_wire.http.query import Query
+from dwan_wire.http.renderers import text_response
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.writing import leaf, resource
 from principals.api import SignedInViewSet
 
 

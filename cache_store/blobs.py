@@ -21,10 +21,10 @@ from django.core.files.storage import default_storage
 
 from cache_store.models import Blob, FileHold
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Unavailable
 from dwan_wire.limits import check_limit
 from dwan_wire.text import marked_encoding
-from dwan_wire.transactions import one_transaction
 
 logger = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from cache_store.resources import Resource
 from cache_store.uploads import named_annotation
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
-from dwan_wire.json_parsing import read_json
+from dwan_wire.http.json_parsing import read_json
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
 from principals.api import JsonViewSet

@@ -13,9 +13,9 @@ from cache_store.models import Blob, CachedRepresentation, Copy
 from cache_store.receivers import uses_open_to
 from cache_store.timed.recognising import recognise
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Conflict, Forbidden
 from dwan_wire.limits import check_limit
-from dwan_wire.transactions import one_transaction
 from principals.levels import Level
 from principals.models import Principal
 

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHt
 
 from cache_store.blobs import open_part
 from cache_store.models import CachedRepresentation
-from dwan_wire.etags import names_etag
-from dwan_wire.renderers import text_response
+from dwan_wire.http.etags import names_etag
+from dwan_wire.http.renderers import text_response
 
 _CHUNK_BYTES = 256 * 1024
 INERT_POLICY = (

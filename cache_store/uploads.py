@@ -15,12 +15,12 @@ from cache_store.blobs import Spooled, spool
 from cache_store.services import Metadata
 from dwan_wire.errors import BadInput, UnsupportedType, quoted
 from dwan_wire.hrefs import referenced_id
+from dwan_wire.http.multipart import MultipartReader, Part
+from dwan_wire.http.query import Query
 from dwan_wire.limits import check_limit, declared_length
-from dwan_wire.multipart import MultipartReader, Part
-from dwan_wire.query import Query
 from dwan_wire.text import clean_text
-from dwan_wire.xml_parsing import parse_xml
-from dwan_wire.xml_reading import child_text, expect_root
+from dwan_wire.xml.parsing import parse_xml
+from dwan_wire.xml.reading import child_text, expect_root
 from principals.allowances import check_room
 from principals.models import Principal
 

@@ -3,7 +3,7 @@ from django.urls import path
 from cache_store import views
 from cache_store.api import CachedRepresentationViewSet
 from cache_store.json_api import PagesViewSet
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 
 urlpatterns = [
     route(

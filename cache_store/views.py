@@ -25,7 +25,7 @@ from cache_store.viewing.regions import size_of
 from cache_store.viewing.viewer import Viewer
 from dwan_wire.errors import BadInput, NotFound, TooLarge, TooMany
 from dwan_wire.hrefs import parse_id
-from dwan_wire.query import Query
+from dwan_wire.http.query import Query
 from principals.models import Principal
 from principals.views.access import signed_in, visitor
 

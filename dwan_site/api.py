@@ -3,8 +3,8 @@ from importlib.metadata import version
 from django.http import HttpResponse
 from rest_framework.request import Request
 
-from dwan_wire.renderers import text_response
-from dwan_wire.viewsets import DwanViewSet
+from dwan_wire.http.renderers import text_response
+from dwan_wire.http.viewsets import DwanViewSet
 
 
 class ProjectInfoViewSet(DwanViewSet):

@@ -14,7 +14,7 @@ from cache_store.blobs import spool
 from cache_store.services import Metadata, add_copy
 from cache_store.timed.eaf import EAF_TYPE
 from cache_store.timed.files import content_link
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from notebooks import services as notebooks
 from principals.first_run import DEMO_DOMAIN
 from principals.levels import Level

@@ -7,7 +7,7 @@ from django.db import connection
 from django.http import HttpRequest, HttpResponse
 
 from cache_store.models import Blob
-from dwan_wire.renderers import text_response
+from dwan_wire.http.renderers import text_response
 
 logger = logging.getLogger(__name__)
 

@@ -12,8 +12,8 @@ from django.utils.functional import SimpleLazyObject
 from dwan_site.gateway.callers import ACCOUNT
 from dwan_site.views import error_page
 from dwan_wire.errors import Refusal
+from dwan_wire.http.viewsets import database_failed
 from dwan_wire.limits import check_declared_length
-from dwan_wire.viewsets import database_failed
 
 GetResponse = Callable[[HttpRequest], HttpResponse]
 

@@ -13,7 +13,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare
 
 from dwan_site.request_ids import request_id
-from dwan_wire.renderers import text_response
+from dwan_wire.http.renderers import text_response
 
 access_log = logging.getLogger("dwan.access")
 

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from dwan_site.operations import OPERATIONS, PARAMETERS, Operation
-from dwan_wire.xml_writing import NAMESPACE
+from dwan_wire.xml.writing import NAMESPACE
 from subscriptions.subjects import FIELDS
 
 _ID_NAMES = {

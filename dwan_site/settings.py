@@ -244,7 +244,7 @@ REST_FRAMEWORK = {
         "principals.authentication.CookieAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "EXCEPTION_HANDLER": "dwan_wire.viewsets.handle_exception",
+    "EXCEPTION_HANDLER": "dwan_wire.http.viewsets.handle_exception",
 }
 
 TIME_ZONE = "UTC"

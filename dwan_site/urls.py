@@ -5,7 +5,7 @@ from django.views.generic import RedirectView
 
 from dwan_site import health, observing, views
 from dwan_site.api import ProjectInfoViewSet
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 
 site_patterns: list[URLPattern | URLResolver] = [
     # First, since patterns are tried in order and most requests are for these.

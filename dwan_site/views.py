@@ -15,8 +15,8 @@ from dwan_site.openapi import description
 from dwan_site.operations import OPERATIONS, PARAMETERS
 from dwan_wire.errors import quoted
 from dwan_wire.hrefs import absolute_url
+from dwan_wire.http.renderers import text_response
 from dwan_wire.limits import over_limit
-from dwan_wire.renderers import text_response
 
 
 @require_safe
@@ -37,7 +37,7 @@ def openapi(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def schema(request: HttpRequest, name: str) -> HttpResponse:
-    content = (files("dwan_wire") / "schema" / name).read_bytes()
+    content = (files("dwan_wire.xml") / "schema" / name).read_bytes()
     return HttpResponse(content, content_type="application/xml")
 
 

@@ -7,9 +7,9 @@ from annotations.dwan.writing import actions_after
 from annotations.lookups import targets_of
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import href, parse_id, referenced_id
-from dwan_wire.query import Query
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_writing import element, envelope, reference_list
+from dwan_wire.http.query import Query
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.writing import element, envelope, reference_list
 from notebooks import services
 from notebooks.documents import notebook_element, notebook_info, read_notebook
 from notebooks.models import Notebook

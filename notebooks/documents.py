@@ -5,9 +5,9 @@ from uuid import UUID
 
 from dwan_wire.hrefs import href, referenced_id
 from dwan_wire.timestamps import format_time
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_reading import children, expect_root, optional_child, text_of
-from dwan_wire.xml_writing import element, leaf, reference_list, resource
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.reading import children, expect_root, optional_child, text_of
+from dwan_wire.xml.writing import element, leaf, reference_list, resource
 from notebooks.models import Notebook
 from notebooks.services import NotebookDraft
 from principals.documents import permissions_element, read_optional_permissions, read_owner

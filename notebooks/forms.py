@@ -3,8 +3,8 @@ from uuid import UUID
 
 from django import forms
 
-from dwan_wire.forms import PageForm, TextField
 from dwan_wire.hrefs import referenced_id
+from dwan_wire.http.forms import PageForm, TextField
 
 
 class TitleForm(PageForm):

@@ -7,9 +7,9 @@ from annotations import services as annotation_services
 from annotations.drafts import Draft
 from annotations.models import Annotation
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
-from dwan_wire.etags import check_if_match
-from dwan_wire.transactions import one_transaction
+from dwan_wire.http.etags import check_if_match
 from notebooks.announcements import annotation_filed, announcing_grants
 from notebooks.models import Filing, Notebook
 from principals import sharing

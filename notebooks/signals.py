@@ -8,7 +8,7 @@ from annotations.access import filer_holds_all
 from annotations.models import Annotation
 from annotations.signals import replied
 from dwan_wire.batches import batched
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from notebooks import services
 from notebooks.models import Filing, Notebook
 from principals import allowances

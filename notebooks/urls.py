@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 from notebooks import views
 from notebooks.api import NotebookViewSet
 from notebooks.w3c import NotebookContainerViewSet

@@ -11,7 +11,7 @@ from annotations.display.lists import page_of
 from annotations.views.sharing import selected_ids
 from dwan_wire.errors import Forbidden, NotFound
 from dwan_wire.hrefs import parse_id
-from dwan_wire.query import Query
+from dwan_wire.http.query import Query
 from notebooks import services
 from notebooks.forms import FileForm, TitleForm
 from notebooks.models import Notebook

@@ -6,8 +6,8 @@ from uuid import UUID
 from django.db import connection, models
 from django.db.models import Case, Exists, F, OuterRef, Q, When
 
+from dwan_wire.database.statements import key_slot
 from dwan_wire.errors import Forbidden, NotFound, Refusal
-from dwan_wire.statements import key_slot
 from principals.levels import Level
 from principals.models import Membership, Principal, Shared
 

@@ -12,10 +12,10 @@ from rest_framework_xml.renderers import XMLRenderer
 
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import parse_id
-from dwan_wire.json_parsing import read_json
-from dwan_wire.query import Query
-from dwan_wire.renderers import text_response
-from dwan_wire.viewsets import DwanViewSet, JsonUnlessAsked
+from dwan_wire.http.json_parsing import read_json
+from dwan_wire.http.query import Query
+from dwan_wire.http.renderers import text_response
+from dwan_wire.http.viewsets import DwanViewSet, JsonUnlessAsked
 from principals.documents import current_principal_element, principal_element
 from principals.models import Principal
 

@@ -3,8 +3,8 @@
 from urllib.parse import quote
 
 from dwan_wire.errors import BadInput, quoted
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_reading import (
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.reading import (
     attribute,
     child,
     child_text,
@@ -16,7 +16,7 @@ from dwan_wire.xml_reading import (
     optional_child,
     text_of,
 )
-from dwan_wire.xml_writing import action, element, leaf, resource
+from dwan_wire.xml.writing import action, element, leaf, resource
 from principals.levels import Level
 from principals.models import Principal
 from principals.sharing import Permissions

@@ -4,7 +4,7 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.http import HttpRequest
 
-from dwan_wire.forms import PageForm, TextField
+from dwan_wire.http.forms import PageForm, TextField
 from principals import directory
 from principals.levels import Level
 from principals.models import Principal

@@ -10,7 +10,7 @@ from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Left
 
-from dwan_wire.statements import Statement, columns_of, key_slot, text_slot
+from dwan_wire.database.statements import Statement, columns_of, key_slot, text_slot
 from principals.models import Principal, Token
 
 LOCKOUT_NAME_LENGTH = 150

@@ -12,8 +12,8 @@ from django.conf import settings
 from django.utils.crypto import salted_hmac
 
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import TooMany
-from dwan_wire.transactions import one_transaction
 from principals.models import MailTally, Principal
 from principals.proxies import network_of
 

@@ -7,7 +7,8 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 
-from dwan_wire import etags, hrefs, timestamps
+from dwan_wire import hrefs, timestamps
+from dwan_wire.http import etags
 from dwan_wire.text import fold
 from principals.levels import Level
 

@@ -7,7 +7,7 @@ from django.contrib.sessions.backends import db
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from dwan_wire.statements import Statement, text_slot
+from dwan_wire.database.statements import Statement, text_slot
 from dwan_wire.text import clean_text
 
 

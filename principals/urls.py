@@ -2,7 +2,7 @@ from django.conf import settings
 from django.contrib.auth.views import LogoutView
 from django.urls import path, re_path
 
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 from principals.api import AuthenticationViewSet, PrincipalViewSet
 from principals.views import account, groups, registration, signing_in
 

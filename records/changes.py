@@ -8,7 +8,7 @@ from lxml.builder import ElementMaker
 from annotations.bodies import Body
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.limits import check_limit
-from dwan_wire.xml_parsing import parse_stored
+from dwan_wire.xml.parsing import parse_stored
 from records.documents.configuration import Selector, configuration
 from records.documents.document import Document
 from records.documents.places import Place

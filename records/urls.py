@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 from records.api.annotations import RecordAnnotationViewSet
 from records.api.portals import PortalViewSet
 from records.api.records import RecordViewSet

@@ -7,9 +7,9 @@ from rest_framework.response import Response
 
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import parse_id
-from dwan_wire.json_parsing import read_json
+from dwan_wire.http.json_parsing import read_json
+from dwan_wire.http.paging import Slice
 from dwan_wire.limits import declared_length
-from dwan_wire.paging import Slice
 from dwan_wire.timestamps import format_time
 from principals.api import JsonViewSet
 from subscriptions import services

@@ -17,9 +17,9 @@ from annotations.models import Annotation
 from annotations.search.filters import search
 from annotations.search.xpath import matching_keys
 from dwan_wire.hrefs import absolute_url, parse_id
-from dwan_wire.query import Query
+from dwan_wire.http.query import Query
+from dwan_wire.http.viewsets import DwanViewSet
 from dwan_wire.text import clean_text
-from dwan_wire.viewsets import DwanViewSet
 from notebooks.models import Notebook
 from principals.models import Principal
 from principals.views.access import visitor

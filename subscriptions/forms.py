@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 
-from dwan_wire.forms import PageForm, TextField
+from dwan_wire.http.forms import PageForm, TextField
 from records.forms.searching import RecordSearchForm
 from subscriptions.messages import languages
 from subscriptions.models import UNASKED, Preferences

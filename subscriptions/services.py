@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import NotFound
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 from subscriptions.models import Notice, Preferences, Subscription
 from subscriptions.subjects import subscription_to

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from dwan_wire.routes import route
+from dwan_wire.http.routes import route
 from subscriptions import views
 from subscriptions.api import InboxViewSet, SubscriptionViewSet
 from subscriptions.feeds import FeedViewSet

@@ -8,7 +8,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
 from dwan_wire.errors import Forbidden, NotFound
-from dwan_wire.paging import Slice
+from dwan_wire.http.paging import Slice
 from principals.models import Principal
 from principals.views.access import signed_in
 from subscriptions import services

@@ -12,7 +12,7 @@ from annotations.display.notes import Note, colour_of, note_in
 from annotations.models import Content
 from annotations.w3c.bodies import further_comments, linked_bodies, tags_of
 from annotations.w3c.values import Json, first_text, id_of, many
-from dwan_wire.xml_parsing import parse_stored
+from dwan_wire.xml.parsing import parse_stored
 
 SUMMARIES: dict[str, Callable[[Body], str]] = {}
 """By its root's tag, how the XML body that a higher app defines reads as text."""

@@ -11,8 +11,8 @@ from annotations.models import Content
 from annotations.time_places import place_in
 from annotations.w3c.values import objects, string
 from dwan_wire.errors import BadInput
-from dwan_wire.xml_parsing import Element, parse_stored, parse_xml_text
-from dwan_wire.xml_writing import standalone
+from dwan_wire.xml.parsing import Element, parse_stored, parse_xml_text
+from dwan_wire.xml.writing import standalone
 
 _SPAN = "{http://www.w3.org/1999/xhtml}span"
 _BACKGROUND = re.compile(

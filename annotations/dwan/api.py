@@ -15,13 +15,13 @@ from annotations.search.filters import on_page
 from annotations.services import Written
 from annotations.w3c.responses import MEDIA_TYPES, linked_data_response
 from annotations.w3c.writing import document_of, with_targets
-from dwan_wire.etags import variant_of
 from dwan_wire.hrefs import absolute_url, href, parse_id
-from dwan_wire.negotiation import preferred_type
-from dwan_wire.renderers import list_response, text_response
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_reading import expect_root
-from dwan_wire.xml_writing import LongList, envelope, reference_list
+from dwan_wire.http.etags import variant_of
+from dwan_wire.http.negotiation import preferred_type
+from dwan_wire.http.renderers import list_response, text_response
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.reading import expect_root
+from dwan_wire.xml.writing import LongList, envelope, reference_list
 from principals.api import SignedInViewSet, fetch_principal
 from principals.documents import (
     permissions_element,

@@ -17,7 +17,7 @@ from annotations.search.filters import ACCESS_MODES, MATCH_MODES, Filters, searc
 from annotations.search.xpath import XPathFilter, matching_keys
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import referenced_id
-from dwan_wire.query import Query, raw_query
+from dwan_wire.http.query import Query, raw_query
 from dwan_wire.timestamps import parse_time
 from principals.models import Principal
 

@@ -5,8 +5,8 @@ from lxml import etree
 from annotations.bodies import Body
 from annotations.drafts import Draft, TargetDraft
 from dwan_wire.limits import check_limit
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_reading import (
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.reading import (
     attribute,
     child,
     child_text,

@@ -12,8 +12,8 @@ from annotations.services import Written
 from dwan_wire.batches import batched
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_writing import action, element, leaf, reference_list, resource, verbatim
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.writing import action, element, leaf, reference_list, resource, verbatim
 from principals.documents import permissions_element, unknown_principal_actions
 from principals.sharing import Permissions
 

@@ -17,8 +17,8 @@ from annotations.w3c.reading import read_new
 from annotations.w3c.values import Json, id_of, is_absolute, many, string
 from dwan_wire.errors import Refusal
 from dwan_wire.limits import check_limit
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_reading import child_text
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.reading import child_text
 from principals.models import Principal
 
 

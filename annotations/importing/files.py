@@ -15,12 +15,12 @@ from django.conf import settings
 
 from annotations.w3c.values import types_of
 from dwan_wire.errors import BadInput, Refusal
-from dwan_wire.json_parsing import check_nesting, parse_json, storable
+from dwan_wire.http.json_parsing import check_nesting, parse_json, storable
 from dwan_wire.limits import check_limit
 from dwan_wire.text import marked_encoding
-from dwan_wire.xml_parsing import Element, parse_xml
-from dwan_wire.xml_streaming import XmlStream
-from dwan_wire.xml_writing import NAMESPACE
+from dwan_wire.xml.parsing import Element, parse_xml
+from dwan_wire.xml.streaming import XmlStream
+from dwan_wire.xml.writing import NAMESPACE
 
 # Where pages, collections, IIIF manifests and Hypothesis files keep what they hold.
 _HOLDING_KEYS = {

@@ -9,7 +9,7 @@ from annotations import links
 from annotations.models import Annotation
 from annotations.search.filters import Filters, has_target, match_mode_of
 from annotations.search.substrings import has_term, index_phrase
-from dwan_wire.statements import Statement, text_slot
+from dwan_wire.database.statements import Statement, text_slot
 from dwan_wire.text import fold
 from principals.access import stand_in
 from principals.models import Principal

@@ -15,7 +15,7 @@ from django.db.models.expressions import RawSQL
 from django.db.models.functions import Left, Right
 from django.db.models.lookups import Exact, GreaterThan
 
-from dwan_wire.statements import Slot
+from dwan_wire.database.statements import Slot
 
 Position = Literal["contains", "startswith", "endswith"]
 

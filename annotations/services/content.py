@@ -10,9 +10,9 @@ from annotations.services.steps import Written, lock_for_change, record, save_co
 from annotations.signals import replied
 from annotations.targets import attach_targets, choose_targets
 from dwan_wire import timestamps
+from dwan_wire.database.statements import insert
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import new_id, referenced_id
-from dwan_wire.statements import insert
-from dwan_wire.transactions import one_transaction
 from principals import sharing
 from principals.levels import Level
 from principals.models import Principal

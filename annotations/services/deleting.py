@@ -8,8 +8,8 @@ from django.dispatch import receiver
 
 from annotations.models import Annotation, Revision, TargetUse
 from dwan_wire.batches import batched
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 from principals.signals import deleting_work
 

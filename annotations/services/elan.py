@@ -21,8 +21,8 @@ from annotations.search.filters import has_target
 from annotations.services.content import create_annotation
 from annotations.services.steps import Written, lock_for_change, save_content
 from annotations.time_places import place_in
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
-from dwan_wire.transactions import one_transaction
 from principals.levels import Level
 from principals.models import Principal
 

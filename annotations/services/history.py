@@ -6,8 +6,8 @@ from annotations.models import Annotation, Revision, Target
 from annotations.services.steps import lock_for_change, save_content
 from annotations.signals import forget_former_targets, forget_unused_pieces
 from annotations.targets import attach_targets
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, NotFound
-from dwan_wire.transactions import one_transaction
 from principals import allowances
 from principals.levels import Level
 from principals.models import Principal

@@ -5,7 +5,7 @@ from annotations.models import Annotation, Target, TargetUse, Tombstone
 from annotations.pieces import LONG_TEXT
 from annotations.services.revisions import revision_of, store_revisions
 from dwan_wire import timestamps
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from principals import allowances
 from principals.levels import Level
 from principals.models import Principal

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from annotations.importing.entries import imported_id
 from annotations.models import Annotation
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from principals.models import Principal
 
 

@@ -9,7 +9,7 @@ from annotations.services.revisions import revision_of, store_revisions
 from annotations.services.steps import Written, lock_for_change, save_sharing
 from annotations.signals import annotation_changed
 from dwan_wire import timestamps
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from principals import allowances, sharing
 from principals.levels import Level
 from principals.models import Principal

@@ -9,7 +9,7 @@ from annotations.services.revisions import revision_of, store_revisions
 from annotations.services.revoking import only_revokes
 from annotations.signals import annotation_changed
 from dwan_wire.errors import Forbidden, TooLarge
-from dwan_wire.etags import check_if_match
+from dwan_wire.http.etags import check_if_match
 from principals import allowances
 from principals.levels import Level
 from principals.models import Principal

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.db.models import F
 
 from annotations.models import Annotation, PublicationChange, PublicationLog
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 
 _ONLY_ROW = 1
 

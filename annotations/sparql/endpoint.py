@@ -9,11 +9,11 @@ from rest_framework.request import Request
 from annotations.sparql.page import query_page
 from annotations.sparql.querying import Question, answer
 from dwan_wire.errors import BadInput, Forbidden, UnsupportedType
+from dwan_wire.http.negotiation import preferred_type
+from dwan_wire.http.query import Query
+from dwan_wire.http.viewsets import DwanViewSet
 from dwan_wire.limits import read_document
-from dwan_wire.negotiation import preferred_type
-from dwan_wire.query import Query
 from dwan_wire.text import clean_text, decode_plain_text
-from dwan_wire.viewsets import DwanViewSet
 
 _TABLE_TYPES = (
     *("application/sparql-results+json", "application/sparql-results+xml"),

@@ -8,10 +8,10 @@ from annotations.forms import ImportForm, SearchForm
 from annotations.importing.run import Import
 from annotations.search.filters import search
 from annotations.views.listing import notebooks_of
-from dwan_wire.forms import takes_files
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.progress import progress_page
-from dwan_wire.query import Query
+from dwan_wire.http.forms import takes_files
+from dwan_wire.http.progress import progress_page
+from dwan_wire.http.query import Query
 from principals.levels import Level
 from principals.models import Principal
 from principals.views.access import signed_in

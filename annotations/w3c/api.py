@@ -24,11 +24,11 @@ from annotations.w3c.responses import JSON_LD, MEDIA_TYPES, linked_data_response
 from annotations.w3c.values import Json
 from annotations.w3c.writing import document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
-from dwan_wire.etags import names_etag, variant_of
 from dwan_wire.hrefs import absolute_url, parse_id
-from dwan_wire.json_parsing import read_json
-from dwan_wire.negotiation import preferred_type
-from dwan_wire.query import Query
+from dwan_wire.http.etags import names_etag, variant_of
+from dwan_wire.http.json_parsing import read_json
+from dwan_wire.http.negotiation import preferred_type
+from dwan_wire.http.query import Query
 from principals.api import SignedInViewSet
 from principals.levels import Level
 from principals.models import Principal

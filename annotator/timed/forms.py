@@ -7,7 +7,7 @@ from annotations.time_places import TimePlace, format_clock, parse_clock
 from annotator.audiences import audiences_of
 from annotator.timed.services import AS_THE_FILE
 from cache_store.timed.files import Showing
-from dwan_wire.forms import PageForm, TextField
+from dwan_wire.http.forms import PageForm, TextField
 from principals.models import Principal
 
 

@@ -21,10 +21,10 @@ from cache_store.encodings import charset_in
 from cache_store.models import Fetch
 from cache_store.resources import Resource
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Refusal, TooMany, quoted
 from dwan_wire.limits import over_limit
 from dwan_wire.text import clean_text
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 
 _MAX_REDIRECTS = 8

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from annotations.links import ELAN_URN
 from cache_store.timed.slots import Slots
-from dwan_wire.xml_parsing import Element, parse_xml
+from dwan_wire.xml.parsing import Element, parse_xml
 
 EAF_TYPE = "text/x-eaf+xml"
 _URN = re.compile(rf"{ELAN_URN}[\w.:-]{{1,160}}", re.ASCII)

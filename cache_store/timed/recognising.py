@@ -12,7 +12,7 @@ from cache_store.models import TimedKind
 from cache_store.timed.eaf import urn_in
 from dwan_wire.errors import BadInput
 from dwan_wire.text import decode
-from dwan_wire.xml_parsing import encoding_of
+from dwan_wire.xml.parsing import encoding_of
 
 _HEAD_BYTES = 256 * 1024
 _EAF_START = re.compile(

@@ -16,7 +16,7 @@ from cache_store.remapping.pages import remap
 from cache_store.remapping.passages import pointer_at
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput
-from dwan_wire.json_parsing import storable
+from dwan_wire.http.json_parsing import storable
 from dwan_wire.timestamps import format_time
 
 _CONTEXT_SHOWN = 200

@@ -14,7 +14,7 @@ from cache_store.blobs import fault_of, holding_files, storage_errors
 from cache_store.models import Blob
 from dwan_site.archive import layout
 from dwan_wire import timestamps
-from dwan_wire.statements import columns_of
+from dwan_wire.database.statements import columns_of
 
 Progress = Callable[[int, int], object]
 """Called with how many rows and files are done, and how many there are."""

@@ -11,10 +11,10 @@ from django.forms import BaseInlineFormSet
 from django.http import HttpRequest
 
 from dwan_wire.batches import batched
-from dwan_wire.forms import TextField
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import Kind, referenced_id
+from dwan_wire.http.forms import TextField
 from dwan_wire.text import clean_text
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 
 Preview = tuple[list[Any], dict[str, int], set[str], list[str]]

@@ -3,9 +3,9 @@
 from django.contrib.auth.hashers import make_password
 from django.core.exceptions import ValidationError
 
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Forbidden, quoted
 from dwan_wire.text import clean_text
-from dwan_wire.transactions import one_transaction
 from principals.first_run import has_accounts
 from principals.models import GROUP_DOMAIN, Principal
 

@@ -5,8 +5,8 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from dwan_wire.batches import batched
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Forbidden
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 from principals.services.groups import keep_managed
 from principals.signals import deleting_work, handing_over_work

@@ -5,8 +5,8 @@ from uuid import UUID
 
 from django.utils.text import slugify
 
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Forbidden, NotFound
-from dwan_wire.transactions import one_transaction
 from principals.models import GROUP_DOMAIN, Principal
 from principals.services.accounts import new_account, save_account
 

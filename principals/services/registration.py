@@ -6,8 +6,8 @@ from django.conf import settings
 from django.core import signing
 from django.db import transaction
 
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Forbidden, NotFound, TooMany
-from dwan_wire.transactions import one_transaction
 from principals import mail, mail_limits
 from principals.first_run import has_accounts
 from principals.models import Principal

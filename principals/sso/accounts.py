@@ -9,9 +9,9 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
 from dwan_wire.text import clean_text
-from dwan_wire.transactions import one_transaction
 from principals.models import GROUP_DOMAIN, Identity, Principal
 from principals.services.accounts import locked, new_account, save_account
 from principals.services.registration import tell_administrators

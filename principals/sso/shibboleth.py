@@ -8,7 +8,7 @@ from django.core.exceptions import MiddlewareNotUsed
 from django.http import HttpRequest, HttpResponse
 
 from dwan_wire.errors import Refusal
-from dwan_wire.renderers import text_response
+from dwan_wire.http.renderers import text_response
 from dwan_wire.text import clean_text, decode_unlabelled
 from principals.passwords import start_session
 from principals.proxies import comes_from_trusted_proxy

@@ -9,8 +9,8 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
 from dwan_wire.errors import BadInput, Refusal, TooMany
+from dwan_wire.http.renderers import text_response
 from dwan_wire.limits import read_document
-from dwan_wire.renderers import text_response
 from dwan_wire.text import decode_unlabelled
 from principals.forms import SignInForm
 from principals.origins import refuse_other_origins

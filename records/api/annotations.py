@@ -7,9 +7,9 @@ from rest_framework.response import Response
 
 from dwan_wire.errors import BadInput, NotFound
 from dwan_wire.hrefs import absolute_url, parse_id
+from dwan_wire.http.paging import Slice
+from dwan_wire.http.query import Query
 from dwan_wire.limits import check_limit
-from dwan_wire.paging import Slice
-from dwan_wire.query import Query
 from principals.api import JsonViewSet
 from records.api.shapes import summary_json, whole_json
 from records.changes import Change

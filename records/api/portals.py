@@ -14,10 +14,10 @@ from annotations.sparql.terms import PREFIXES
 from cache_store.serving import file_response
 from dwan_wire.errors import NotFound, quoted
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.json_streaming import json_list
-from dwan_wire.negotiation import preferred_type
+from dwan_wire.http.json_streaming import json_list
+from dwan_wire.http.negotiation import preferred_type
+from dwan_wire.http.viewsets import DwanViewSet
 from dwan_wire.timestamps import milliseconds
-from dwan_wire.viewsets import DwanViewSet
 from records.api.shapes import Json
 from records.models import RecordAnnotation, RecordAnnotationQuerySet
 from records.open_annotation import triples_of

@@ -10,10 +10,10 @@ from rest_framework.response import Response
 from cache_store.blobs import spool
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.json_streaming import json_list
+from dwan_wire.http.json_streaming import json_list
+from dwan_wire.http.multipart import MultipartReader
+from dwan_wire.http.paging import Slice
 from dwan_wire.limits import check_limit, declared_length, read_up_to
-from dwan_wire.multipart import MultipartReader
-from dwan_wire.paging import Slice
 from principals.api import JsonViewSet
 from records.api.shapes import version_json
 from records.forms.searching import RecordSearchForm

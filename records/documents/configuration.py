@@ -12,7 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.text import fold
-from dwan_wire.xml_parsing import encoding_of
+from dwan_wire.xml.parsing import encoding_of
 from records.documents.formats import FORMATS
 from records.documents.paths import parse_path
 

@@ -10,7 +10,7 @@ from lxml import etree
 
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.text import fold
-from dwan_wire.xml_parsing import Element
+from dwan_wire.xml.parsing import Element
 from records.documents.configuration import FACETS, Selector, configuration
 from records.documents.formats import XSI, Format
 from records.documents.paths import parse_path, select

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.text import fold
-from dwan_wire.xml_parsing import Element
+from dwan_wire.xml.parsing import Element
 
 _MAX_LENGTH = 2000
 _MAX_STEPS = 30

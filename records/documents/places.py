@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lxml import etree
 
 from dwan_wire.errors import BadInput, quoted
-from dwan_wire.xml_parsing import Element
+from dwan_wire.xml.parsing import Element
 from records.documents.formats import DC_TERMS, Format
 from records.documents.paths import Step, parse_path, split_tag, take_step
 

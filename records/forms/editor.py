@@ -6,7 +6,7 @@ from itertools import zip_longest
 from django.http import QueryDict
 
 from dwan_wire.errors import BadInput
-from dwan_wire.forms import TextField
+from dwan_wire.http.forms import TextField
 from records.changes import WHOLE_RECORD, Change, Checker
 from records.documents.configuration import AnnotationType
 from records.documents.document import Document

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from dwan_wire.forms import PageForm, TextField
+from dwan_wire.http.forms import PageForm, TextField
 from records.documents.configuration import configuration
 
 

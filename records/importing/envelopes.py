@@ -7,8 +7,8 @@ from lxml import etree
 
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.limits import Readable
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_streaming import XmlStream
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.streaming import XmlStream
 from records.documents.formats import FORMATS, Format
 from records.documents.paths import split_tag
 from records.importing.growth import Growth

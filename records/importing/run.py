@@ -13,7 +13,7 @@ from django.conf import settings
 
 from dwan_wire.errors import BadInput, Refusal, TooLarge
 from dwan_wire.limits import Readable, check_limit
-from dwan_wire.xml_parsing import Element, parse_stored
+from dwan_wire.xml.parsing import Element, parse_stored
 from principals import allowances
 from principals.models import Allowance, Principal
 from records.documents.configuration import configuration

@@ -4,8 +4,8 @@ from uuid import UUID
 
 from annotations.bodies import Body
 from annotations.drafts import Draft, TargetDraft
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Forbidden, quoted
-from dwan_wire.transactions import one_transaction
 from principals.models import Principal
 from records.changes import read_body
 from records.decisions import RESULTS, Decision, latest_decisions

@@ -12,9 +12,9 @@ from annotations.models import Annotation
 from annotations.services.steps import refuse_if_frozen
 from cache_store.models import Copy
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Conflict
 from dwan_wire.limits import check_limit
-from dwan_wire.transactions import one_transaction
 from principals.levels import Level
 from principals.models import Principal
 from principals.sharing import Permissions, SharingChange

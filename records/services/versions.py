@@ -8,8 +8,8 @@ from cache_store.blobs import Spooled, spool, with_blob
 from cache_store.models import Blob, CachedRepresentation
 from cache_store.services import Metadata, represent
 from dwan_wire import timestamps
+from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
-from dwan_wire.transactions import one_transaction
 from principals import allowances
 from principals.models import Counted, Principal, bytes_of
 from records.documents.document import Document

@@ -10,10 +10,10 @@ from django.urls import reverse
 
 from annotations.links import annotation_id_in
 from dwan_wire.errors import BadInput, NotFound, quoted
-from dwan_wire.forms import PageForm, takes_files
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.progress import progress_page
-from dwan_wire.query import Query
+from dwan_wire.http.forms import PageForm, takes_files
+from dwan_wire.http.progress import progress_page
+from dwan_wire.http.query import Query
 from dwan_wire.text import clean_text, fold
 from principals.models import Principal
 from principals.views.access import signed_in

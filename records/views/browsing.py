@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 from annotations.views.masking import hiding_addresses
 from dwan_wire.errors import NotFound
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.paging import Slice
+from dwan_wire.http.paging import Slice
 from principals.models import Principal
 from principals.views.access import signed_in, visitor
 from records.forms.searching import AnnotationSearchForm, RecordSearchForm

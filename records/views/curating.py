@@ -7,9 +7,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
 from dwan_wire.errors import BadInput
-from dwan_wire.forms import TextField
-from dwan_wire.paging import Slice
-from dwan_wire.query import Query
+from dwan_wire.http.forms import TextField
+from dwan_wire.http.paging import Slice
+from dwan_wire.http.query import Query
 from principals.models import Principal
 from principals.views.access import signed_in, visitor
 from records.decisions import RESULTS, Decision, with_standings

@@ -6,7 +6,7 @@ from django.db import InterfaceError, OperationalError
 
 from dwan_wire import timestamps
 from dwan_wire.batches import batched
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from subscriptions.models import Event, Notice
 from subscriptions.notifying.news import notices_for
 from subscriptions.notifying.retrying import next_attempt

@@ -11,7 +11,7 @@ from django.db.models import Prefetch, QuerySet
 
 from annotations.models import Annotation
 from dwan_wire import timestamps
-from dwan_wire.transactions import one_transaction
+from dwan_wire.database.transactions import one_transaction
 from principals import mail_limits
 from principals.models import Principal
 from subscriptions.models import Notice, Preferences

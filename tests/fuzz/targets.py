@@ -32,10 +32,10 @@ from cache_store.timed.eaf import read_eaf
 from cache_store.timed.recognising import recognise
 from cache_store.viewing.highlights import Mark, highlighted
 from dwan_wire.errors import Refusal
-from dwan_wire.multipart import MultipartReader
+from dwan_wire.http.multipart import MultipartReader
 from dwan_wire.text import clean_text
-from dwan_wire.xml_parsing import parse_stored, parse_xml
-from dwan_wire.xml_writing import element, serialise, verbatim
+from dwan_wire.xml.parsing import parse_stored, parse_xml
+from dwan_wire.xml.writing import element, serialise, verbatim
 from tests.support.documents import BOUNDARY, COLTIME, annotation_xml, upload_body, xml_body
 from tests.support.w3c import web_annotation
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from annotations.models import Annotation, Revision, Target
 from cache_store.models import Blob, CachedRepresentation
-from dwan_wire import multipart
+from dwan_wire.http import multipart
 from tests.support.documents import (
     BOUNDARY,
     MULTIPART,

@@ -8,7 +8,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from lxml import etree
 
-from dwan_wire.xml_streaming import XmlStream
+from dwan_wire.xml.streaming import XmlStream
 from records.models import RecordVersion
 from tests.support.pages import Visitor, browse
 from tests.support.records import (

@@ -6,7 +6,7 @@ import pytest
 from django.db.migrations.loader import MigrationLoader
 
 from dwan_site.archive.layout import kept_models, table_entry
-from dwan_wire.statements import columns_of
+from dwan_wire.database.statements import columns_of
 from tests.support.load import under_load
 from tests.support.server import Server, fresh_database, running_server
 from tests.support.w3c import JSON_LD, web_annotation

@@ -8,7 +8,7 @@ from lxml import etree
 from tests.support.shared_data import ROOT, SHARED
 
 NAMESPACE = "http://www.dasish.eu/ns/addit"
-OUR_SCHEMA = ROOT / "dwan_wire" / "schema" / "DASISH-schema.xsd"
+OUR_SCHEMA = ROOT / "dwan_wire" / "xml" / "schema" / "DASISH-schema.xsd"
 PUBLISHED_SCHEMA = SHARED / "dwan" / "DASISH-schema.xsd"
 
 

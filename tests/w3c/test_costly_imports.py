@@ -9,7 +9,7 @@ import pytest
 from annotations.importing import files
 from annotations.importing.run import Import
 from dwan_wire.errors import Refusal
-from dwan_wire.xml_streaming import XmlStream
+from dwan_wire.xml.streaming import XmlStream
 from tests.support.documents import annotation_xml
 from tests.support.w3c import web_annotation
 

@@ -14,10 +14,10 @@ from rest_framework.request import Request
 from rest_framework.viewsets import ViewSet
 
 from dwan_wire.errors import Refusal
-from dwan_wire.negotiation import preferred_type
-from dwan_wire.parsers import DwanXMLParser
-from dwan_wire.renderers import DwanXMLRenderer, text_response
-from dwan_wire.xml_parsing import Element
+from dwan_wire.http.negotiation import preferred_type
+from dwan_wire.http.parsers import DwanXMLParser
+from dwan_wire.http.renderers import DwanXMLRenderer, text_response
+from dwan_wire.xml.parsing import Element
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from dwan_wire.hrefs import absolute_url
-from dwan_wire.query import Query
+from dwan_wire.http.query import Query
 
 _MAX_SIZE = 1000
 

@@ -3,8 +3,8 @@
 from lxml import etree
 
 from dwan_wire.errors import BadInput, quoted
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_writing import NAMESPACE
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.writing import NAMESPACE
 
 
 def name_of(element: Element) -> str:

@@ -7,7 +7,7 @@ from rest_framework_xml.parsers import XMLParser
 from dwan_wire.errors import UnsupportedType
 from dwan_wire.limits import read_document
 from dwan_wire.text import decode_plain_text
-from dwan_wire.xml_parsing import Element, parse_xml
+from dwan_wire.xml.parsing import Element, parse_xml
 
 
 class DwanXMLParser(XMLParser):

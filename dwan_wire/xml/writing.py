@@ -13,7 +13,7 @@ from uuid import UUID
 from lxml import etree
 
 from dwan_wire.text import clean_text
-from dwan_wire.xml_parsing import Element
+from dwan_wire.xml.parsing import Element
 
 NAMESPACE = "http://www.dasish.eu/ns/addit"
 

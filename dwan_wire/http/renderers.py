@@ -4,8 +4,8 @@ from typing import Any
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from rest_framework_xml.renderers import XMLRenderer
 
-from dwan_wire.xml_parsing import Element
-from dwan_wire.xml_writing import LongList, serialise, serialise_in_chunks
+from dwan_wire.xml.parsing import Element
+from dwan_wire.xml.writing import LongList, serialise, serialise_in_chunks
 
 
 class DwanXMLRenderer(XMLRenderer):

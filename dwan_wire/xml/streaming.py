@@ -1,4 +1,4 @@
-"""`xml_parsing` for a file of any size: the same rules, a piece at a time."""
+"""`parsing` for a file of any size: the same rules, a piece at a time."""
 
 import codecs
 import re
@@ -11,7 +11,7 @@ from lxml import etree
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import Readable, check_limit, read_up_to
 from dwan_wire.text import clean_text, decode
-from dwan_wire.xml_parsing import (
+from dwan_wire.xml.parsing import (
     MAX_ATTRIBUTES,
     NO_DOCTYPE,
     TOO_MANY_ATTRIBUTES,
