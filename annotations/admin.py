@@ -7,8 +7,6 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from annotations import services
-from annotations.bodies import Body
-from annotations.drafts import TargetDraft
 from annotations.models import (
     Annotation,
     Grant,
@@ -23,6 +21,8 @@ from annotations.models import (
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.targets import attach_targets, choose_targets
+from annotations.values.bodies import Body
+from annotations.values.drafts import TargetDraft
 from dwan_wire.errors import Refusal
 from dwan_wire.http.forms import TextField
 from dwan_wire.limits import check_limit

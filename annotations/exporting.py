@@ -10,12 +10,12 @@ from uuid import uuid4
 from pyoxigraph import RdfFormat, serialize
 
 from annotations.access import AnnotationQuerySet
-from annotations.coltime import elan_link
 from annotations.display.bodies import provenance_of, readable_text
 from annotations.display.targets import ShownTarget
 from annotations.sparql.graphs import quads_of
-from annotations.w3c.bodies import further_comments, tags_of
-from annotations.w3c.values import CONTEXT, as_uri
+from annotations.values.coltime import elan_link
+from annotations.values.w3c.bodies import further_comments, tags_of
+from annotations.values.w3c.json_ld import CONTEXT, as_uri
 from annotations.w3c.writing import Stored, document_of, load
 from dwan_wire.batches import batched
 from dwan_wire.tables import csv_header, csv_row

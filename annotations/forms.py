@@ -9,14 +9,14 @@ from typing import Any
 
 from django import forms
 
-from annotations.addresses.address import Address
-from annotations.bodies import Body
-from annotations.coltime import elan_link
-from annotations.display.notes import headline_after, note_in, with_note
-from annotations.drafts import TargetDraft
 from annotations.models import Annotation, PassageStatus, Target
 from annotations.search.filters import Filters
-from annotations.text_fragments import link_with_quote
+from annotations.values.addresses.address import Address
+from annotations.values.bodies import Body
+from annotations.values.coltime import elan_link
+from annotations.values.drafts import TargetDraft
+from annotations.values.notes import note_in, with_note
+from annotations.values.text_fragments import link_with_quote
 from dwan_wire.errors import BadInput
 from dwan_wire.http.forms import PageForm, TextField
 from principals.forms import PUBLIC_WORDS, GrantForm, LevelField
@@ -211,7 +211,7 @@ class EditForm(NoteForm):
     def new_headline(self) -> str:
         typed = self.cleaned_data["headline"]
         headline = self.annotation.headline if typed == self.initial["headline"] else typed
-        return headline_after(self.annotation, headline, self.body())
+        return self.annotation.headline_after(headline, self.body())
 
     def body(self) -> Body:
         body = with_note(self.annotation.body, self.cleaned_data["text"])

@@ -12,9 +12,8 @@ from annotations.models import Annotation, Grant, TargetUse
 from dwan_wire.database.statements import Statement, columns_of, key_slot, uuid_slot
 from dwan_wire.hrefs import href
 from principals.access import related_model, stand_in
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 
 _COLUMNS = columns_of(Annotation, without=("search_text", "sort_key", "w3c"))
 _BATCH_SIZES = (1, 4, 16, 64, 512)

@@ -5,14 +5,15 @@ from typing import Any, Self
 from django.db import models
 from django.urls import reverse
 
-from annotations import links
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
-from annotations.bodies import Body
-from annotations.drafts import TargetDraft
-from annotations.passage_status import PassageStatus
-from annotations.pieces import LONG_TEXT
-from annotations.w3c.bodies import further_comments, tags_of, with_content
-from annotations.w3c.selectors import all_selectors
+from annotations.values import coltime, links
+from annotations.values.bodies import Body
+from annotations.values.drafts import TargetDraft
+from annotations.values.notes import colour_of, note_in
+from annotations.values.passage_status import PassageStatus
+from annotations.values.pieces import LONG_TEXT
+from annotations.values.w3c.bodies import further_comments, tags_of, with_content
+from annotations.values.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import NotFound
 from dwan_wire.text import fold, sort_key
@@ -36,6 +37,16 @@ class Content(models.Model):
     @property
     def body(self) -> Body:
         return Body(self.body_content, self.body_type, self.body_is_xml)
+
+    @property
+    def colour(self) -> str:
+        return colour_of(self.body, self.w3c or {})
+
+    def headline_after(self, headline: str, body: Body) -> str:
+        """ELAN's headline is the start of its message, so it follows an edit of that."""
+        was_start = coltime.is_start_of(self.headline, note_in(self.body).text)
+        is_kept = headline == self.headline and was_start and coltime.elan_link(body)
+        return coltime.headline_for(note_in(body).text) if is_kept else headline
 
     def set_content(self, headline: str, body: Body) -> None:
         self.headline = headline

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from annotations.drafts import TargetDraft
 from annotations.models import Annotation, Target, TargetUse
 from annotations.signals import targets_created, targets_reused
-from annotations.w3c.selectors import relinked
+from annotations.values.drafts import TargetDraft
+from annotations.values.w3c.selectors import relinked
 from dwan_wire.database.statements import insert
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import referenced_id

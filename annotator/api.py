@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Annotation
-from annotations.w3c.values import Json
+from annotations.values.w3c.json_ld import Json
 from annotator import services
 from annotator.notes import PageNotes
 from annotator.targets import as_shown

@@ -3,15 +3,14 @@
 from dataclasses import replace
 
 from annotations import services
-from annotations.drafts import Draft
 from annotations.models import Annotation
+from annotations.values.drafts import Draft
 from dwan_wire.hrefs import parse_id
 from notebooks.models import Notebook
 from notebooks.services import create_annotation_in
 from principals.api import fetch_principal
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 
 
 def audiences_of(caller: Principal) -> list[dict[str, str]]:

@@ -2,8 +2,8 @@ from typing import Any
 
 from django import forms
 
-from annotations.addresses.address import Address
 from annotations.forms import AddressesForm, with_scheme
+from annotations.values.addresses.address import Address
 from dwan_wire.http.forms import PageForm, TextField
 
 

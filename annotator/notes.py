@@ -5,15 +5,15 @@ from functools import cached_property
 
 from django.db.models import Q
 
-from annotations.addresses.address import Address
 from annotations.display.bodies import show_body
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
 from annotations.models import Annotation, Target
 from annotations.search.filters import has_target
-from annotations.w3c.bodies import relation_of
-from annotations.w3c.selectors import first_value
-from annotations.w3c.values import Json
+from annotations.values.addresses.address import Address
+from annotations.values.w3c.bodies import relation_of
+from annotations.values.w3c.json_ld import Json
+from annotations.values.w3c.selectors import first_value
 from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
 from cache_store.models import Copy

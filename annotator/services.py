@@ -4,14 +4,14 @@ from dataclasses import replace
 from uuid import UUID
 
 from annotations import services
-from annotations.bodies import Body
-from annotations.display.notes import with_note
-from annotations.drafts import Draft
 from annotations.importing.entries import imported_id
 from annotations.models import Annotation
-from annotations.w3c.bodies import with_tags_and_relation
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft
+from annotations.values.notes import with_note
+from annotations.values.w3c.bodies import with_tags_and_relation
+from annotations.values.w3c.json_ld import Json, one_or_many
 from annotations.w3c.reading import read_new
-from annotations.w3c.values import Json, one_or_many
 from annotator.audiences import create_for
 from annotator.targets import stored_targets
 from dwan_wire.database.transactions import one_transaction

@@ -2,10 +2,10 @@
 
 from itertools import chain, repeat
 
-from annotations.addresses.address import Address
-from annotations.addresses.secrets import Secrets, reported_addresses
-from annotations.w3c.selectors import all_selectors
-from annotations.w3c.values import Json, string
+from annotations.values.addresses.address import Address
+from annotations.values.addresses.secrets import Secrets, reported_addresses
+from annotations.values.w3c.json_ld import Json, string
+from annotations.values.w3c.selectors import all_selectors
 
 
 def stored_targets(note: Json) -> list[Json]:

@@ -13,9 +13,9 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 
 from annotations import services
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation, TargetUse
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
 from cache_store.models import Blob, CachedRepresentation, TimedKind
 from cache_store.resources import kind_of
@@ -29,9 +29,8 @@ from dwan_wire.errors import BadInput, quoted
 from dwan_wire.http.forms import takes_files
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 
 CANNOT_ANNOTATE = (
     "Only HTML, a zip of a saved page, text, images, ELAN files, audio and video can be "

@@ -14,8 +14,8 @@ from uuid import UUID
 from django.core.management.color import no_style
 from django.db import connection, transaction
 
-from annotations import links
 from annotations.models import Annotation, Grant, Revision, Target, TargetUse
+from annotations.values import links
 from notebooks.models import Filing, Notebook, NotebookGrant
 from principals.models import Membership, Principal
 from subscriptions.models import Event, Notice, Subscription

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from annotations.email_masking import masked
+from annotations.values.email_masking import masked
 from cache_store.blobs import open_blob
 from cache_store.encodings import charset_in, decode_page
 from cache_store.models import CachedRepresentation, TimedKind

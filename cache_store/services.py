@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
 
-from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation, PassageStatus, Target, TargetUse
 from annotations.services import replace_annotation
 from annotations.signals import passages_changed
+from annotations.values.drafts import Draft, TargetDraft
 from cache_store.blobs import Spooled, with_blob
 from cache_store.models import Blob, CachedRepresentation, Copy
 from cache_store.receivers import uses_open_to

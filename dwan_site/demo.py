@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from annotations import services
-from annotations.bodies import Body
-from annotations.coltime import comment_draft
-from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation
-from annotations.text_fragments import link_with_quote
+from annotations.values.bodies import Body
+from annotations.values.coltime import comment_draft
+from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.text_fragments import link_with_quote
 from cache_store.blobs import spool
 from cache_store.services import Metadata, add_copy
 from cache_store.timed.eaf import EAF_TYPE
@@ -17,10 +17,9 @@ from cache_store.timed.files import content_link
 from dwan_wire.database.transactions import one_transaction
 from notebooks import services as notebooks
 from principals.first_run import DEMO_DOMAIN
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
 from principals.services.accounts import create_account
-from principals.sharing import Permissions
 
 GUIDE = "https://marsh-guide.example/bittern"
 SURVEY = "https://reed-survey.example/1987"
@@ -79,7 +78,9 @@ def load_demo() -> str | None:
         )
         metadata = Metadata(EAF_TYPE, "demo", file_name="interview.eaf")
         add_copy(author, holder.current_uses()[0].target, "", metadata, content)
-    comment = comment_draft(colleague, f"{RECORDING}#t=4.200/5.600;tier=Answer", COMMENT)
+    comment = comment_draft(
+        colleague.public_name, f"{RECORDING}#t=4.200/5.600;tier=Answer", COMMENT
+    )
     comment = replace(comment, headline="A local name for the bittern", permissions=readable)
     notebooks.create_annotation_in(colleague, notebook.uuid, comment)
     annotate(

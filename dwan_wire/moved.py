@@ -7,6 +7,18 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "annotations.bodies": "annotations.values.bodies",
+    "annotations.coltime": "annotations.values.coltime",
+    "annotations.display.notes": "annotations.values.notes",
+    "annotations.drafts": "annotations.values.drafts",
+    "annotations.links": "annotations.values.links",
+    "annotations.text_fragments": "annotations.values.text_fragments",
+    "annotations.time_places": "annotations.values.time_places",
+    "annotations.w3c.bodies": "annotations.values.w3c.bodies",
+    "annotations.w3c.open_annotation": "annotations.values.w3c.open_annotation",
+    "annotations.w3c.outline": "annotations.values.w3c.outline",
+    "annotations.w3c.selectors": "annotations.values.w3c.selectors",
+    "annotations.w3c.values": "annotations.values.w3c.json_ld",
     "dwan_wire.etags": "dwan_wire.http.etags",
     "dwan_wire.forms": "dwan_wire.http.forms",
     "dwan_wire.json_parsing": "dwan_wire.http.json_parsing",

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from uuid import UUID
 
 from annotations import services as annotation_services
-from annotations.drafts import Draft
 from annotations.models import Annotation
+from annotations.values.drafts import Draft
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
@@ -13,9 +13,9 @@ from dwan_wire.http.etags import check_if_match
 from notebooks.announcements import annotation_filed, announcing_grants
 from notebooks.models import Filing, Notebook
 from principals import sharing
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions, SharingChange
+from principals.sharing import SharingChange
 
 
 @dataclass(frozen=True)

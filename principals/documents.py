@@ -17,9 +17,8 @@ from dwan_wire.xml.reading import (
     text_of,
 )
 from dwan_wire.xml.writing import action, element, leaf, resource
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 
 _LEVELS = {level.label: level for level in Level} | {"reader": Level.READ, "writer": Level.WRITE}
 _USE_A_LEVEL = "Use none, read, write or all"

@@ -5,16 +5,8 @@ from typing import Any
 
 from dwan_wire.errors import BadInput, Forbidden
 from dwan_wire.hrefs import referenced_id
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal, Shared
-
-
-@dataclass(frozen=True)
-class Permissions:
-    """A public level, and a level for each principal, named by href or id."""
-
-    public: Level
-    rows: dict[str, Level] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from annotations.bodies import Body
+from annotations.values.bodies import Body
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.limits import check_limit
 from dwan_wire.xml.parsing import parse_stored

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 
-from annotations.email_masking import masked
+from annotations.values.email_masking import masked
 from dwan_wire.hrefs import absolute_url
 from principals.models import Principal
 from records.corrections_csv import accepted_corrections

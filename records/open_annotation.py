@@ -10,7 +10,7 @@ from pyoxigraph import Literal, NamedNode, Triple
 
 from annotations.sparql.graphs import graph_name
 from annotations.sparql.terms import agent_triples, term, without_addresses
-from annotations.w3c.selectors import XPOINTER
+from annotations.values.w3c.selectors import XPOINTER
 from dwan_wire.timestamps import format_time
 from records.changes import read_body
 from records.decisions import decisions_in

@@ -11,11 +11,11 @@ from rest_framework.request import Request
 
 from annotations.display.bodies import excerpt, title_of
 from annotations.dwan.listing import read_request
-from annotations.email_masking import masked, masked_headline, masked_xml
 from annotations.forms import SearchForm
 from annotations.models import Annotation
 from annotations.search.filters import search
 from annotations.search.xpath import matching_keys
+from annotations.values.email_masking import masked, masked_headline, masked_xml
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.query import Query
 from dwan_wire.http.viewsets import DwanViewSet

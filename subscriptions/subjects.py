@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import cached_property
 from uuid import UUID
 
-from annotations import links
 from annotations.forms import with_scheme
 from annotations.models import Annotation
+from annotations.values import links
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import Kind, referenced_id
 from dwan_wire.limits import check_limit

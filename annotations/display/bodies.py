@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from annotations.bodies import HTML_TYPES, Body
 from annotations.display.markup import MARKDOWN_TYPES, rendered
-from annotations.display.notes import Note, colour_of, note_in
 from annotations.models import Content
-from annotations.w3c.bodies import further_comments, linked_bodies, tags_of
-from annotations.w3c.values import Json, first_text, id_of, many
+from annotations.values.bodies import HTML_TYPES, Body
+from annotations.values.notes import Note, note_in
+from annotations.values.w3c.bodies import further_comments, linked_bodies, tags_of
+from annotations.values.w3c.json_ld import Json, first_text, id_of, many
 from dwan_wire.xml.parsing import parse_stored
 
 SUMMARIES: dict[str, Callable[[Body], str]] = {}
@@ -34,7 +34,7 @@ def show_body(content: Content) -> ShownBody:
     bodies = [content.body, *further_comments(document)]
     notes = [note, *map(note_in, bodies[1:])]
     html, *further = map(_html, bodies, notes, rendered(bodies, getattr(content, "owner_id", None)))
-    note = replace(note, colour=colour_of(content))
+    note = replace(note, colour=content.colour)
     return ShownBody(html, note, tags_of(document), further, links, provenance_of(document))
 
 

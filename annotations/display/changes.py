@@ -6,10 +6,10 @@ from typing import Any
 from django.utils.safestring import SafeString
 
 from annotations.display.differences import marked_difference
-from annotations.display.notes import note_in
 from annotations.display.targets import ShownTarget
 from annotations.models import Annotation, Revision, Target
-from annotations.w3c.bodies import tags_of
+from annotations.values.notes import note_in
+from annotations.values.w3c.bodies import tags_of
 from principals.levels import Level
 from principals.models import Principal
 

@@ -7,8 +7,8 @@ from django.utils.text import Truncator
 
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import excerpt
-from annotations.links import CONTENT_URN, ELAN_URN
 from annotations.models import Annotation, TargetUse
+from annotations.values.links import CONTENT_URN, ELAN_URN
 from principals.levels import Level
 from principals.models import Principal
 

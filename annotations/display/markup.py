@@ -11,7 +11,7 @@ from django.core.signals import request_started
 from django.dispatch import receiver
 from markdown_it import MarkdownIt
 
-from annotations.bodies import HTML_TYPES, Body
+from annotations.values.bodies import HTML_TYPES, Body
 from dwan_wire.confinement.limits import Limits
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import Refusal, Unavailable

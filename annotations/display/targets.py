@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from annotations.models import Annotation, Target, TargetUse
-from annotations.text_fragments import text_fragment_in
-from annotations.w3c.selectors import first_value
-from annotations.w3c.values import types_of
+from annotations.values.text_fragments import text_fragment_in
+from annotations.values.w3c.json_ld import types_of
+from annotations.values.w3c.selectors import first_value
 from principals.access import related_model
 from principals.models import Principal
 

@@ -29,8 +29,8 @@ from principals.documents import (
     read_permissions,
     unknown_principal_actions,
 )
-from principals.levels import Level
-from principals.sharing import Permissions, SharingChange
+from principals.levels import Level, Permissions
+from principals.sharing import SharingChange
 
 
 class AnnotationViewSet(SignedInViewSet):

@@ -2,13 +2,12 @@
 
 from django.http import HttpRequest
 
-from annotations.coltime import comment_in
-from annotations.links import ELAN_URN
 from annotations.lookups import targets_of
 from annotations.models import Annotation
-from principals.levels import Level
+from annotations.values.coltime import comment_in
+from annotations.values.links import ELAN_URN
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 
 
 def is_elan_comment(request: HttpRequest, annotation: Annotation) -> bool:

@@ -2,8 +2,8 @@
 
 from lxml import etree
 
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
 from dwan_wire.limits import check_limit
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.reading import (

@@ -10,13 +10,13 @@ from xml.sax.saxutils import escape, unescape
 from django.http import HttpRequest
 from lxml import etree
 
-from annotations.bodies import Body
-from annotations.display.notes import colour_of, note_in, with_note
 from annotations.display.targets import ShownTarget
-from annotations.drafts import Draft
 from annotations.lookups import TargetRow
 from annotations.models import Annotation, Target
-from annotations.w3c.values import as_uri, is_absolute
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft
+from annotations.values.notes import note_in, with_note
+from annotations.values.w3c.json_ld import as_uri, is_absolute
 from dwan_wire.text import clean_text
 
 _JQUERY_XML = "application/xml, text/xml, */*; q=0.01"
@@ -40,7 +40,7 @@ def shown_body(annotation: Annotation, targets: list[TargetRow]) -> Body:
     if _is_its_own(annotation.body):
         return annotation.body
     quote = ShownTarget(Target(link=targets[0].link)).quote if targets else ""
-    style = f"background-color:{colour_of(annotation) or _DEFAULT_COLOUR};"
+    style = f"background-color:{annotation.colour or _DEFAULT_COLOUR};"
     span = etree.Element(f"{{{_XHTML}}}span", nsmap={"xhtml": _XHTML}, title=quote, style=style)
     # It puts the text between two tags as it is, and parses that.
     span.text = escape(_one_line(annotation))

@@ -5,17 +5,17 @@ from itertools import groupby
 from operator import itemgetter
 
 from annotations import lookups
-from annotations.bodies import Body
 from annotations.lookups import TargetRow
 from annotations.models import Annotation, Target
 from annotations.services import Written
+from annotations.values.bodies import Body
 from dwan_wire.batches import batched
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.writing import action, element, leaf, reference_list, resource, verbatim
 from principals.documents import permissions_element, unknown_principal_actions
-from principals.sharing import Permissions
+from principals.levels import Permissions
 
 ROWS_PER_QUERY = 500
 

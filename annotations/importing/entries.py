@@ -7,14 +7,14 @@ from uuid import UUID
 
 from lxml import etree
 
-from annotations.drafts import Draft
 from annotations.dwan.reading import read_annotation
 from annotations.importing import hypothesis
 from annotations.importing.files import Item
-from annotations.links import page_key
 from annotations.targets import check_targets
+from annotations.values.drafts import Draft
+from annotations.values.links import page_key
+from annotations.values.w3c.json_ld import Json, id_of, is_absolute, many, string
 from annotations.w3c.reading import read_new
-from annotations.w3c.values import Json, id_of, is_absolute, many, string
 from dwan_wire.errors import Refusal
 from dwan_wire.limits import check_limit
 from dwan_wire.xml.parsing import Element

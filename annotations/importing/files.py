@@ -13,7 +13,7 @@ from typing import IO, Any
 import ijson
 from django.conf import settings
 
-from annotations.w3c.values import types_of
+from annotations.values.w3c.json_ld import types_of
 from dwan_wire.errors import BadInput, Refusal
 from dwan_wire.http.json_parsing import check_nesting, parse_json, storable
 from dwan_wire.limits import check_limit

@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from annotations.w3c.values import Json, first_text, many, objects, one_or_many, string, types_of
+from annotations.values.w3c.json_ld import (
+    Json,
+    first_text,
+    many,
+    objects,
+    one_or_many,
+    string,
+    types_of,
+)
 
 _WORLD = "group:__world__"
 

@@ -10,20 +10,19 @@ from uuid import UUID
 
 from django.conf import settings
 
-from annotations.drafts import Draft, TargetDraft
 from annotations.importing.entries import Entry, entry_for, imported_id
 from annotations.importing.files import items_in
 from annotations.importing.former_ids import FormerIds
-from annotations.links import annotation_id_in
 from annotations.models import Annotation
 from annotations.services import import_drafts
 from annotations.services.importing import room_for_drafts
+from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.links import annotation_id_in
 from dwan_wire.errors import BadInput, Refusal
 from dwan_wire.hrefs import href
 from principals.allowances import check_room
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Allowance, Principal
-from principals.sharing import Permissions
 
 _BATCH_ENTRIES = 500
 _BATCH_BYTES = 8 * 2**20

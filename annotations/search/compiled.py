@@ -5,10 +5,10 @@ from functools import cache
 
 from django.db.models import Q, QuerySet
 
-from annotations import links
 from annotations.models import Annotation
 from annotations.search.filters import Filters, has_target, match_mode_of
 from annotations.search.substrings import has_term, index_phrase
+from annotations.values import links
 from dwan_wire.database.statements import Statement, text_slot
 from dwan_wire.text import fold
 from principals.access import stand_in

@@ -9,12 +9,12 @@ from uuid import UUID
 from django.db.models import Case, F, Q, TextField, Value, When
 from django.db.models.functions import Concat
 
-from annotations import links
 from annotations.access import AnnotationQuerySet
-from annotations.email_masking import masked
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import Position, has_substring
+from annotations.values import links
+from annotations.values.email_masking import masked
 from dwan_wire.text import fold
 from principals.access import NOTHING, related_model
 from principals.models import Principal

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from django.db.models import Q, QuerySet
 
-from annotations.email_masking import AT_SIGN, MASK, masked, masked_headline
+from annotations.values.email_masking import AT_SIGN, MASK, masked, masked_headline
 
 _MOST_RECHECKED = 5000
 

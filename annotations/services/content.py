@@ -1,22 +1,21 @@
 from dataclasses import replace
 from uuid import UUID
 
-from annotations import coltime
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
-from annotations.links import ELAN_URN
 from annotations.models import Annotation
 from annotations.services.steps import Written, lock_for_change, record, save_content
 from annotations.signals import replied
 from annotations.targets import attach_targets, choose_targets
+from annotations.values import coltime
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.links import ELAN_URN
 from dwan_wire import timestamps
 from dwan_wire.database.statements import insert
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import new_id, referenced_id
 from principals import sharing
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 
 
 @one_transaction
@@ -99,7 +98,7 @@ def create_reply(
     if (link := coltime.elan_link(parent.body)).startswith(ELAN_URN):
         # ELAN sees only what is in its own format, and on its file.
         draft = coltime.comment_draft(
-            actor, link, body.content, uuid, coltime.thread_of(parent.body)
+            actor.public_name, link, body.content, uuid, coltime.thread_of(parent.body)
         )
     draft = replace(
         draft,

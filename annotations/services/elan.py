@@ -11,16 +11,16 @@ from uuid import UUID
 from django.db import connection
 from django.db.models import Q
 
-from annotations import coltime
-from annotations.bodies import Body
-from annotations.coltime import Comment, comment_in
-from annotations.drafts import Draft
-from annotations.links import ELAN_URN, page_hash
 from annotations.models import Annotation
 from annotations.search.filters import has_target
 from annotations.services.content import create_annotation
 from annotations.services.steps import Written, lock_for_change, save_content
-from annotations.time_places import place_in
+from annotations.values import coltime
+from annotations.values.bodies import Body
+from annotations.values.coltime import Comment, comment_in
+from annotations.values.drafts import Draft
+from annotations.values.links import ELAN_URN, page_hash
+from annotations.values.time_places import place_in
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
 from principals.levels import Level

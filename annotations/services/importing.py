@@ -1,9 +1,9 @@
 from uuid import UUID
 
-from annotations.drafts import Draft
 from annotations.models import Annotation, Target, TargetUse, Tombstone
-from annotations.pieces import LONG_TEXT
 from annotations.services.revisions import revision_of, store_revisions
+from annotations.values.drafts import Draft
+from annotations.values.pieces import LONG_TEXT
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from principals import allowances

@@ -4,7 +4,7 @@ import json
 from uuid import UUID
 
 from annotations.models import Annotation, Piece, Revision, Target
-from annotations.pieces import LONG_TEXT, pieces_of
+from annotations.values.pieces import LONG_TEXT, pieces_of
 from dwan_wire.database.statements import insert
 from principals.models import Principal
 

@@ -11,9 +11,9 @@ from annotations.signals import annotation_changed
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from principals import allowances, sharing
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions, SharingChange
+from principals.sharing import SharingChange
 from principals.signals import handing_over_work
 
 

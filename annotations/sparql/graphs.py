@@ -9,10 +9,10 @@ from uuid import UUID
 from django.dispatch import Signal
 from pyoxigraph import NamedNode, Quad, RdfFormat, Triple, parse
 
-from annotations.email_masking import masked_json
 from annotations.models import Annotation
 from annotations.sparql.json_ld import as_n_triples
 from annotations.sparql.terms import PREFIXES, agent_triples, term, without_addresses
+from annotations.values.email_masking import masked_json
 from annotations.w3c.rdf import limits_for
 from annotations.w3c.writing import Stored, document_of, w3c_path
 from dwan_wire.confinement.pool import TooCostly, confined

@@ -6,8 +6,8 @@ from typing import Any
 
 from pyoxigraph import RdfFormat, parse, serialize
 
+from annotations.values.w3c.json_ld import as_uri, is_absolute
 from annotations.w3c.rdf import self_contained
-from annotations.w3c.values import as_uri, is_absolute
 
 _LINK_KEYS = ("id", "source", "target")
 _MOST_GROWTH = 50

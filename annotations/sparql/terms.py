@@ -5,7 +5,7 @@ from typing import Any
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from annotations.email_masking import ADDRESS_PROPERTY, masked
+from annotations.values.email_masking import ADDRESS_PROPERTY, masked
 from annotations.w3c import rdf
 from principals.models import Principal
 

@@ -11,18 +11,17 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from annotations import services
-from annotations.bodies import Body
 from annotations.display.differences import marked_difference
 from annotations.display.targets import show_targets
-from annotations.drafts import Draft
 from annotations.forms import CreateForm, EditForm, NoteForm, ReplyForm
 from annotations.models import Annotation
 from annotations.services.once import create_once
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft
 from annotations.views.reading import heading, render_annotation
 from dwan_wire.errors import Stale
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 from principals.views.access import signed_in
 
 

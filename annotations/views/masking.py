@@ -4,7 +4,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
-from annotations.email_masking import masked
+from annotations.values.email_masking import masked
 from principals.views.access import visitor
 
 View = Callable[..., HttpResponse]

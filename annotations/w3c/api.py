@@ -14,14 +14,14 @@ from rest_framework.request import Request
 
 from annotations import services
 from annotations.access import AnnotationQuerySet
-from annotations.drafts import Draft
-from annotations.email_masking import masked_json
 from annotations.models import Annotation, Tombstone
 from annotations.search.filters import with_link
+from annotations.values.drafts import Draft
+from annotations.values.email_masking import masked_json
+from annotations.values.w3c.json_ld import Json
 from annotations.w3c.containers import Container
 from annotations.w3c.reading import read_new, read_replacement
 from annotations.w3c.responses import JSON_LD, MEDIA_TYPES, linked_data_response
-from annotations.w3c.values import Json
 from annotations.w3c.writing import document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
 from dwan_wire.hrefs import absolute_url, parse_id
@@ -30,9 +30,8 @@ from dwan_wire.http.json_parsing import read_json
 from dwan_wire.http.negotiation import preferred_type
 from dwan_wire.http.query import Query
 from principals.api import SignedInViewSet
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions
 from principals.views.access import visitor
 
 _RESOURCE_LINKS = (

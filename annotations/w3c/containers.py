@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from django.db.models import Count, Max
 
 from annotations.access import AnnotationQuerySet
-from annotations.w3c.values import CONTEXT, Json
+from annotations.values.w3c.json_ld import CONTEXT, Json
 from annotations.w3c.writing import document_of, load, w3c_path
 from dwan_wire.errors import NotFound
 from dwan_wire.timestamps import format_time

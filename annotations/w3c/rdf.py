@@ -5,7 +5,7 @@ import logging
 from functools import cache
 from typing import Any
 
-from annotations.w3c.values import Json, as_uri, many
+from annotations.values.w3c.json_ld import Json, as_uri, many
 from dwan_wire.confinement.limits import Limits
 from dwan_wire.confinement.pool import TooCostly, confined
 from dwan_wire.errors import NotAcceptable

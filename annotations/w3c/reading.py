@@ -6,14 +6,12 @@ from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
-from annotations.links import annotation_id_in
-from annotations.w3c import outline
-from annotations.w3c.bodies import main_body
-from annotations.w3c.open_annotation import from_open_annotation
-from annotations.w3c.selectors import link_of
-from annotations.w3c.values import (
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.links import annotation_id_in
+from annotations.values.w3c import outline
+from annotations.values.w3c.bodies import main_body
+from annotations.values.w3c.json_ld import (
     CONTEXT,
     Json,
     first_text,
@@ -23,6 +21,8 @@ from annotations.w3c.values import (
     one_or_many,
     types_of,
 )
+from annotations.values.w3c.open_annotation import from_open_annotation
+from annotations.values.w3c.selectors import link_of
 from annotations.w3c.writing import Stored, supplied_by_server, target_form, with_copies
 from dwan_wire import timestamps
 from dwan_wire.errors import BadInput, Conflict

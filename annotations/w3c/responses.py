@@ -2,8 +2,8 @@ import json
 
 from django.http import HttpResponse
 
+from annotations.values.w3c.json_ld import CONTEXT, Json
 from annotations.w3c.rdf import serialise_rdf
-from annotations.w3c.values import CONTEXT, Json
 
 JSON_LD = f'application/ld+json; profile="{CONTEXT}"'
 MEDIA_TYPES = ("application/ld+json", "application/json", "text/turtle", "application/rdf+xml")

@@ -9,13 +9,13 @@ from uuid import UUID
 
 from django.conf import settings
 
-from annotations.coltime import elan_link
-from annotations.links import page_key
 from annotations.models import Annotation, Target, TargetUse
-from annotations.w3c import outline
-from annotations.w3c.bodies import textual_body
-from annotations.w3c.selectors import selector_for
-from annotations.w3c.values import CONTEXT, Json, as_uri, many, one_or_many
+from annotations.values.coltime import elan_link
+from annotations.values.links import page_key
+from annotations.values.w3c import outline
+from annotations.values.w3c.bodies import textual_body
+from annotations.values.w3c.json_ld import CONTEXT, Json, as_uri, many, one_or_many
+from annotations.values.w3c.selectors import selector_for
 from dwan_wire.batches import batched
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time

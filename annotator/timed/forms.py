@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from annotations.forms import KeyedForm
-from annotations.time_places import TimePlace, format_clock, parse_clock
+from annotations.values.time_places import TimePlace, format_clock, parse_clock
 from annotator.audiences import audiences_of
 from annotator.timed.services import AS_THE_FILE
 from cache_store.timed.files import Showing

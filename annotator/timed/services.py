@@ -1,13 +1,14 @@
 from dataclasses import replace
 from uuid import UUID
 
-from annotations import coltime, services
-from annotations.bodies import Body
-from annotations.display.notes import note_in, with_note
-from annotations.drafts import Draft, TargetDraft
-from annotations.links import ELAN_URN
+from annotations import services
 from annotations.models import Annotation
-from annotations.time_places import TimePlace
+from annotations.values import coltime
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.links import ELAN_URN
+from annotations.values.notes import note_in, with_note
+from annotations.values.time_places import TimePlace
 from annotator.audiences import create_for
 from cache_store.timed.files import Showing
 from principals.models import Principal
@@ -50,5 +51,5 @@ def _draft(
             place = replace(place, start=0, end=showing.transcription.duration or None)
         link += f"#{place.elan_fragment()}"
         if link.startswith(ELAN_URN):
-            return coltime.comment_draft(actor, link, text, uuid)
+            return coltime.comment_draft(actor.public_name, link, text, uuid)
     return Draft(coltime.headline_for(text), Body(text), [TargetDraft(link)], uuid=uuid)

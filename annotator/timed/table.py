@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from django.utils.safestring import SafeString, mark_safe
 
-from annotations.time_places import TimePlace, format_clock
+from annotations.values.time_places import TimePlace, format_clock
 from cache_store.timed.eaf import Segment, Transcription
 
 

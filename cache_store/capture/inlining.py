@@ -12,7 +12,7 @@ from django.conf import settings
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 from tinycss2 import ast
 
-from annotations.addresses.secrets import Secrets, reported_addresses
+from annotations.values.addresses.secrets import Secrets, reported_addresses
 from cache_store.capture.scrubbing import remove_secrets, remove_unseen_markup
 from cache_store.encodings import decode_page
 from cache_store.markup import parse_page

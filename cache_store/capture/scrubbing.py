@@ -6,8 +6,8 @@ from collections import defaultdict
 from django.conf import settings
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from annotations.addresses.address import Address
-from annotations.addresses.secrets import Secrets
+from annotations.values.addresses.address import Address
+from annotations.values.addresses.secrets import Secrets
 
 _ADDRESSES = {"action", "cite", "data-dwan-src", "formaction", "href", "src", "xlink:href"}
 # What HTML itself shows, or tells a screen reader. The rest is for scripts and servers.

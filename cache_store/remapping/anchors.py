@@ -7,9 +7,9 @@ from typing import Any
 
 from selectolax.lexbor import SelectolaxError
 
-from annotations.text_fragments import text_fragment_in
-from annotations.w3c.selectors import all_selectors, first_value
-from annotations.w3c.values import Json, objects, string, types_of
+from annotations.values.text_fragments import text_fragment_in
+from annotations.values.w3c.json_ld import Json, objects, string, types_of
+from annotations.values.w3c.selectors import all_selectors, first_value
 from cache_store.remapping import xpointer
 from cache_store.remapping.page_text import HtmlText, PageText, Span, squeeze
 from cache_store.remapping.quotes import Quote, find_in_original

@@ -9,10 +9,10 @@ from functools import partial
 from django.db.models import Q, QuerySet
 
 from annotations.access import TargetUseQuerySet
-from annotations.addresses.address import Address
-from annotations.display.notes import note_in
 from annotations.models import PassageStatus, Target, TargetUse
 from annotations.search.filters import on_page
+from annotations.values.addresses.address import Address
+from annotations.values.notes import note_in
 from cache_store.contents import page_in, text_in
 from cache_store.models import CachedRepresentation, Copy
 from cache_store.remapping.anchors import Anchor, anchor_for

@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from rapidfuzz.distance import Indel
 
-from annotations.passage_status import PassageStatus
+from annotations.values.passage_status import PassageStatus
 from cache_store.remapping.alignment import Alignment
 from cache_store.remapping.anchors import Anchor, through_last_words
 from cache_store.remapping.page_text import PageText, Span, squeeze

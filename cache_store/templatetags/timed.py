@@ -3,9 +3,9 @@ from typing import Any
 from django import template
 from django.db.models import Q
 
-from annotations.links import ELAN_URN, page_hash
 from annotations.models import Annotation, Target, TargetUse
-from annotations.time_places import format_clock, without_place
+from annotations.values.links import ELAN_URN, page_hash
+from annotations.values.time_places import format_clock, without_place
 from cache_store.models import CachedRepresentation
 from cache_store.timed.comments import place_of
 from principals.views.access import visitor

@@ -6,14 +6,14 @@ from functools import cached_property
 
 from django.db.models import Q
 
-from annotations.coltime import elan_link
 from annotations.display.bodies import ShownBody, show_body
 from annotations.display.threads import Reply, threads_of
-from annotations.links import page_hash, page_key
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.substrings import has_substring
-from annotations.time_places import TimePlace, place_in, without_place
-from annotations.w3c.values import string, types_of
+from annotations.values.coltime import elan_link
+from annotations.values.links import page_hash, page_key
+from annotations.values.time_places import TimePlace, place_in, without_place
+from annotations.values.w3c.json_ld import string, types_of
 from cache_store.timed.eaf import Transcription
 from cache_store.timed.files import Showing
 

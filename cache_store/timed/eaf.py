@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from urllib.parse import unquote
 
-from annotations.links import ELAN_URN
+from annotations.values.links import ELAN_URN
 from cache_store.timed.slots import Slots
 from dwan_wire.xml.parsing import Element, parse_xml
 

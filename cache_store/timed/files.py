@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 from django.db.models import Q
 
-from annotations.links import CONTENT_URN, page_hash
 from annotations.models import Annotation, TargetUse
-from annotations.time_places import without_place
+from annotations.values.links import CONTENT_URN, page_hash
+from annotations.values.time_places import without_place
 from cache_store.contents import read_whole
 from cache_store.models import CachedRepresentation, TimedKind
 from cache_store.timed.eaf import Transcription, file_name_in, read_eaf

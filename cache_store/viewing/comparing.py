@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from django.utils.safestring import SafeString
 
 from annotations.display.differences import marked_difference
-from annotations.drafts import TargetDraft
 from annotations.models import TargetUse
-from annotations.w3c.selectors import link_of
+from annotations.values.drafts import TargetDraft
+from annotations.values.w3c.selectors import link_of
 from cache_store.contents import page_in, text_in, text_of
 from cache_store.models import CachedRepresentation
 from cache_store.remapping import xpointer

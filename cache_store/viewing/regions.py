@@ -9,7 +9,7 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 
 from annotations.models import Target
-from annotations.w3c.selectors import first_value
+from annotations.values.w3c.selectors import first_value
 from cache_store.blobs import open_blob
 from cache_store.models import CachedRepresentation
 

@@ -6,7 +6,6 @@ from functools import cached_property
 from django.utils.safestring import SafeString
 
 from annotations.display.bodies import excerpt
-from annotations.display.notes import colour_of
 from annotations.models import Target, TargetUse
 from cache_store.contents import page_in, text_in
 from cache_store.models import CachedRepresentation
@@ -32,7 +31,7 @@ class Entry:
 
     @property
     def colour(self) -> str:
-        return colour_of(self.use.annotation) or DEFAULT_COLOUR
+        return self.use.annotation.colour or DEFAULT_COLOUR
 
     @property
     def title(self) -> str:

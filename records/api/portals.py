@@ -9,8 +9,8 @@ from pyoxigraph import RdfFormat, serialize
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 
-from annotations.email_masking import masked
 from annotations.sparql.terms import PREFIXES
+from annotations.values.email_masking import masked
 from cache_store.serving import file_response
 from dwan_wire.errors import NotFound, quoted
 from dwan_wire.hrefs import absolute_url

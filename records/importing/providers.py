@@ -6,7 +6,7 @@ from urllib.parse import quote, urlsplit
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from annotations.links import page_key
+from annotations.values.links import page_key
 from cache_store.capture.fetching import Fetcher
 from dwan_wire.errors import BadInput, quoted
 from principals.models import Principal

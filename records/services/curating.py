@@ -2,8 +2,8 @@ from collections import Counter
 from dataclasses import replace
 from uuid import UUID
 
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Forbidden, quoted
 from principals.models import Principal

@@ -6,18 +6,18 @@ from uuid import UUID
 from django.db.models import Q
 
 from annotations import services
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
 from annotations.models import Annotation
 from annotations.services.steps import refuse_if_frozen
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
 from cache_store.models import Copy
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Conflict
 from dwan_wire.limits import check_limit
-from principals.levels import Level
+from principals.levels import Level, Permissions
 from principals.models import Principal
-from principals.sharing import Permissions, SharingChange
+from principals.sharing import SharingChange
 from records.changes import Change, Checker, as_body, corrected, read_body
 from records.documents.configuration import MASS, configuration
 from records.models import RecordAnnotation, RecordVersion

@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 
 from django.db.models import Max
 
-from annotations.links import page_key
+from annotations.values.links import page_key
 from cache_store.blobs import Spooled, spool, with_blob
 from cache_store.models import Blob, CachedRepresentation
 from cache_store.services import Metadata, represent

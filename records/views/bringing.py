@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from annotations.links import annotation_id_in
+from annotations.values.links import annotation_id_in
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import absolute_url
 from dwan_wire.http.forms import PageForm, takes_files

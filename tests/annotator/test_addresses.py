@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 import pytest
 
-from annotations.addresses.address import Address
 from annotations.models import Annotation, Target
+from annotations.values.addresses.address import Address
 from cache_store.capture.rechecking import recheck
 from tests.annotator.test_sidebar_routes import listing, save
 from tests.support.documents import MULTIPART, annotation_xml, id_of, png, upload_body

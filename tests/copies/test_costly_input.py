@@ -4,9 +4,9 @@ from urllib.parse import quote
 
 import pytest
 
-from annotations.bodies import Body
 from annotations.models import Annotation
 from annotations.services import change_sharing
+from annotations.values.bodies import Body
 from principals.sharing import SharingChange
 from tests.copies.test_viewer import framed
 from tests.support.documents import annotation_xml, id_of, target_xml, text_body, xml_body

@@ -11,14 +11,14 @@ from dataclasses import replace
 
 from django.test import override_settings
 
-from annotations.bodies import Body
 from annotations.display.markup import render_here
 from annotations.dwan.reading import read_annotation
 from annotations.importing.entries import entry_for
 from annotations.importing.files import items_in
-from annotations.links import page_key, site_of
-from annotations.time_places import TimePlace
-from annotations.w3c.values import as_uri
+from annotations.values.bodies import Body
+from annotations.values.links import page_key, site_of
+from annotations.values.time_places import TimePlace
+from annotations.values.w3c.json_ld import as_uri
 from annotator.timed.table import table_rows
 from cache_store.capture.inlining import Inlining
 from cache_store.markup import parse_html

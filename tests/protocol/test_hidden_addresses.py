@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import pytest
 from pypdf import PdfReader
 
-from annotations.email_masking import masked
+from annotations.values.email_masking import masked
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml, text_body
 from tests.support.pages import browse
 from tests.support.records import RENAMING, abcd, bring, decide, propose, unit

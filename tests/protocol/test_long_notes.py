@@ -5,7 +5,7 @@ import json
 import pytest
 
 from annotations.models import Piece, Revision
-from annotations.pieces import pieces_of
+from annotations.values.pieces import pieces_of
 from tests.support.documents import access_xml, annotation_xml, body_xml, id_of, text_body
 from tests.support.pages import browse
 from tests.support.storage import database_bytes, prose, used

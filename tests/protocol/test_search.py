@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 import pytest
 from django.db import connection
 
-from annotations.links import page_key
 from annotations.models import Annotation
 from annotations.search.filters import Filters, search
+from annotations.values.links import page_key
 from tests.support.documents import annotation_xml, body_xml, id_of, text_body, xml_body
 
 SAME_PAGE = [

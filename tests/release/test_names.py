@@ -72,7 +72,7 @@ def test_an_old_name_gives_the_very_same_module(old, new):
 
 
 def test_an_old_name_works_as_a_programs_first_import():
-    start = "import django, sys; from dwan_wire import multipart; from annotations.links import *"
+    start = "from annotations.links import page_key; from dwan_wire import multipart"
     subprocess.run([sys.executable, "-c", start], check=True, cwd=ROOT)
 
 

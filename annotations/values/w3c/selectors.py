@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import unquote
 
-from annotations.text_fragments import TextFragment, link_with_quote, text_fragment_in
-from annotations.w3c.values import Json, id_of, objects, one_or_many, string, types_of
+from annotations.values.text_fragments import TextFragment, link_with_quote, text_fragment_in
+from annotations.values.w3c.json_ld import Json, id_of, objects, one_or_many, string, types_of
 
 MEDIA_FRAGMENTS = "http://www.w3.org/TR/media-frags/"
 XPOINTER = "http://tools.ietf.org/rfc/rfc3023"

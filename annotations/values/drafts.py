@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from annotations.bodies import Body
-from principals.sharing import Permissions
+from annotations.values.bodies import Body
+from principals.levels import Permissions
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,12 @@ from datetime import UTC, datetime
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from annotations.bodies import Body
-from annotations.drafts import Draft, TargetDraft
+from annotations.values.bodies import Body
+from annotations.values.drafts import Draft, TargetDraft
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import BadInput
 from dwan_wire.xml.parsing import Element, parse_stored
 from dwan_wire.xml.writing import standalone
-from principals.models import Principal
 
 _NAMESPACE = "http://mpi.nl/tools/coltime"
 _PREFIXES = {"c": _NAMESPACE}
@@ -109,16 +108,16 @@ def dated_now(body: Body) -> Body:
 
 
 def comment_draft(
-    author: Principal, link: str, message: str, key: uuid.UUID | None = None, thread: str = ""
+    author: str, link: str, message: str, key: uuid.UUID | None = None, thread: str = ""
 ) -> Draft:
     """As ELAN itself would post it: the place is in the body, and the target is the bare URN."""
     key, placeholder = key or hrefs.new_id(), f"target_{uuid.uuid4().hex}"
-    now, name = timestamps.format_time(timestamps.now()), author.public_name
+    now = timestamps.format_time(timestamps.now())
     make = ElementMaker(namespace=_NAMESPACE, nsmap={None: _NAMESPACE})
     metadata = {
-        "Initials": "".join(word[0] for word in name.split()[:4]).upper(),
+        "Initials": "".join(word[0] for word in author.split()[:4]).upper(),
         "ThreadID": thread,
-        "Sender": name,
+        "Sender": author,
         "Recipient": "",
         "CreationDate": now,
         "ModificationDate": now,

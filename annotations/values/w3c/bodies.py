@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from copy import deepcopy
 from typing import Any
 
-from annotations.bodies import Body
-from annotations.w3c.values import Json, first_text, id_of, many, string
+from annotations.values.bodies import Body
+from annotations.values.w3c.json_ld import Json, first_text, id_of, many, string
 
 
 def main_body(document: Json) -> Body:

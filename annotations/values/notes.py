@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 from lxml import etree
 
-from annotations import coltime
-from annotations.bodies import Body
-from annotations.models import Content
-from annotations.time_places import place_in
-from annotations.w3c.values import objects, string
+from annotations.values import coltime
+from annotations.values.bodies import Body
+from annotations.values.time_places import place_in
+from annotations.values.w3c.json_ld import Json, objects, string
 from dwan_wire.errors import BadInput
 from dwan_wire.xml.parsing import Element, parse_stored, parse_xml_text
 from dwan_wire.xml.writing import standalone
@@ -45,11 +44,11 @@ def note_in(body: Body) -> Note:
     return Note("".join(holder.itertext()), place=str(place_in(coltime.annotated_file(root))))
 
 
-def colour_of(content: Content) -> str:
+def colour_of(body: Body, document: Json) -> str:
     """From Wired-Marker's style, or from a W3C stylesheet. It is safe to put into CSS."""
-    sheets = objects((content.w3c or {}).get("stylesheet"))
+    sheets = objects(document.get("stylesheet"))
     colour = _BACKGROUND.search(" ".join(string(sheet.get("value")) for sheet in sheets))
-    return colour[1] if colour else note_in(content.body).colour
+    return colour[1] if colour else note_in(body).colour
 
 
 def with_note(body: Body, text: str) -> Body:
@@ -65,13 +64,6 @@ def with_note(body: Body, text: str) -> Body:
     holder[:] = []
     holder.text = text
     return coltime.dated_now(replace(body, content=standalone(root)))
-
-
-def headline_after(content: Content, headline: str, body: Body) -> str:
-    """ELAN's headline is the start of its message, so it follows an edit of that."""
-    was_start = coltime.is_start_of(content.headline, note_in(content.body).text)
-    is_kept = headline == content.headline and was_start and coltime.elan_link(body)
-    return coltime.headline_for(note_in(body).text) if is_kept else headline
 
 
 def _holder(root: Element) -> Element | None:

@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 
 from django.conf import settings
 
-from annotations.addresses.address import Address
+from annotations.values.addresses.address import Address
 
 _MAX_SECRETS = 24
 _MAX_REPORTED = 50

@@ -8,7 +8,7 @@ import hashlib
 from collections import defaultdict
 from typing import Any
 
-from annotations.w3c.selectors import link_of
+from annotations.values.w3c.selectors import link_of
 from dwan_wire.errors import BadInput, quoted
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from annotations.markup_text import text_of_html, text_of_xml
+from annotations.values.markup_text import text_of_html, text_of_xml
 from dwan_wire.errors import BadInput
 from dwan_wire.xml.parsing import Element, parse_stored, parse_xml_text
 from dwan_wire.xml.writing import standalone

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from annotations.w3c.values import Json, many, one_or_many, types_of
+from annotations.values.w3c.json_ld import Json, many, one_or_many, types_of
 
 _NAMES = {
     "@id": "id",

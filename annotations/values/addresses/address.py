@@ -3,9 +3,9 @@
 import re
 from urllib.parse import quote, unquote
 
-from annotations.addresses.credentials import Parameter, credentials_among
-from annotations.addresses.sign_ins import without_sign_ins
-from annotations.links import page_hash
+from annotations.values.addresses.credentials import Parameter, credentials_among
+from annotations.values.addresses.sign_ins import without_sign_ins
+from annotations.values.links import page_hash
 
 # The path, the query, and the fragment, which may have a query of its own.
 _SECTION = re.compile(r"[^?#]+|\?[^#]*|#[^?#]*")

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import quote, unquote
 
-from annotations.coltime import HEADLINE_LENGTH
+from annotations.values.coltime import HEADLINE_LENGTH
 
 MASK = "[address removed]"
 AT_SIGN = r"[@＠﹫]|%(?:25)*40|&(?:amp;)*(?:#0*64|#[xX]0*40|commat;)"

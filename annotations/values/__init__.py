@@ -1,0 +1,1 @@
+"""What annotations are made of, with no database behind it."""
