@@ -20,7 +20,7 @@ from annotations.models import (
 )
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
-from annotations.targets import attach_targets, choose_targets
+from annotations.services.targets import attach_targets, choose_targets
 from annotations.values.bodies import Body
 from annotations.values.drafts import TargetDraft
 from dwan_wire.errors import Refusal

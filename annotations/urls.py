@@ -1,9 +1,9 @@
 from django.urls import path, re_path
 
 from annotations.dwan.api import AnnotationViewSet, TargetViewSet
+from annotations.pages import editing, history, listing, reading, sharing, transfer
+from annotations.pages.reading import or_page_for_browsers
 from annotations.sparql.endpoint import SparqlViewSet
-from annotations.views import editing, history, listing, reading, sharing, transfer
-from annotations.views.reading import or_page_for_browsers
 from annotations.w3c import api as w3c
 from dwan_wire.http.routes import route
 

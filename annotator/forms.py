@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from annotations.forms import AddressesForm, with_scheme
+from annotations.pages.forms import AddressesForm, with_scheme
 from annotations.values.addresses.address import Address
 from dwan_wire.http.forms import PageForm, TextField
 

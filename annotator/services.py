@@ -4,8 +4,8 @@ from dataclasses import replace
 from uuid import UUID
 
 from annotations import services
-from annotations.importing.entries import imported_id
 from annotations.models import Annotation
+from annotations.services.once import derived_id
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft
 from annotations.values.notes import with_note
@@ -26,7 +26,7 @@ _STYLE_CLASS = "highlight"
 @one_transaction
 def save_new_note(actor: Principal, note: Json) -> Annotation:
     """Its id comes from the draft's key, so a draft that is sent again makes no second note."""
-    uuid = imported_id(actor, f"draft {note['key']}")
+    uuid = derived_id(actor, f"draft {note['key']}")
     if Annotation.objects.filter(uuid=uuid).exists():
         return edit_note(actor, uuid, note, if_match=None)
     if note["parent"]:

@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST
 
 from annotations.display.targets import ShownTarget
 from annotations.models import Annotation, Target, TargetUse
-from annotations.views.masking import hiding_addresses
-from annotations.views.reading import heading
+from annotations.pages.masking import hiding_addresses
+from annotations.pages.reading import heading
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture

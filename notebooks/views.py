@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from annotations.display.lists import page_of
-from annotations.views.sharing import selected_ids
+from annotations.pages.sharing import selected_ids
 from dwan_wire.errors import Forbidden, NotFound
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.query import Query

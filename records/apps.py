@@ -11,9 +11,11 @@ class RecordsConfig(AppConfig):
 
     def ready(self) -> None:
         from annotations.display.bodies import SUMMARIES
-        from records import changes, signals  # noqa: F401
+        from annotations.display.lists import PLACE_NAMES
+        from records import changes, signals, uris  # noqa: F401
 
         SUMMARIES[f"{{{changes.NAMESPACE}}}proposal"] = changes.summary_of
+        PLACE_NAMES["a specimen record"] = uris.is_record_uri
         checks.register(check_configuration)
 
 

@@ -12,6 +12,7 @@ from dwan_wire.hrefs import UUID_PATTERN
 from dwan_wire.text import clean_text
 from records.models import Record, RecordVersion, path_hash
 
+_RECORDS = "/services/records/"
 _VERSIONED = re.compile(r"(?P<ids>.+)/(?P<number>[0-9]{1,18})/(?P<format>[^/]+)", re.DOTALL)
 
 
@@ -41,9 +42,13 @@ def current_at(path: str) -> RecordVersion | None:
     return next(filter(None, found), None)
 
 
+def is_record_uri(uri: str) -> bool:
+    return _RECORDS in uri
+
+
 def stored_version(uri: str) -> RecordVersion | None:
     """Without a version in the URI, the current one."""
-    path = unquote(uri.strip().partition("#")[0].partition("/services/records/")[2])
+    path = unquote(uri.strip().partition("#")[0].partition(_RECORDS)[2])
     return (version_at(path) or current_at(path)) if path else None
 
 

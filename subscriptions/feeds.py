@@ -11,8 +11,8 @@ from rest_framework.request import Request
 
 from annotations.display.bodies import excerpt, title_of
 from annotations.dwan.listing import read_request
-from annotations.forms import SearchForm
 from annotations.models import Annotation
+from annotations.pages.forms import SearchForm
 from annotations.search.filters import search
 from annotations.search.xpath import matching_keys
 from annotations.values.email_masking import masked, masked_headline, masked_xml

@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import cached_property
 from uuid import UUID
 
-from annotations.forms import with_scheme
 from annotations.models import Annotation
+from annotations.pages.forms import with_scheme
 from annotations.values import links
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import Kind, referenced_id

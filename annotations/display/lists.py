@@ -1,6 +1,7 @@
 """A page of a list of annotations. It is never counted, since counting takes as long as listing."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from django.utils.text import Truncator
@@ -13,6 +14,12 @@ from principals.levels import Level
 from principals.models import Principal
 
 PAGE_SIZE = 25
+
+PLACE_NAMES: dict[str, Callable[[str], bool]] = {
+    "an uploaded file": lambda link: link.startswith(CONTENT_URN),
+    "an ELAN file": lambda link: link.startswith(ELAN_URN),
+}
+"""What to call a link whose site says little. A higher app adds its own."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +67,5 @@ def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page
 
 
 def _name_of(link: str, site: str) -> str:
-    if "/services/records/" in link:
-        return "a specimen record"
-    if link.startswith(CONTENT_URN):
-        return "an uploaded file"
-    return "an ELAN file" if link.startswith(ELAN_URN) else site or Truncator(link).chars(40)
+    names = (name for name, is_such in PLACE_NAMES.items() if is_such(link))
+    return next(names, site or Truncator(link).chars(40))

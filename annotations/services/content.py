@@ -3,8 +3,8 @@ from uuid import UUID
 
 from annotations.models import Annotation
 from annotations.services.steps import Written, lock_for_change, record, save_content
+from annotations.services.targets import attach_targets, choose_targets
 from annotations.signals import replied
-from annotations.targets import attach_targets, choose_targets
 from annotations.values import coltime
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft

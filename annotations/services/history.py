@@ -2,8 +2,8 @@ from uuid import UUID
 
 from annotations.models import Annotation, Revision, Target
 from annotations.services.steps import lock_for_change, save_content
+from annotations.services.targets import attach_targets
 from annotations.signals import forget_former_targets, forget_unused_pieces
-from annotations.targets import attach_targets
 from annotations.values.bodies import Body
 from annotations.values.coltime import dated_now
 from dwan_wire.database.transactions import one_transaction

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from annotations.forms import KeyedForm
+from annotations.pages.forms import KeyedForm
 from annotations.values.time_places import TimePlace, format_clock, parse_clock
 from annotator.audiences import audiences_of
 from annotator.timed.services import AS_THE_FILE

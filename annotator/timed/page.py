@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 from django.http import HttpRequest
 
 from annotations.models import Annotation
+from annotations.pages.reading import heading
 from annotations.values.time_places import TimePlace, place_in
-from annotations.views.reading import heading
 from annotator.timed.forms import CommentForm, RecordingForm
 from annotator.timed.table import table_rows
 from cache_store.timed.comments import MOST_COMMENTS, Comment, comments_on, resolved

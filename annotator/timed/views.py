@@ -9,13 +9,13 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from annotations.forms import KeyedForm
 from annotations.models import Annotation
+from annotations.pages.forms import KeyedForm
+from annotations.pages.masking import hiding_addresses
 from annotations.services import create_reply
 from annotations.services.once import create_once
 from annotations.values.bodies import Body
 from annotations.values.time_places import TimePlace, place_in
-from annotations.views.masking import hiding_addresses
 from annotator import uploads
 from annotator.timed.forms import AnswerForm, CommentForm, RecordingForm
 from annotator.timed.page import list_context, page_context

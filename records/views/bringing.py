@@ -23,7 +23,7 @@ from records.importing.providers import biocase_url, fetch_records
 from records.importing.run import RecordImport
 from records.models import RecordVersion
 from records.services.versions import Supply
-from records.uris import annotation_at, stored_version, version_named
+from records.uris import annotation_at, is_record_uri, stored_version, version_named
 
 
 class UploadForm(PageForm):
@@ -86,7 +86,7 @@ def _search_url(query: Query) -> str:
 
 
 def _open_stored(uri: str) -> HttpResponse:
-    if "/services/records/" in uri:
+    if is_record_uri(uri):
         return _to_editor(version_named(uri))
     if uuid := annotation_at(
         unquote(uri.partition("/services/annotations/")[2])

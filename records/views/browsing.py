@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from annotations.views.masking import hiding_addresses
+from annotations.pages.masking import hiding_addresses
 from dwan_wire.errors import NotFound
 from dwan_wire.hrefs import absolute_url
 from dwan_wire.http.paging import Slice

@@ -13,8 +13,8 @@ from django.test import override_settings
 
 from annotations.display.markup import render_here
 from annotations.dwan.reading import read_annotation
-from annotations.importing.entries import entry_for
-from annotations.importing.files import items_in
+from annotations.transfer.importing.entries import entry_for
+from annotations.transfer.importing.files import items_in
 from annotations.values.bodies import Body
 from annotations.values.links import page_key, site_of
 from annotations.values.time_places import TimePlace

@@ -6,8 +6,8 @@ import tracemalloc
 
 import pytest
 
-from annotations.importing import files
-from annotations.importing.run import Import
+from annotations.transfer.importing import files
+from annotations.transfer.importing.run import Import
 from dwan_wire.errors import Refusal
 from dwan_wire.xml.streaming import XmlStream
 from tests.support.documents import annotation_xml

@@ -8,8 +8,8 @@ from uuid import UUID
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 
-from annotations import exporting
 from annotations.search.filters import Filters, search
+from annotations.transfer import exporting
 from dwan_wire.text import clean_text
 from principals.management.accounts import account_named
 from principals.models import Principal

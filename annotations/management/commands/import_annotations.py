@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from tqdm import tqdm
 
-from annotations.importing.run import Import
+from annotations.transfer.importing.run import Import
 from dwan_wire.errors import Refusal
 from dwan_wire.files import seekable_input
 from principals.levels import Level

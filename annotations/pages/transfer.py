@@ -3,11 +3,11 @@
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
 
-from annotations import exporting
-from annotations.forms import ImportForm, SearchForm
-from annotations.importing.run import Import
+from annotations.pages.forms import ImportForm, SearchForm
+from annotations.pages.listing import notebooks_of
 from annotations.search.filters import search
-from annotations.views.listing import notebooks_of
+from annotations.transfer import exporting
+from annotations.transfer.importing.run import Import
 from dwan_wire.hrefs import absolute_url
 from dwan_wire.http.forms import takes_files
 from dwan_wire.http.progress import progress_page

@@ -9,9 +9,9 @@ from django.template.defaultfilters import pluralize
 
 from annotations import services
 from annotations.access import filer_holds_all
-from annotations.forms import PublishForm, ShareSeveralForm
 from annotations.models import Annotation
-from annotations.views.reading import heading
+from annotations.pages.forms import PublishForm, ShareSeveralForm
+from annotations.pages.reading import heading
 from dwan_wire.hrefs import parse_id
 from principals.access import related_model
 from principals.levels import Level

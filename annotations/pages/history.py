@@ -10,8 +10,8 @@ from annotations.display.bodies import show_body
 from annotations.display.changes import describe_changes
 from annotations.display.targets import ShownTarget
 from annotations.models import Annotation, Target
+from annotations.pages.reading import heading
 from annotations.services.history import find_version
-from annotations.views.reading import heading
 from principals.levels import Level
 from principals.models import Principal
 from principals.views.access import signed_in

@@ -13,12 +13,12 @@ from django.views.decorators.http import require_POST
 from annotations import services
 from annotations.display.differences import marked_difference
 from annotations.display.targets import show_targets
-from annotations.forms import CreateForm, EditForm, NoteForm, ReplyForm
 from annotations.models import Annotation
+from annotations.pages.forms import CreateForm, EditForm, NoteForm, ReplyForm
+from annotations.pages.reading import heading, render_annotation
 from annotations.services.once import create_once
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft
-from annotations.views.reading import heading, render_annotation
 from dwan_wire.errors import Stale
 from principals.levels import Level, Permissions
 from principals.models import Principal

@@ -1,16 +1,14 @@
 """From an item of a file to a draft with a lasting identity."""
 
-import hashlib
 import json
 from dataclasses import dataclass, replace
-from uuid import UUID
 
 from lxml import etree
 
 from annotations.dwan.reading import read_annotation
-from annotations.importing import hypothesis
-from annotations.importing.files import Item
-from annotations.targets import check_targets
+from annotations.services.targets import check_targets
+from annotations.transfer.importing import hypothesis
+from annotations.transfer.importing.files import Item
 from annotations.values.drafts import Draft
 from annotations.values.links import page_key
 from annotations.values.w3c.json_ld import Json, id_of, is_absolute, many, string
@@ -19,7 +17,6 @@ from dwan_wire.errors import Refusal
 from dwan_wire.limits import check_limit
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.reading import child_text
-from principals.models import Principal
 
 
 @dataclass(frozen=True)
@@ -30,12 +27,6 @@ class Entry:
     """The same whenever this annotation is imported again."""
     may_be_public: bool = True
     parent: str = ""
-
-
-def imported_id(owner: Principal, identity: str) -> UUID:
-    """Derived, so that a second import finds the first, and a reply its parent in any order."""
-    digest = hashlib.sha256(f"{owner.uuid} {identity}".encode()).hexdigest()
-    return UUID("abcdef"[int(digest[32:40], 16) % 6] + digest[1:32], version=4)
 
 
 def entry_for(item: Item) -> Entry | None:

@@ -10,12 +10,13 @@ from uuid import UUID
 
 from django.conf import settings
 
-from annotations.importing.entries import Entry, entry_for, imported_id
-from annotations.importing.files import items_in
-from annotations.importing.former_ids import FormerIds
 from annotations.models import Annotation
 from annotations.services import import_drafts
 from annotations.services.importing import room_for_drafts
+from annotations.services.once import derived_id
+from annotations.transfer.importing.entries import Entry, entry_for
+from annotations.transfer.importing.files import items_in
+from annotations.transfer.importing.former_ids import FormerIds
 from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.links import annotation_id_in
 from dwan_wire.errors import BadInput, Refusal
@@ -84,7 +85,7 @@ class Import:
             try:
                 if entry := entry_for(item):
                     pickle.dump(entry, spool)
-                    self._ids.add(entry.former_id, imported_id(self.owner, entry.identity))
+                    self._ids.add(entry.former_id, derived_id(self.owner, entry.identity))
                     self.total += 1
             except Refusal as refusal:
                 self.refused += 1
@@ -96,14 +97,14 @@ class Import:
     def _drafts(self, batch: list[Entry]) -> dict[UUID, Draft]:
         # An export of this server's own annotations, and parents from an earlier import.
         named = [annotation_id_in(entry.former_id) for entry in batch]
-        named += [imported_id(self.owner, entry.parent) for entry in batch if entry.parent]
+        named += [derived_id(self.owner, entry.parent) for entry in batch if entry.parent]
         owned = Annotation.objects.filter(owner=self.owner, uuid__in=filter(None, named))
         present = set(owned.values_list("uuid", flat=True))
         drafts = {}
         for entry in batch:
             if annotation_id_in(entry.former_id) not in present:
                 public = self.public if entry.may_be_public else Level.NONE
-                drafts[imported_id(self.owner, entry.identity)] = replace(
+                drafts[derived_id(self.owner, entry.identity)] = replace(
                     entry.draft,
                     targets=self._targets(entry, present),
                     permissions=Permissions(public),
@@ -113,7 +114,7 @@ class Import:
     def _targets(self, entry: Entry, present: set[UUID]) -> list[TargetDraft]:
         """A reply points at its parent's new home. Without a parent, it stays on its page."""
         if entry.parent:
-            parent = imported_id(self.owner, entry.parent)
+            parent = derived_id(self.owner, entry.parent)
             if parent in present or self._ids.get(entry.parent):
                 return [TargetDraft(href("annotations", parent))]
         return [

@@ -11,11 +11,11 @@ from django.utils.cache import patch_vary_headers
 from annotations.display.bodies import show_body
 from annotations.display.targets import show_targets
 from annotations.display.threads import threads_of
-from annotations.forms import ReplyForm
 from annotations.models import Annotation
+from annotations.pages.forms import ReplyForm
+from annotations.pages.listing import notebooks_of
+from annotations.pages.masking import hiding_addresses
 from annotations.values.email_masking import masked_headline
-from annotations.views.listing import notebooks_of
-from annotations.views.masking import hiding_addresses
 from dwan_wire.hrefs import absolute_url, referenced_id
 from principals.access import related_model
 from principals.levels import Level

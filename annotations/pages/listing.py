@@ -4,8 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from annotations.display.lists import page_of
-from annotations.forms import SearchForm
 from annotations.models import Annotation
+from annotations.pages.forms import SearchForm
 from annotations.search.filters import search
 from principals.access import related_model
 from principals.first_run import has_accounts
