@@ -17,12 +17,11 @@ from annotations.models import Annotation, TargetUse
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
+from cache_store.formats import FORMATS, recognise
+from cache_store.formats.base import Format
 from cache_store.models import Blob, CachedRepresentation, TimedKind
-from cache_store.resources import kind_of
 from cache_store.services import Metadata, join_copy, represent
-from cache_store.timed.eaf import EAF_TYPE, read_eaf
 from cache_store.timed.files import content_link
-from cache_store.timed.recognising import recognise
 from cache_store.uploads import check_room_for
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, quoted
@@ -32,11 +31,6 @@ from dwan_wire.text import clean_text
 from principals.levels import Level, Permissions
 from principals.models import Principal
 
-CANNOT_ANNOTATE = (
-    "Only HTML, a zip of a saved page, text, images, ELAN files, audio and video can be "
-    "annotated here."
-)
-
 
 @dataclass(frozen=True)
 class Upload:
@@ -45,19 +39,26 @@ class Upload:
     content: Spooled
 
     @cached_property
+    def format(self) -> type[Format]:
+        return recognise(self.metadata.resource(self.content))
+
+    @property
     def timed_kind(self) -> str:
-        return recognise(self.content.file, self.metadata.media_type).kind
+        return self.format(self.metadata.resource(self.content)).facts().timed_kind
 
     def check(self) -> None:
-        if self.timed_kind == TimedKind.TRANSCRIPTION:
-            check_limit("DWAN_MAX_PAGE_BYTES", self.content.size, "The transcription")
-            self.content.file.seek(0)
-            charset = self.metadata.charset_of(self.content) or None
-            confined("The transcription", read_eaf, self.content.file.read(), charset)
-        elif self.metadata.file_name.lower().endswith(".eaf"):
-            raise BadInput("This is no ELAN file: it does not start with ANNOTATION_DOCUMENT.")
-        elif not self.timed_kind and kind_of(self.metadata.media_type) == "other":
-            raise BadInput(CANNOT_ANNOTATE)
+        name = self.metadata.file_name.lower()
+        for claimed in FORMATS:
+            if name.endswith(claimed.suffixes) and claimed is not self.format:
+                raise BadInput(f"This is no {claimed.label}, though its name says so.")
+        if self.format is Format:
+            labels = ", ".join(each.label for each in FORMATS)
+            raise BadInput(f"This kind of file cannot be annotated. These can: {labels}.")
+        if self.format.has_text:
+            subject = f"The {self.format.label}"
+            check_limit("DWAN_MAX_PAGE_BYTES", self.content.size, subject)
+            whole = self.metadata.resource(self.content, self.content.size)
+            confined(subject, self.format(whole).check)
 
     def check_is_recording(self) -> None:
         if self.timed_kind not in (TimedKind.AUDIO, TimedKind.VIDEO):
@@ -83,9 +84,8 @@ def received(file: UploadedFile) -> Iterator[Upload]:
     with spool(file.chunks()) as content:
         metadata = Metadata(media_type, "DWAN", "upload", file_name=name)
         upload = Upload(content_link(content.sha256), metadata, content)
-        if upload.timed_kind == TimedKind.TRANSCRIPTION:
-            upload = replace(upload, metadata=replace(metadata, media_type=EAF_TYPE))
-        yield upload
+        media_type = upload.format.media_type or media_type
+        yield replace(upload, metadata=replace(metadata, media_type=media_type))
 
 
 def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> CachedRepresentation:

@@ -57,7 +57,7 @@ def annotate_copy(request: HttpRequest, caller: Principal, cid: UUID) -> HttpRes
     if shown.cached.timed_kind:
         return _opened(shown.cached)
     if shown.kind == "other":
-        raise BadInput(uploads.CANNOT_ANNOTATE)
+        raise BadInput("This kind of file cannot be annotated.")
     target = ShownTarget(shown.target)
     # A page's copy that was kept for one of its images belongs to the page that had the image.
     scope = (
@@ -76,7 +76,7 @@ def annotate_copy(request: HttpRequest, caller: Principal, cid: UUID) -> HttpRes
 def unmarked_copy(request: HttpRequest, caller: Principal, cid: UUID) -> HttpResponse:
     shown = Viewer(CachedRepresentation.objects.fetch(caller, cid), caller)
     document, policy = shown.document(is_marked=False), INERT_POLICY
-    if document is None:
+    if document is None or shown.kind == "image":
         document = format_html(
             '<!doctype html><title>Image</title><img src="{}" data-dwan-src="{}" alt="The image" '
             'style="max-width: 100%">',

@@ -26,7 +26,7 @@ class CachedRepresentationAdmin(base.Unchangeable, base.BaseAdmin):
     list_filter = ["created"]
     search_fields = ["media_type", "tool", "uploader__username", "blob__sha256"]
     fields = ["content", "media_type", "charset", "tool", "kind", "blob", "uploader", "created"]
-    fields += ["file_name", "timed_kind", "elan_urn"]
+    fields += ["file_name", "format", "timed_kind", "elan_urn"]
     inlines = [Copies]
 
     @admin.display(ordering="blob__size")

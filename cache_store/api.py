@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from annotations.models import Target
 from cache_store import services
 from cache_store.capture.pages import completed
+from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
 from cache_store.uploads import check_room_for, named_annotation, read_fragment, read_upload
@@ -29,9 +30,9 @@ class CachedRepresentationViewSet(SignedInViewSet):
         check_room_for(request._request, self.caller)
         completes = Query(request).choice("complete", ("false", "true"), default="false") == "true"
         with read_upload(request._request) as (metadata, content), ExitStack() as stack:
-            if completes and metadata.media_type == "text/html":
+            if completes and recognise(metadata.resource(content)).has_parts:
                 content = stack.enter_context(completed(content, target.link, self.caller))
-                metadata = replace(metadata, charset="utf-8")
+                metadata = replace(metadata, media_type="text/html", charset="utf-8")
             cached = services.add_copy(
                 self.caller, target, read_fragment(fragment, target), metadata, content, annotation
             )

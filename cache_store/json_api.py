@@ -8,8 +8,9 @@ from rest_framework.response import Response
 from annotations.models import Target
 from cache_store.capture.pages import capture
 from cache_store.contents import FileText
+from cache_store.formats.html.page import Html
+from cache_store.passages.on_page import Remapped, remap, uses_shown_at
 from cache_store.remapping.page_text import PageText
-from cache_store.remapping.pages import Remapped, remap, uses_shown_at
 from cache_store.resources import Resource
 from cache_store.uploads import named_annotation
 from dwan_wire.errors import BadInput
@@ -43,7 +44,8 @@ def _read_page(sent: Any) -> tuple[str, PageText]:
     link = clean_text(sent["link"])
     check_limit("DWAN_MAX_LINK_BYTES", len(link.encode()), "The link")
     if given == ["html"]:
-        return link, FileText(Resource(link, "text/html", "utf-8", clean_text(content).encode()))
+        page = Resource(link, "text/html", "utf-8", clean_text(content).encode())
+        return link, FileText(Html(page))
     return link, PageText(content)
 
 

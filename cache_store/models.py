@@ -73,6 +73,7 @@ class CachedRepresentation(Counted):
     file_name = models.TextField(blank=True, help_text="Of what was uploaded in a page.")
 
     # Read from the content when it is stored.
+    format = models.CharField(max_length=20, blank=True, db_default="", default="")
     timed_kind = models.CharField("runs in time as", max_length=13, choices=TimedKind, blank=True)
     elan_urn = models.CharField("ELAN URN", max_length=200, blank=True)
 

@@ -9,9 +9,11 @@ from annotations.services import replace_annotation
 from annotations.signals import passages_changed
 from annotations.values.drafts import Draft, TargetDraft
 from cache_store.blobs import Spooled, with_blob
+from cache_store.formats import recognise
+from cache_store.formats.base import START_BYTES
 from cache_store.models import Blob, CachedRepresentation, Copy
 from cache_store.receivers import uses_open_to
-from cache_store.timed.recognising import recognise
+from cache_store.resources import Resource
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Conflict, Forbidden
@@ -34,6 +36,12 @@ class Metadata:
     def charset_of(self, content: Spooled) -> str:
         # Wired-Marker saves every page as UTF-8, and leaves its `meta` element as it was.
         return self.charset or ("utf-8" if content.is_utf8 else "")
+
+    def resource(self, content: Spooled, most_bytes: int = START_BYTES) -> Resource:
+        content.file.seek(0)
+        return Resource(
+            "", self.media_type, self.charset_of(content), content.file.read(most_bytes)
+        )
 
 
 def add_copy(
@@ -145,16 +153,19 @@ def remove_copy(actor: Principal, target_uuid: UUID, cached_uuid: UUID) -> bool:
 def represent(
     blob: Blob, metadata: Metadata, content: Spooled, uploader: Principal | None
 ) -> CachedRepresentation:
-    timed = recognise(content.file, metadata.media_type)
+    start = metadata.resource(content)
+    opened = recognise(start)(start)
+    facts = opened.facts()
     return CachedRepresentation.objects.create(
         blob=blob,
         media_type=metadata.media_type,
-        charset=metadata.charset_of(content),
+        charset=start.charset,
         tool=metadata.tool,
         kind=metadata.kind,
         was_captured=metadata.was_captured,
         file_name=metadata.file_name,
-        timed_kind=timed.kind,
-        elan_urn=timed.elan_urn,
+        format=opened.name,
+        timed_kind=facts.timed_kind,
+        elan_urn=facts.elan_urn,
         uploader=uploader,
     )

@@ -16,12 +16,11 @@ from annotations.pages.reading import heading
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
-from cache_store.contents import may_hold_an_address
+from cache_store.contents import may_hold_an_address, open_copy
 from cache_store.models import CachedRepresentation
-from cache_store.remapping.pages import uses_on_page
+from cache_store.passages.comparing import Comparison
+from cache_store.passages.on_page import uses_on_page
 from cache_store.serving import file_response, framed_response
-from cache_store.viewing.comparing import Comparison
-from cache_store.viewing.regions import size_of
 from cache_store.viewing.viewer import Viewer
 from dwan_wire.errors import BadInput, NotFound, TooLarge, TooMany
 from dwan_wire.hrefs import parse_id
@@ -50,7 +49,7 @@ def viewer(request: HttpRequest, cid: UUID, problem: str = "") -> HttpResponse:
     if problem:
         context |= {"kind": "other", "problem": problem}
     if shown.kind == "image":
-        context["size"] = size_of(shown.cached)
+        context["size"] = open_copy(cached).facts().size
     return render(request, "cache_store/viewer.html", context)
 
 

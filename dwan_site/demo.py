@@ -11,8 +11,8 @@ from annotations.values.coltime import comment_draft
 from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.text_fragments import link_with_quote
 from cache_store.blobs import spool
+from cache_store.formats.transcription.elan import ElanTranscription
 from cache_store.services import Metadata, add_copy
-from cache_store.timed.eaf import EAF_TYPE
 from cache_store.timed.files import content_link
 from dwan_wire.database.transactions import one_transaction
 from notebooks import services as notebooks
@@ -76,7 +76,7 @@ def load_demo() -> str | None:
         holder = annotate(
             author, "An interview about the marsh", Body(""), content_link(content.sha256)
         )
-        metadata = Metadata(EAF_TYPE, "demo", file_name="interview.eaf")
+        metadata = Metadata(ElanTranscription.media_type, "demo", file_name="interview.eaf")
         add_copy(author, holder.current_uses()[0].target, "", metadata, content)
     comment = comment_draft(
         colleague.public_name, f"{RECORDING}#t=4.200/5.600;tier=Answer", COMMENT

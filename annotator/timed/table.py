@@ -6,7 +6,7 @@ from urllib.parse import quote
 from django.utils.safestring import SafeString, mark_safe
 
 from annotations.values.time_places import TimePlace, format_clock
-from cache_store.timed.eaf import Segment, Transcription
+from cache_store.formats.transcription.eaf import Segment, Transcription
 
 
 def table_rows(transcription: Transcription, asked: TimePlace) -> SafeString:

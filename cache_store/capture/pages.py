@@ -1,6 +1,5 @@
 """Capturing a target's page."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -11,15 +10,14 @@ from annotations.models import Target
 from cache_store import services
 from cache_store.blobs import Spooled, spool
 from cache_store.capture.fetching import Fetcher
-from cache_store.capture.inlining import Inlining
+from cache_store.formats import recognise
+from cache_store.formats.html.inlining import Inlining
 from cache_store.models import CachedRepresentation
-from cache_store.resources import Resource, kind_of
+from cache_store.resources import Resource
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import Refusal
 from dwan_wire.limits import check_limit
 from principals.models import Principal
-
-_LOOKS_LIKE_HTML = re.compile(rb"(?i)\W*(!doctype html|html|head|body)")
 
 
 def snapshot(link: str, user: Principal | None, stored: str = "") -> Resource:
@@ -29,11 +27,8 @@ def snapshot(link: str, user: Principal | None, stored: str = "") -> Resource:
     """
     fetcher = Fetcher(user)
     page = fetcher.get(link)
-    if not page.media_type:
-        is_html = _LOOKS_LIKE_HTML.match(page.content[:500])
-        page = replace(page, media_type="text/html" if is_html else "application/octet-stream")
-    if kind_of(page.media_type) != "html":
-        return page
+    if not recognise(page).has_parts:
+        return replace(page, media_type=page.media_type or "application/octet-stream")
     whole = _inlined(Inlining(page, link, stored or link), lambda: fetcher)
     return Resource(page.url, "text/html", "utf-8", whole)
 

@@ -11,9 +11,10 @@ from cache_store.blobs import spool
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import metadata_of, snapshot
 from cache_store.contents import text_in, text_of
+from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation, Copy
+from cache_store.passages.on_page import remap, uses_on_page
 from cache_store.remapping.page_text import PageText
-from cache_store.remapping.pages import remap, uses_on_page
 from dwan_wire.errors import Refusal
 
 
@@ -53,7 +54,7 @@ def recheck(link: str) -> Outcome:
             raise
         text: PageText | None = PageText("")
     else:
-        text = text_in(page)
+        text = text_in(recognise(page)(page))
         with spool([page.content]) as content:
             behind = _lacking_this_version(
                 list(uses.filter(annotation__frozen=False)), content.sha256, text

@@ -1,0 +1,1 @@
+"""Texts and anchors in, places out. It imports no model."""

@@ -14,7 +14,7 @@ from annotations.values.coltime import elan_link
 from annotations.values.links import page_hash, page_key
 from annotations.values.time_places import TimePlace, place_in, without_place
 from annotations.values.w3c.json_ld import string, types_of
-from cache_store.timed.eaf import Transcription
+from cache_store.formats.transcription.eaf import Transcription
 from cache_store.timed.files import Showing
 
 MOST_COMMENTS = 1000

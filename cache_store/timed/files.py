@@ -8,9 +8,9 @@ from django.db.models import Q
 from annotations.models import Annotation, TargetUse
 from annotations.values.links import CONTENT_URN, page_hash
 from annotations.values.time_places import without_place
-from cache_store.contents import read_whole
+from cache_store.contents import open_copy
+from cache_store.formats.transcription.eaf import Transcription, file_name_in
 from cache_store.models import CachedRepresentation, TimedKind
-from cache_store.timed.eaf import Transcription, file_name_in, read_eaf
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, TooLarge
 from principals.models import Principal
@@ -25,8 +25,8 @@ def content_link(sha256: str) -> str:
 
 # A copy never changes, and the viewer asks again every few seconds for its comments.
 @lru_cache(maxsize=3)
-def _transcription_in(cached: CachedRepresentation, _: str) -> Transcription:
-    return confined("The transcription", read_eaf, read_whole(cached), cached.charset or None)
+def _transcription_in(cached: CachedRepresentation, _: str) -> Transcription | None:
+    return confined("The transcription", open_copy(cached).transcription)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,11 @@ class TimedFile:
         names = (file_name_in(link) for link in self.links if "/" in link)
         return self.cached.file_name or next(names, "")
 
-    def read(self) -> Transcription:
+    @property
+    def is_transcription(self) -> bool:
+        return self.cached.timed_kind == TimedKind.TRANSCRIPTION
+
+    def read(self) -> Transcription | None:
         return _transcription_in(self.cached, self.cached.blob.sha256)
 
     def beside(self, *kinds: str, or_at: list[str] | None = None) -> list["TimedFile"]:
@@ -80,12 +84,13 @@ class Showing:
         self.opened = self.main = TimedFile(cached, visitor)
         self.transcription: Transcription | None = None
         self.recordings = [self.opened]
-        is_recording = cached.timed_kind != TimedKind.TRANSCRIPTION
+        is_recording = not self.opened.is_transcription
         if is_recording:
             transcriptions = self.opened.beside(TimedKind.TRANSCRIPTION)
             self.main = next(filter(_can_be_read, transcriptions), self.opened)
-        if self.main.cached.timed_kind == TimedKind.TRANSCRIPTION:
+        if self.main.is_transcription:
             self.transcription = self.main.read()
+        if self.transcription:
             # A path on someone's own disk could be anybody's.
             urls = [file.url for file in self.transcription.media if file.url.startswith("http")]
             self.recordings = self.main.beside(TimedKind.AUDIO, TimedKind.VIDEO, or_at=urls)

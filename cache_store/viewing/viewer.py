@@ -6,24 +6,38 @@ from functools import cached_property
 from django.utils.safestring import SafeString
 
 from annotations.display.bodies import excerpt
-from annotations.models import Target, TargetUse
-from cache_store.contents import page_in, text_in
+from annotations.models import PassageStatus, Target, TargetUse
+from annotations.values.regions import Shape, as_svg, shapes_in
+from cache_store.contents import format_of, open_copy, text_in
+from cache_store.formats.base import Format, Mark
 from cache_store.models import CachedRepresentation
+from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
-from cache_store.remapping.pages import remap
 from cache_store.remapping.placing import Placement
-from cache_store.resources import Resource, kind_of
-from cache_store.viewing.highlights import DEFAULT_COLOUR, Mark, highlighted
-from cache_store.viewing.regions import shapes_of
 from dwan_wire.confinement.pool import confined
 from principals.models import Principal
+
+DEFAULT_COLOUR = "#f3cb52"
 
 
 @dataclass(frozen=True)
 class Entry:
     use: TargetUse
     placement: Placement | None = None
-    shapes: SafeString | None = None
+
+    @cached_property
+    def region(self) -> tuple[Shape, ...]:
+        return shapes_in(self.use.target.selectors, self.use.target.fragment)
+
+    @property
+    def shapes(self) -> SafeString:
+        return as_svg(self.region)
+
+    def mark(self) -> Mark:
+        if self.placement is None:
+            return Mark(self.name, self.colour, self.title, shapes=self.region)
+        is_changed = self.placement.status == PassageStatus.CHANGED
+        return Mark(self.name, self.colour, self.title, self.placement.span, is_changed)
 
     @property
     def name(self) -> str:
@@ -45,7 +59,7 @@ class Entry:
 
 class Viewer:
     def __init__(self, cached: CachedRepresentation, visitor: Principal | None) -> None:
-        self.cached, self.kind = cached, kind_of(cached.media_type)
+        self.cached, self.kind = cached, format_of(cached).name
         readable = TargetUse.objects.readable(visitor)
         joined = readable.filter(copies__cached=cached)
         first = joined.select_related("target").order_by("pk").first()
@@ -61,8 +75,8 @@ class Viewer:
         self._uses = readable.filter(pk__in=on_page.values("pk").union(joined.values("pk")))
 
     @cached_property
-    def _page(self) -> Resource | None:
-        return page_in(self.cached)
+    def _page(self) -> Format:
+        return open_copy(self.cached, self.target.link.partition("#")[0])
 
     @cached_property
     def _text(self) -> PageText | None:
@@ -76,7 +90,7 @@ class Viewer:
             else {}
         )
         entries = [
-            Entry(use, placed.get(use.pk), shapes_of(use.target) if self.kind == "image" else None)
+            Entry(use, placed.get(use.pk))
             for use in self._uses.select_related("annotation__owner", "target").order_by("pk")
         ]
         return sorted(
@@ -87,17 +101,7 @@ class Viewer:
         )
 
     def document(self, *, is_marked: bool = True) -> str | None:
-        if self._page is None:
+        if self._page.stage == "download":
             return None
-        marks = [
-            Mark(
-                entry.name,
-                entry.placement.span,
-                entry.colour,
-                entry.title,
-                entry.placement.status == "changed",
-            )
-            for entry in (self.entries() if is_marked else ())
-            if entry.placement and entry.placement.span
-        ]
-        return confined("The page", highlighted, self._page, marks)
+        marks = [entry.mark() for entry in self.entries()] if is_marked else []
+        return confined("The page", self._page.document, marks)

@@ -4,7 +4,7 @@ import pytest
 
 from bench.remapping import real_revisions, score
 from bench.remapping_cases import KINDS, generate, is_right
-from cache_store.markup import decode_page, parse_html
+from cache_store.formats.html.markup import decode_page, parse_html
 from cache_store.remapping.page_text import HtmlText
 from tests.support.documents import LINK, annotation_xml, xml_body
 from tests.support.passages import PARAGRAPHS, REVISED, annotate, as_html, quoting, remap

@@ -1,25 +1,9 @@
-import io
-import zipfile
-
 import pytest
 
 from annotations.models import Annotation
-from tests.support.documents import LINK, annotation_xml
-from tests.support.pages import browse
+from tests.support.documents import LINK, annotation_xml, zipped
+from tests.support.pages import browse, framed
 from tests.support.passages import PARAGRAPHS, annotate, as_html, quoting
-
-
-def zipped(**entries):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in entries.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def framed(caller, cached):
-    return browse(caller, browse(caller, cached).root.find(".//iframe").get("src"))
-
 
 SAVED = {
     "saved/index.html": '<link rel="stylesheet" href="a b/s.css">' + as_html(PARAGRAPHS),

@@ -20,17 +20,17 @@ from annotations.values.links import page_key, site_of
 from annotations.values.time_places import TimePlace
 from annotations.values.w3c.json_ld import as_uri
 from annotator.timed.table import table_rows
-from cache_store.capture.inlining import Inlining
-from cache_store.markup import parse_html
-from cache_store.reading import read_text
+from cache_store.formats import recognise
+from cache_store.formats.base import Mark
+from cache_store.formats.html.inlining import Inlining
+from cache_store.formats.html.markup import parse_html
+from cache_store.formats.html.page import Html
+from cache_store.formats.transcription.eaf import read_eaf
+from cache_store.passages.jobs import place_by_copy, read_text
 from cache_store.remapping import xpointer
 from cache_store.remapping.anchors import Anchor
 from cache_store.remapping.page_text import HtmlText, Span
-from cache_store.remapping.passages import place_by_copy
 from cache_store.resources import Resource
-from cache_store.timed.eaf import read_eaf
-from cache_store.timed.recognising import recognise
-from cache_store.viewing.highlights import Mark, highlighted
 from dwan_wire.errors import Refusal
 from dwan_wire.http.multipart import MultipartReader
 from dwan_wire.text import clean_text
@@ -97,16 +97,16 @@ def _check_inert(html, forbidden):
 
 def html_copy(data):
     copy = Resource("https://example.org/?token=a1b2c3d4e5f6g7h8", "text/html", "", data)
-    text = read_text(copy)
+    text = read_text(Html(copy))
     anchor = Anchor(position=Span(len(text) // 3, len(text)))
-    (found,) = place_by_copy(text, copy, [(anchor, "")])
+    (found,) = place_by_copy(text, Html(copy), [(anchor, "")])
     marks = (
-        [Mark("a", found[1], "red", "A"), Mark("b", Span(0, len(text)), "red", "B")]
+        [Mark("a", "red", "A", found[1]), Mark("b", "red", "B", Span(0, len(text)))]
         if found
         else []
     )
     assert found is None or found[0].status == "intact"
-    assert highlighted(copy, marks)
+    assert Html(copy).document(marks)
     job = Inlining(copy, copy.url, is_from_browser=True)
     if isinstance(lacking := job.attempt({}), list):
         job.attempt(dict.fromkeys(lacking, replace(copy, media_type="text/css")))
@@ -123,7 +123,8 @@ def imports(data):
 
 
 def eaf(data):
-    recognise(io.BytesIO(data), "")
+    file = Resource("", "", "", data)
+    recognise(file)(file).facts()
     with suppress(Refusal):
         transcription = read_eaf(data)
         assert len(transcription.segments) <= data.count(b"ANNOTATION") or b"\0" in data

@@ -1,6 +1,8 @@
 """Requests, written as text so that they owe nothing to the code under test."""
 
+import io
 import struct
+import zipfile
 import zlib
 from xml.sax.saxutils import escape as _escape
 from xml.sax.saxutils import quoteattr
@@ -118,3 +120,11 @@ COLTIME = (
     "<ModificationDate>2020-01-01T00:00:00.000Z</ModificationDate></Metadata>"
     "<AnnotationFile>urn:x#t=0.5/1.5;tier=Gloss%20A</AnnotationFile><Message>Tone</Message></ColTime>"
 )
+
+
+def zipped(**entries):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

@@ -2,6 +2,7 @@
 
 from urllib.parse import urlencode, urljoin
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client, TestCase
 from lxml import html
 
@@ -93,3 +94,18 @@ def browse(caller, url="/"):
         if caller.principal:
             caller.visitor.sign_in(caller.principal.username)
     return caller.visitor.open(url.removeprefix("/api"))
+
+
+def framed(caller, cached):
+    return browse(caller, browse(caller, cached).root.find(".//iframe").get("src"))
+
+
+def upload(caller, url="/annotator", **files):
+    browse(caller, "/annotator")
+    client = caller.visitor.client
+    fields = {name: SimpleUploadedFile(*file) for name, file in files.items()}
+    fields |= {"action": "file", "csrfmiddlewaretoken": client.cookies["csrftoken"].value}
+    response = client.post(url, fields)
+    if response.status_code == 302:
+        return browse(caller, response["Location"])
+    return Page(caller.visitor, url, response)

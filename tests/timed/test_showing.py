@@ -1,12 +1,11 @@
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import given
 from hypothesis import strategies as st
 
 from annotations.models import Annotation
-from cache_store.timed.eaf import read_eaf
+from cache_store.formats.transcription.eaf import read_eaf
 from tests.support.documents import id_of
-from tests.support.pages import Page, browse
+from tests.support.pages import browse, upload
 from tests.support.shared_data import SHARED, needs_shared_data
 from tests.support.timed import SLOTS, aligned, eaf, referring, tier, wav
 
@@ -23,17 +22,6 @@ ROWS = [
 
 def rows_of(page):
     return [[cell.text_content() for cell in row] for row in page.root.cssselect("tbody tr")]
-
-
-def upload(caller, url="/annotator", **files):
-    browse(caller, "/annotator")
-    client = caller.visitor.client
-    fields = {name: SimpleUploadedFile(*file) for name, file in files.items()}
-    fields |= {"action": "file", "csrfmiddlewaretoken": client.cookies["csrftoken"].value}
-    response = client.post(url, fields)
-    if response.status_code == 302:
-        return browse(caller, response["Location"])
-    return Page(caller.visitor, url, response)
 
 
 @pytest.mark.parametrize("media_type", ["application/octet-stream", "text/xml", "text/html", ""])

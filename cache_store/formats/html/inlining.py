@@ -13,9 +13,9 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from tinycss2 import ast
 
 from annotations.values.addresses.secrets import Secrets, reported_addresses
-from cache_store.capture.scrubbing import remove_secrets, remove_unseen_markup
 from cache_store.encodings import decode_page
-from cache_store.markup import parse_page
+from cache_store.formats.html.markup import parse_page
+from cache_store.formats.html.scrubbing import remove_secrets, remove_unseen_markup
 from cache_store.resources import Resource
 
 Loader = Callable[[str], Resource | None]

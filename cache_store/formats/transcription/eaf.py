@@ -7,10 +7,9 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from annotations.values.links import ELAN_URN
-from cache_store.timed.slots import Slots
+from cache_store.formats.transcription.slots import Slots
 from dwan_wire.xml.parsing import Element, parse_xml
 
-EAF_TYPE = "text/x-eaf+xml"
 _URN = re.compile(rf"{ELAN_URN}[\w.:-]{{1,160}}", re.ASCII)
 # A name is written once, and shown with each of its segments.
 _MAX_TIER_NAME = 300

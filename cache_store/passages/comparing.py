@@ -8,12 +8,12 @@ from annotations.display.differences import marked_difference
 from annotations.models import TargetUse
 from annotations.values.drafts import TargetDraft
 from annotations.values.w3c.selectors import link_of
-from cache_store.contents import page_in, text_in, text_of
+from cache_store.contents import open_copy, text_in, text_of
 from cache_store.models import CachedRepresentation
+from cache_store.passages.jobs import pointer_at
+from cache_store.passages.on_page import remap
 from cache_store.remapping import xpointer
 from cache_store.remapping.page_text import PageText, Span
-from cache_store.remapping.pages import remap
-from cache_store.remapping.passages import pointer_at
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput
 from dwan_wire.http.json_parsing import storable
@@ -33,13 +33,8 @@ class Excerpt:
 class Comparison:
     def __init__(self, use: TargetUse, version: CachedRepresentation) -> None:
         self.use, self.version = use, version
-        page = page_in(version)
-        text = text_in(page)
-        if (
-            page is None
-            or text is None
-            or not (results := remap(TargetUse.objects.filter(pk=use.pk), text))
-        ):
+        text = text_in(page := open_copy(version))
+        if text is None or not (results := remap(TargetUse.objects.filter(pk=use.pk), text)):
             raise BadInput("Only a passage of text can be compared, and only with a copy of text.")
         self._page, self._text, self.found = page, text, results[0]
 

@@ -13,13 +13,13 @@ from annotations.models import PassageStatus, Target, TargetUse
 from annotations.search.filters import on_page
 from annotations.values.addresses.address import Address
 from annotations.values.notes import note_in
-from cache_store.contents import page_in, text_in
+from cache_store.contents import open_copy, text_in
+from cache_store.formats.base import Format
 from cache_store.models import CachedRepresentation, Copy
+from cache_store.passages.jobs import place_by_copy, place_by_quote
 from cache_store.remapping.anchors import Anchor, anchor_for
 from cache_store.remapping.page_text import PageText, Span
-from cache_store.remapping.passages import place_by_copy, place_by_quote
 from cache_store.remapping.placing import Placement
-from cache_store.resources import Resource
 from dwan_wire.confinement.pool import TooCostly, confined
 from dwan_wire.errors import BadInput, Refusal
 
@@ -103,7 +103,7 @@ class _Remapping:
         if not (uses := list(filter(self._is_trusted, copies))):
             return
 
-        def place(content: Resource, some: list[TargetUse]) -> None:
+        def place(content: Format, some: list[TargetUse]) -> None:
             pointers = [(self._anchors[use], copies[use].fragment) for use in some]
             found = confined("The copy", place_by_copy, self._page, content, pointers)
             for use, result in zip(some, found, strict=True):
@@ -111,8 +111,8 @@ class _Remapping:
                     self._settle(Remapped(use, result[0], copies[use].cached, result[1]))
 
         try:
-            if content := page_in(copies[uses[0]].cached):
-                text_in(content)  # If the copy itself is at fault, no passage needs trying.
+            # It is read first: if the copy itself is at fault, no passage needs trying.
+            if text_in(content := open_copy(copies[uses[0]].cached)):
                 self._together_or_apart(partial(place, content), uses)
         except TooCostly:
             self._failures.update({use.annotation.owner_id for use in uses})

@@ -1,21 +1,18 @@
-"""The text of a user's file. All of this is for a confined process."""
+"""A page as browsers save it, with its files beside it, in a zip."""
 
 import posixpath
 import zipfile
 import zlib
-from functools import lru_cache
 from io import BytesIO
 from mimetypes import guess_type
 from urllib.parse import quote, unquote, urlsplit
 
 from selectolax.lexbor import LexborHTMLParser
 
-from cache_store.capture.inlining import make_self_contained
-from cache_store.encodings import decode_page
-from cache_store.markup import parse_page
-from cache_store.remapping.page_text import HtmlText, PageText
-from cache_store.remapping.unseen import with_unseen_blanked
-from cache_store.resources import Resource, kind_of
+from cache_store.formats.html.inlining import make_self_contained
+from cache_store.formats.html.page import Html
+from cache_store.remapping.page_text import HtmlText
+from cache_store.resources import Resource
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import check_limit
 
@@ -30,28 +27,18 @@ _ZIP_ERRORS = (
 )
 
 
-# Showing a copy takes several jobs in a row, which mostly fall to the same process.
-@lru_cache(maxsize=1)
-def read(file: Resource) -> PageText:
-    match kind_of(file.media_type):
-        case "html":
-            return HtmlText(parse_page(file.content, file.media_type, file.charset))
-        case "zip":
-            return HtmlText(_zipped_page(file.content))
-    return PageText(decode_page(file.content, file.charset, is_html=False).replace("\0", "\ufffd"))
+class SavedPage(Html):
+    name, label = "zip", "zip of a saved page"
+    is_packed, has_parts = True, False
 
+    def is_recognised(self) -> bool:
+        return self.evident_type in ("application/zip", "application/x-zip-compressed")
 
-def read_text(file: Resource) -> str:
-    return read(file).text
-
-
-def read_seen_text(file: Resource) -> str:
-    page = read(file)
-    return with_unseen_blanked(page) if isinstance(page, HtmlText) else page.text
+    def text(self) -> HtmlText:
+        return HtmlText(_zipped_page(self.file.content))
 
 
 def _zipped_page(data: bytes) -> LexborHTMLParser:
-    """A page as browsers save it, with its files beside it."""
     try:
         archive = zipfile.ZipFile(BytesIO(data))
         # Only these two are inflated a piece at a time, and no further than the size declared.

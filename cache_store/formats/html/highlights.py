@@ -2,19 +2,16 @@
 
 from collections import OrderedDict, deque
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from html import escape
 from itertools import islice
+from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from cache_store.capture.inlining import disarm
-from cache_store.markup import parse_html
-from cache_store.reading import read
+from cache_store.formats.base import Mark
+from cache_store.formats.html.inlining import disarm
+from cache_store.formats.html.markup import parse_html
 from cache_store.remapping.page_text import HtmlText, PageText, Span, TextNode
-from cache_store.resources import Resource
-
-DEFAULT_COLOUR = "#f3cb52"
 
 # Past these, nothing more shows.
 _MOST_LAYERS = 4
@@ -43,22 +40,17 @@ _LOADING_ATTRIBUTES = {
 }
 
 
-@dataclass(frozen=True)
-class Mark:
-    name: str
-    span: Span
-    colour: str
-    title: str
-    is_changed: bool = False
+class _Edge(NamedTuple):
+    offset: int
+    begins: bool
+    mark: Mark
 
 
-def highlighted(copy: Resource, marks: list[Mark]) -> str:
-    """For a confined process."""
-    text = read(copy)
-    read.cache_clear()  # Its tree is about to change.
-    marks = [replace(mark, span=text.narrow(mark.span)) for mark in marks]
+def highlighted(text: PageText, marks: list[Mark]) -> str:
+    """It changes the tree of a text that has one."""
+    spans = {mark: text.narrow(mark.span) for mark in marks if mark.span}
     page = text if isinstance(text, HtmlText) else _as_html(text)
-    _mark_up(page, [mark for mark in marks if mark.span.start < mark.span.end])
+    _mark_up(page, {mark: span for mark, span in spans.items() if span.start < span.end})
     disarm(page.tree)
     _cut_links(page.tree)
     if page.tree.head:
@@ -72,13 +64,14 @@ def _as_html(plain: PageText) -> HtmlText:
     return HtmlText(parse_html(_PLAIN.format(escape(plain.text))))
 
 
-def _mark_up(page: HtmlText, marks: list[Mark]) -> None:
+def _mark_up(page: HtmlText, spans: dict[Mark, Span]) -> None:
     """One sweep over the squeezed text, however many marks there are and however they overlap."""
-    starting = deque(sorted(marks, key=lambda mark: mark.span.start))
-    ending = deque(sorted(marks, key=lambda mark: mark.span.end))
+    edges = [_Edge(span.start, True, mark) for mark, span in spans.items()]
+    edges += [_Edge(span.end - 1, False, mark) for mark, span in spans.items()]
+    waiting = deque(sorted(edges, key=lambda edge: edge.offset))
     covering = OrderedDict[Mark, None]()
     for node in (node for node in page.nodes if node.text.strip()):
-        edges = _edges_in(node, page.extents[node.node.mem_id].end, starting, ending)
+        edges = _edges_in(node, page.extents[node.node.mem_id].end, waiting)
         if not (edges or covering):
             continue
         position, begun = 0, list[Mark]()
@@ -94,20 +87,14 @@ def _mark_up(page: HtmlText, marks: list[Mark]) -> None:
         node.node.decompose()
 
 
-def _edges_in(
-    node: TextNode, end: int, starting: deque[Mark], ending: deque[Mark]
-) -> list[tuple[int, bool, Mark]]:
-    """Takes from the queues the marks that begin or end in this node, with their offsets there."""
+def _edges_in(node: TextNode, end: int, waiting: deque[_Edge]) -> list[_Edge]:
+    """Takes from the queue those whose character is in this node, and gives their offsets there."""
     text, edges = PageText(node.text), []
-
-    def character(offset: int) -> Span:
-        return text.widen(Span(offset - node.start, offset - node.start + 1))
-
-    while starting and (mark := starting[0]).span.start < end:
-        edges.append((character(mark.span.start).start, True, starting.popleft()))
-    while ending and (mark := ending[0]).span.end <= end:
-        edges.append((character(mark.span.end - 1).end, False, ending.popleft()))
-    return sorted(edges, key=lambda edge: edge[:2])
+    while waiting and waiting[0].offset < end:
+        edge = waiting.popleft()
+        character = text.widen(Span(edge.offset - node.start, edge.offset - node.start + 1))
+        edges.append(edge._replace(offset=character.start if edge.begins else character.end))
+    return sorted(edges, key=lambda edge: (edge.offset, edge.begins))
 
 
 def _insert(

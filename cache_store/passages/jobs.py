@@ -1,17 +1,26 @@
-"""Placing passages, as jobs for a confined process: texts and anchors in, places out."""
+"""Reading texts and placing passages, as jobs for a confined process."""
 
 from functools import lru_cache
 
-from cache_store.reading import read
+from cache_store.formats.base import Format, read
 from cache_store.remapping.anchors import Anchor, locate
 from cache_store.remapping.page_text import HtmlText, PageText, Span
 from cache_store.remapping.placing import Placement, Placer
+from cache_store.remapping.unseen import with_unseen_blanked
 from cache_store.remapping.xpointer import range_for
-from cache_store.resources import Resource
+
+
+def read_text(opened: Format) -> str:
+    return read(opened).text
+
+
+def read_seen_text(opened: Format) -> str:
+    page = read(opened)
+    return with_unseen_blanked(page) if isinstance(page, HtmlText) else page.text
 
 
 def place_by_copy(
-    page: str, copy: Resource, pointers: list[tuple[Anchor, str]]
+    page: str, copy: Format, pointers: list[tuple[Anchor, str]]
 ) -> list[tuple[Placement, Span] | None]:
     """Each anchor comes with its copy's fragment, and gets its span in the copy too."""
     old = read(copy)
@@ -23,7 +32,7 @@ def place_by_quote(page: str, anchors: list[Anchor]) -> list[Placement]:
     return list(map(_placer(page).from_quote, anchors))
 
 
-def pointer_at(copy: Resource, span: Span) -> str | None:
+def pointer_at(copy: Format, span: Span) -> str | None:
     """Wired-Marker's, which only HTML has."""
     page = read(copy)
     return range_for(page, page.narrow(span)) if isinstance(page, HtmlText) else None
