@@ -12,6 +12,7 @@ from annotations.values.drafts import TargetDraft
 from annotations.values.notes import colour_of, note_in
 from annotations.values.passage_status import PassageStatus
 from annotations.values.pieces import LONG_TEXT
+from annotations.values.regions import Shape, shapes_in
 from annotations.values.w3c.bodies import further_comments, tags_of, with_content
 from annotations.values.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
@@ -195,6 +196,10 @@ class Target(models.Model):
     @property
     def selectors(self) -> list[dict[str, Any]]:
         return list(all_selectors(self.w3c.get("selector"))) if isinstance(self.w3c, dict) else []
+
+    @property
+    def shapes(self) -> tuple[Shape, ...]:
+        return shapes_in(self.selectors, self.fragment)
 
 
 class TargetUse(Counted):

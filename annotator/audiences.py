@@ -5,6 +5,7 @@ from dataclasses import replace
 from annotations import services
 from annotations.models import Annotation
 from annotations.values.drafts import Draft
+from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
 from notebooks.models import Notebook
 from notebooks.services import create_annotation_in
@@ -28,6 +29,8 @@ def audiences_of(caller: Principal) -> list[dict[str, str]]:
 
 def create_for(actor: Principal, audience: str, draft: Draft) -> Annotation:
     kind, _, chosen = audience.partition(":")
+    if kind == "file":
+        raise BadInput("The audience 'file' is for a note on a transcription or recording.")
     if kind == "notebook":
         return create_annotation_in(actor, parse_id(chosen), draft)[1].annotation
     rows = {fetch_principal(chosen).href: Level.READ} if kind == "group" else {}

@@ -16,12 +16,12 @@ from annotations import services
 from annotations.models import Annotation, TargetUse
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.links import content_link
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
 from cache_store.formats import FORMATS, recognise
 from cache_store.formats.base import Format
 from cache_store.models import Blob, CachedRepresentation, TimedKind
 from cache_store.services import Metadata, join_copy, represent
-from cache_store.timed.files import content_link
 from cache_store.uploads import check_room_for
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, quoted

@@ -1,12 +1,15 @@
 from django.urls import path, re_path
 
-from annotator import connecting, views
-from annotator.api import SidebarViewSet
-from annotator.timed import views as timed
+from annotator import views
+from annotator.reader import views as reader
+from annotator.sidebar import connecting
+from annotator.sidebar.api import SidebarViewSet
+from annotator.timeline import views as timed
 from dwan_wire.http.routes import route
 
 urlpatterns = [
     route("annotator/page", SidebarViewSet, post="page"),
+    route("annotator/places", SidebarViewSet, post="places"),
     route("annotator/notes", SidebarViewSet, post="create"),
     route("annotator/notes/<aid>", SidebarViewSet, put="update"),
     route("annotator/token", SidebarViewSet, delete="revoke_token"),
@@ -14,10 +17,11 @@ urlpatterns = [
     path("annotator/connect", connecting.begin),
     path("annotator/extension", connecting.connect_extension),
     path("annotator/agree", connecting.agree, name="annotator-agree"),
-    path("annotator/copy/<uuid:cid>", views.annotate_copy, name="annotator-copy"),
-    path("annotator/copy/<uuid:cid>/document", views.unmarked_copy, name="annotator-document"),
+    path("annotator/copy/<uuid:cid>", reader.former_annotating_page, name="annotator-copy"),
+    path("annotator/copy/<uuid:cid>/document", reader.former_document, name="annotator-document"),
     re_path(r"^annotator/(?P<browser>chrome|firefox)\.zip\Z", views.extension, name="extension"),
-    path("cached/<uuid:cid>", timed.viewer, name="cached"),
+    path("cached/<uuid:cid>", reader.reader, name="cached"),
+    path("cached/<uuid:cid>/document", reader.document, name="cached-document"),
     path("cached/<uuid:cid>/comments", timed.comments, name="timed-comments"),
     path("cached/<uuid:cid>/place", timed.place, name="timed-place"),
     path("cached/<uuid:cid>/comment", timed.comment, name="timed-comment"),

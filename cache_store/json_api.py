@@ -26,7 +26,7 @@ class PagesViewSet(JsonViewSet):
         # Nothing is dropped from the text, because the offsets count in it as it was given.
         link, page = _read_page(read_json(request._request, cleaned=False))
         found = remap(uses_shown_at(link).readable(self.caller), page)
-        return Response({"results": list(map(_result, found))})
+        return Response({"results": list(map(remapped_json, found))})
 
     def capture(self, request: Request, tid: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
@@ -49,7 +49,7 @@ def _read_page(sent: Any) -> tuple[str, PageText]:
     return link, PageText(content)
 
 
-def _result(found: Remapped) -> dict[str, Any]:
+def remapped_json(found: Remapped) -> dict[str, Any]:
     placement = found.placement
     start, end = placement.span or (None, None)
     return {

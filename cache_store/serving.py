@@ -77,8 +77,11 @@ def _read(file: IO[bytes], remaining: int) -> Iterator[bytes]:
             yield chunk
 
 
-def framed_response(document: str, policy: str = INERT_POLICY) -> HttpResponse:
+def framed_response(document: str, *, loads_the_file: bool) -> HttpResponse:
     """It keeps our origin so that our page can reach in. Without scripts it cannot use that."""
+    policy = (
+        INERT_POLICY.replace("img-src data:", "img-src 'self'") if loads_the_file else INERT_POLICY
+    )
     response = HttpResponse(document)
     response["Content-Security-Policy"] = (
         f"sandbox allow-same-origin; {policy}; frame-ancestors 'self'"

@@ -15,7 +15,6 @@ urlpatterns = [
     route("cached/<cid>/content", CachedRepresentationViewSet, get="image"),
     route("remap", PagesViewSet, post="remap"),
     route("targets/<tid>/capture", PagesViewSet, post="capture"),
-    path("cached/<uuid:cid>/document", views.framed_document, name="cached-document"),
     path("cached/<uuid:cid>/file", views.file, name="cached-file"),
     path("versions", views.timeline, name="timeline"),
     path("annotations/<uuid:aid>/targets/<uuid:tid>", views.compare, name="compare"),

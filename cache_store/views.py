@@ -1,4 +1,3 @@
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -6,60 +5,24 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
-from django.views.decorators.clickjacking import xframe_options_sameorigin
 from django.views.decorators.http import require_POST
 
 from annotations.display.targets import ShownTarget
 from annotations.models import Annotation, Target, TargetUse
-from annotations.pages.masking import hiding_addresses
 from annotations.pages.reading import heading
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
-from cache_store.contents import may_hold_an_address, open_copy
+from cache_store.contents import may_hold_an_address
 from cache_store.models import CachedRepresentation
 from cache_store.passages.comparing import Comparison
 from cache_store.passages.on_page import uses_on_page
-from cache_store.serving import file_response, framed_response
-from cache_store.viewing.viewer import Viewer
+from cache_store.serving import file_response
 from dwan_wire.errors import BadInput, NotFound, TooLarge, TooMany
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.query import Query
 from principals.models import Principal
 from principals.views.access import signed_in, visitor
-
-
-def viewer(request: HttpRequest, cid: UUID, problem: str = "") -> HttpResponse:
-    caller = visitor(request)
-    if caller is None and not CachedRepresentation.objects.readable(None).filter(uuid=cid).exists():
-        return redirect_to_login(request.get_full_path())
-    cached = CachedRepresentation.objects.fetch(caller, cid)
-    if version := getattr(cached, "record_version", None):
-        return redirect(version)
-    shown = Viewer(cached, caller)
-    context: dict[str, Any] = {
-        "cached": shown.cached,
-        "kind": shown.kind,
-        "target": ShownTarget(shown.target),
-    }
-    try:
-        context["entries"] = shown.entries()
-    except (BadInput, TooLarge) as refusal:
-        problem = problem or str(refusal)
-    if problem:
-        context |= {"kind": "other", "problem": problem}
-    if shown.kind == "image":
-        context["size"] = open_copy(cached).facts().size
-    return render(request, "cache_store/viewer.html", context)
-
-
-@xframe_options_sameorigin
-@hiding_addresses
-def framed_document(request: HttpRequest, cid: UUID) -> HttpResponse:
-    cached = CachedRepresentation.objects.fetch(visitor(request), cid)
-    if (document := Viewer(cached, visitor(request)).document()) is None:
-        raise NotFound("This copy is no page of text.")
-    return framed_response(document)
 
 
 def file(request: HttpRequest, cid: UUID) -> HttpResponseBase:

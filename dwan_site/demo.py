@@ -9,11 +9,11 @@ from annotations.models import Annotation
 from annotations.values.bodies import Body
 from annotations.values.coltime import comment_draft
 from annotations.values.drafts import Draft, TargetDraft
+from annotations.values.links import content_link
 from annotations.values.text_fragments import link_with_quote
 from cache_store.blobs import spool
 from cache_store.formats.transcription.elan import ElanTranscription
 from cache_store.services import Metadata, add_copy
-from cache_store.timed.files import content_link
 from dwan_wire.database.transactions import one_transaction
 from notebooks import services as notebooks
 from principals.first_run import DEMO_DOMAIN

@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "notebooks",
     "records",
     "subscriptions",
+    "annotator",
     "axes",
     "corsheaders",
     "django_tasks",
@@ -91,13 +92,11 @@ ROOT_URLCONF = "dwan_site.urls"
 WSGI_APPLICATION = "dwan_site.wsgi.application"
 APPEND_SLASH = False
 
+DWAN_TEMPLATE_DIRS = environment.paths("DWAN_TEMPLATE_DIR")
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [
-            *environment.paths("DWAN_TEMPLATE_DIR"),
-            Path(__file__).resolve().parent.parent / "templates",
-        ],
+        "DIRS": [*DWAN_TEMPLATE_DIRS, Path(__file__).resolve().parent.parent / "templates"],
         "OPTIONS": {
             "loaders": [
                 (

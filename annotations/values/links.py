@@ -60,6 +60,11 @@ def page_hash(link: str) -> str:
     return hashlib.sha256(page_key(link).encode()).hexdigest()[:32]
 
 
+def content_link(sha256: str) -> str:
+    """Names a file by its content, so that colleagues who upload the same one meet on it."""
+    return CONTENT_URN + sha256
+
+
 def site_of(link: str) -> str:
     url = _URL.fullmatch(link.strip())
     return _ascii_host(url["host"])[:255] if url else ""

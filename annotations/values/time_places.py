@@ -2,7 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from typing import Self
 from urllib.parse import parse_qsl, quote, unquote
+
+from dwan_wire.errors import BadInput
 
 _CLOCK = re.compile(r"(?:(?:(\d{1,4}):)?(\d{1,5}):)?(\d{1,7}(?:\.\d*)?|\.\d+)", re.ASCII)
 _MILLISECONDS = re.compile(r"\d{1,10}(?:\.\d*)?", re.ASCII)
@@ -21,6 +24,13 @@ class TimePlace:
     segment: str = ""
     """The id of one annotation in the transcription."""
 
+    @classmethod
+    def chosen(cls, start: int | None, end: int | None, tier: str) -> Self:
+        """From what a person has typed or selected."""
+        if end is not None and end < (start := start or 0):
+            raise BadInput("The end lies before the start.")
+        return cls(start, None if end == start else end, tier)
+
     def __bool__(self) -> bool:
         return self != TimePlace()
 
@@ -35,6 +45,17 @@ class TimePlace:
     @property
     def length(self) -> int | None:
         return self.end and self.end - (self.start or 0)
+
+    @property
+    def label(self) -> str:
+        """For a list, which names the tier beside it."""
+        if self.start is not None:
+            return " – ".join(
+                format_clock(time) for time in (self.start, self.end) if time is not None
+            )
+        if self.segment:
+            return f"Annotation {self.segment[:20]}, which is not in this file"
+        return "The whole tier" if self.tier else "The whole file"
 
     def elan_fragment(self) -> str:
         tier = f";tier={quote(self.tier, safe='/@:')}" if self.tier else ""

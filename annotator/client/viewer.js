@@ -1,17 +1,22 @@
-// Annotating a cached copy on our own site. The copy runs no script, so we reach into its frame.
+// Annotating a copy in the reader. The copy runs no script, so we reach into its frame.
+import { copy, openSidebar, options, sidebarFrame } from "./margin.js";
 import { Agent } from "./page/agent.js";
 
-const frame = /** @type {HTMLIFrameElement} */ (document.getElementById("copy"));
-const sidebar = /** @type {HTMLIFrameElement} */ (document.getElementById("sidebar"));
-const { link = "", id = "", src = "", account } = frame.dataset;
-
-frame.addEventListener(
-  "load",
-  () => {
-    const sidebarUrl = new URL("sidebar/sidebar.html", import.meta.url).href;
+const frame = document.getElementById("copy");
+if (frame instanceof HTMLIFrameElement) {
+  /** @type {Agent | undefined} */
+  let agent;
+  const sidebar = sidebarFrame((message) => agent?.send(message));
+  const start = () => {
     const page = /** @type {Document} */ (frame.contentDocument);
-    new Agent({ sidebarUrl, sidebar, page, account, copy: { link, id } });
-  },
-  { once: true },
-);
-frame.src = src;
+    agent = new Agent({ ...options, sidebar, page, copy });
+  };
+  frame.addEventListener("load", start, { once: true });
+  Object.assign(frame, { hidden: false, src: frame.dataset.src });
+} else {
+  // A file that cannot be shown takes notes as a whole.
+  const whole = { w3c: { source: copy.link }, label: "The whole file", page: copy.link };
+  const send = openSidebar(["take-selection", "pick-image"], ({ type }) => {
+    if (type === "take-page") send({ type: "target", target: { ...whole, copyId: copy.id } });
+  });
+}

@@ -31,14 +31,31 @@ def upload(tab, **files):
     tab.wait_for_url("**/cached/*")
 
 
+def open_in_reader(tab, **files):
+    upload(tab, **files)
+    expect(sidebar(tab).locator("#count")).not_to_have_text("Notes")
+
+
 def segment(tab, text):
     return tab.locator(f'.segment[title="{text}"]')
 
 
+def sidebar(tab):
+    return tab.frame_locator("#sidebar")
+
+
+def card(tab, text):
+    return sidebar(tab).locator("article", has_text=text)
+
+
+def save(tab, text):
+    Researcher(tab).save(text, audience=None)
+    expect(card(tab, text)).to_be_visible()
+
+
 def comment(tab, text):
-    tab.get_by_label("Comment", exact=True).fill(text)
-    press(tab, "Add the comment")
-    expect(tab.locator("article", has_text=text)).to_be_visible()
+    press(tab, "Annotate")
+    save(tab, text)
 
 
 def played_at(tab):
@@ -57,22 +74,26 @@ def elan(site):
     return Elan(send, f"urn:nl-mpi-tools-elan-eaf:{uuid4()}")
 
 
-def test_comments_go_each_way_between_the_viewer_and_elan(visit, elan):
+def test_comments_go_each_way_between_the_sidebar_and_elan(visit, elan):
     ada = visit("ada")
-    ada.clock.install()
-    upload(ada, file=("owls.eaf", eaf(elan.urn, origin=500)), recording=("owls.wav", wav()))
+    open_in_reader(ada, file=("owls.eaf", eaf(elan.urn, origin=500)), recording=("owls.wav", wav()))
     segment(ada, "jagen").click()
-    comment(ada, "Is this a verb?")
+    press(ada, "Annotate")
+    expect(sidebar(ada).locator(".editor")).to_contain_text("also get it in ELAN")
+    expect(sidebar(ada).get_by_label("Keep a copy")).to_be_hidden()
+    expect(sidebar(ada).get_by_label("Who sees it")).to_have_value("file")
+    sidebar(ada).get_by_label("Green").check()
+    save(ada, "Is this a verb?")
     assert elan.poll()["Is this a verb?"]["place"] == "t=2.000/3.000;tier=Words"
+    expect(ada.get_by_title("Is this a verb?")).to_have_css(
+        "background-color", "rgb(116, 201, 131)"
+    )
 
-    ada.get_by_text("Answer").click()
-    ada.get_by_label("Your answer").fill("Half written")
     href = elan.post("From ELAN", "t=5.000/6.000;tier=Speech")
-    ada.clock.fast_forward(10_000)
-    card = ada.locator("article", has_text="From ELAN")
-    card.locator(".note").click()
+    theirs = card(ada, "From ELAN")
+    theirs.get_by_role("button", name="0:05.000 – 0:06.000").click()
+    expect(ada.locator("#selected")).to_contain_text("0:05.000")
     assert played_at(ada) == 5.5  # The transcription starts half a second into the recording.
-    expect(ada.get_by_label("Your answer").first).to_have_value("Half written")
     under, above = (
         ada.locator(".mark.under").last.bounding_box(),
         segment(ada, "<b>Müde</b> Eulen").bounding_box(),
@@ -80,22 +101,23 @@ def test_comments_go_each_way_between_the_viewer_and_elan(visit, elan):
     assert abs(under["y"] - above["y"] - above["height"]) < 5
     check_page(ada)
 
-    card.get_by_text("Answer").click()
-    card.get_by_label("Your answer").fill("Agreed")
-    card.get_by_role("button", name="Send").click()
-    expect(card.locator(".reply")).to_contain_text("Agreed")
+    press(theirs, "Reply")
+    save(ada, "Agreed")
+    expect(theirs.locator(".reply")).to_contain_text("Agreed")
     assert elan.poll()["Agreed"]["place"] == "t=5.000/6.000;tier=Speech"
-    card.get_by_role("link", name="Edit").first.click()
-    ada.get_by_label("Note", exact=True).fill("Edited on the web")
-    press(ada, "Save changes")
-    assert elan.poll()["Edited on the web"]["href"] == href
+    theirs.get_by_role("button", name="Edit").first.click()
+    save(ada, "Edited on the web")
+    edited = elan.poll()["Edited on the web"]
+    assert (edited["href"], edited["headline"]) == (href, "Edited on the web")
+    ada.goto(href.replace("/api", ""))
     follow(ada, "Show it in the transcription")
-    expect(ada.locator("[aria-current=true]")).to_contain_text("Edited on the web")
+    expect(sidebar(ada).locator(".chosen")).to_contain_text("Edited on the web")
+    expect(ada.locator("#selected")).to_contain_text("0:05.000")
 
 
 def test_a_span_a_tier_and_a_segment_are_chosen_by_mouse_keys_and_address(visit, elan):
     ada = visit("ada")
-    upload(ada, file=("owls.eaf", eaf(elan.urn)))
+    open_in_reader(ada, file=("owls.eaf", eaf(elan.urn)))
     expect(segment(ada, "spät")).to_be_visible()
     first, last = (segment(ada, text).bounding_box() for text in ("Eulen", "spät"))
     ada.mouse.move(first["x"] + first["width"] / 2, first["y"] + 5)
@@ -116,92 +138,41 @@ def test_a_span_a_tier_and_a_segment_are_chosen_by_mouse_keys_and_address(visit,
     for key in ("ArrowDown", "ArrowRight", "ArrowRight", "Enter"):
         ada.get_by_role("application").press(key)
     expect(ada.locator("#selected")).to_have_text("≈0:03.000 – 0:04.000, Words spät")
-    expect(ada.get_by_label("Comment", exact=True)).to_be_focused()
+    expect(sidebar(ada).get_by_label("Note", exact=True)).to_be_focused()
 
-    ada.get_by_label("To", exact=True).fill("1")
-    ada.get_by_label("Comment", exact=True).fill("Backwards")
-    press(ada, "Add the comment")
-    expect(ada.locator("#comment [role=alert]")).to_have_text("The end lies before the start.")
-    expect(ada.get_by_label("Comment", exact=True)).to_have_value("Backwards")
+    to = ada.get_by_label("To", exact=True)
+    to.fill("1")
+    assert to.evaluate("field => field.validationMessage") == "The end lies before the start."
 
 
-def held_request(tab, route, send):
-    held = []
-    tab.route(f"**/{route}", lambda request: held.append(request), times=1)
-    send()
-    return Researcher(tab).until(lambda: held)[0]
+def test_after_a_lost_answer_a_comment_is_stored_once(visit, elan):
+    ada = visit("ada")
+    open_in_reader(ada, file=("owls.eaf", eaf(elan.urn)))
+    segment(ada, "jagen").click()
+    press(ada, "Annotate")
+    sidebar(ada).get_by_label("Note", exact=True).fill("Misspelt")
+    ada.route("**/annotator/notes", lambda route: (route.fetch(), route.abort()), times=1)
+    press(sidebar(ada), "Save")
+    expect(sidebar(ada).get_by_text("Your draft is kept")).to_be_visible()
+    save(ada, "A verb?")
+    assert {text: (c["headline"], c["place"]) for text, c in elan.poll().items()} == {
+        "A verb?": ("A verb?", "t=2.000/3.000;tier=Words")
+    }
 
 
-def test_what_is_typed_during_a_send_stays_in_the_form(visit, elan):
+def test_signed_out_the_timeline_shows_what_is_published(visit, elan):
     ada = visit("ada")
     upload(ada, file=("owls.eaf", eaf(elan.urn)))
-    text = ada.get_by_label("Comment", exact=True)
-    text.fill("First.")
-    request = held_request(ada, "comment", lambda: press(ada, "Add the comment"))
-    segment(ada, "jagen").click()
-    text.fill("First. Second.")
-    request.continue_()
-    expect(ada.locator("article .note")).to_have_text("First.")
-    expect(text).to_have_value("Second.")
-    expect(ada.get_by_label("From")).to_have_value("0:02.000")
-
-    ada.get_by_text("Answer").click()
-    answer = ada.get_by_label("Your answer")
-    answer.fill("Yes")
-    request = held_request(ada, "answer", lambda: press(ada, "Send"))
-    answer.fill("On second thoughts")
-    request.continue_()
-    expect(ada.locator(".reply .note")).to_have_text("Yes")
-    expect(answer).to_be_visible()
-    expect(answer).to_have_value("On second thoughts")
-
-    for retyped in (["", "No verb"], ["Not a verb"]):
-        text.fill("No")
-        request = held_request(ada, "comment", lambda: press(ada, "Add the comment"))
-        for value in retyped:
-            text.fill(value)
-        request.continue_()
-        expect(ada.locator("#comment")).not_to_have_attribute("aria-busy", "true")
-        expect(text).to_have_value(retyped[-1])
-
-
-def test_after_a_lost_answer_a_comment_is_stored_once_and_as_it_is_shown(visit, elan):
-    ada = visit("ada")
-    upload(ada, file=("owls.eaf", eaf(elan.urn)))
-    segment(ada, "jagen").click()
-
-    def send_twice(route, field, button, text):
-        ada.get_by_label(field, exact=True).fill("Misspelt")
-        request = held_request(ada, route, lambda: press(ada, button))
-        assert request.fetch().ok
-        request.abort()
-        expect(ada.get_by_text("may have been saved")).to_be_visible()
-        expect(ada.get_by_label("Who can read it")).to_be_enabled(enabled=route == "answer")
-        segment(ada, "spät").click()
-        ada.get_by_label(field, exact=True).fill(text)
-        press(ada, button)
-        expect(ada.locator("article .note").last).to_have_text(text)
-
-    send_twice("comment", "Comment", "Add the comment", "A verb?")
-    ada.get_by_text("Answer").click()
-    send_twice("answer", "Your answer", "Send", "It is")
-    places = {text: comment["place"] for text, comment in elan.poll().items()}
-    assert places == dict.fromkeys(["A verb?", "It is"], "t=2.000/3.000;tier=Words")
-    comment(ada, "The next one")
-    assert len(elan.poll()) == 3
-
-    text = ada.get_by_label("Comment", exact=True)
-    for first, second in (("Arrived", "Its successor"), ("Went astray", "Its heir")):
-        text.fill(first)
-        request = held_request(ada, "comment", lambda: press(ada, "Add the comment"))
-        if first == "Arrived":
-            assert request.fetch().ok
-        text.fill(second)
-        request.abort()
-        expect(ada.locator("#comment [role=alert]")).to_contain_text(f"stored once: “{first}”")
-        comment(ada, second)
-        expect(ada.locator("article", has_text=first)).to_have_count(1)
-    assert len(elan.poll()) == 7
+    stranger, href = visit(), elan.post("Tone", "t=5.000/6.000;tier=Speech")
+    address, holder = ada.url, ada.get_by_role("link", name="Kept").get_attribute("href")
+    for page in (holder, href.replace("/api", "")):
+        ada.goto(f"{page}/permissions")
+        ada.get_by_role("button", name="Publish").click()
+    stranger.goto(address)
+    stranger.get_by_title("Tone").click()
+    expect(stranger.locator("article:target")).to_contain_text("Tone")
+    expect(stranger.locator("#selected")).to_contain_text("0:05.000 – 0:06.000, Speech")
+    check_page(stranger)
 
 
 @needs_shared_data
@@ -225,7 +196,9 @@ def test_without_scripts_it_is_a_table_that_takes_comments(visit, elan):
     ada = visit("ada", java_script_enabled=False)
     upload(ada, file=("owls.eaf", eaf(elan.urn)))
     ada.get_by_role("row", name="Müde").get_by_role("link").click()
-    comment(ada, "No script")
+    ada.get_by_label("Comment", exact=True).fill("No script")
+    press(ada, "Add the comment")
+    expect(ada.locator("article")).to_contain_text("No script")
     assert elan.poll()["No script"]["place"] == "t=5.000/7.000;tier=Speech"
     expect(ada.get_by_role("row", name="Müde").get_by_role("link")).to_be_focused()
     with_scripts = visit("ada", viewport={"width": 360, "height": 800})
@@ -236,7 +209,7 @@ def test_without_scripts_it_is_a_table_that_takes_comments(visit, elan):
 
 def test_a_recording_alone_plays_a_span_and_seeks_to_a_comment(visit):
     ada = visit("ada")
-    upload(ada, file=("dusk", wav(9)))
+    open_in_reader(ada, file=("dusk", wav(9)))
     ada.get_by_label("From").fill("6")
     ada.get_by_label("To", exact=True).fill("6.3")
     comment(ada, "An owl calls")

@@ -50,7 +50,7 @@ def add_toy_format():
 
 
 def test_a_new_format_is_one_class_and_one_line(owner, add_toy_format):
-    assert "cannot be annotated" in upload(owner, file=("owls", TOY))
+    assert "cannot be annotated" in upload(owner, file=("owls", TOY, VAGUE))
     add_toy_format()
     assert "This is no backwards text" in upload(owner, file=("owls.rev", b"Owls"))
     assert PARAGRAPHS[0] in framed(owner, upload(owner, file=("owls.rev", TOY)).url)

@@ -19,7 +19,7 @@ from annotations.values.bodies import Body
 from annotations.values.links import page_key, site_of
 from annotations.values.time_places import TimePlace
 from annotations.values.w3c.json_ld import as_uri
-from annotator.timed.table import table_rows
+from annotator.timeline.table import table_rows
 from cache_store.formats import recognise
 from cache_store.formats.base import Mark
 from cache_store.formats.html.inlining import Inlining

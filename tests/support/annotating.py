@@ -91,9 +91,9 @@ class Researcher:
 
 
 def on_our_site(tab):
-    tab.wait_for_url("**/annotator/copy/*")
+    tab.wait_for_url("**/cached/*")
     ada = Researcher(tab)
-    ada.page = ada.until(lambda: next((f for f in tab.frames if f.url.endswith("/document")), None))
+    ada.page = ada.until(lambda: next((f for f in tab.frames if "/document" in f.url), None))
     expect(ada.card("Copy of")).to_have_count(1)
     return ada
 

@@ -1,7 +1,7 @@
 // Our side of the annotated page. It knows places and colours, and never a note or a token.
 import { Highlights } from "./highlights.js";
 import { Images, linkOf } from "./images.js";
-import { HELLO } from "./messages.js";
+import { greet } from "./messages.js";
 import { Overlay } from "./overlay.js";
 import { Panel } from "./panel.js";
 import { imageData, snapshot } from "./snapshot.js";
@@ -25,8 +25,8 @@ const WATCH_MILLISECONDS = 700;
 const REST_PER_WORK = 10;
 
 export class Agent {
-  /** @type {MessagePort | undefined} */
-  #port;
+  /** @type {(message: ToSidebar) => void} */
+  send = () => {};
   #stopped = new AbortController();
   #revision = 0;
   #isStale = true;
@@ -65,12 +65,7 @@ export class Agent {
   }
 
   #greet() {
-    const channel = new MessageChannel();
-    this.#port = channel.port1;
-    this.#port.onmessage = (event) => this.#receive(event.data);
-    const { protocol, host } = new URL(this.options.sidebarUrl);
-    const hello = { type: HELLO, pass: this.options.pass, account: this.options.account };
-    this.frame.contentWindow?.postMessage(hello, `${protocol}//${host}`, [channel.port2]);
+    this.send = greet(this.frame, this.options, (message) => this.#receive(message));
     this.#reported = "";
     this.#refresh();
   }
@@ -130,10 +125,8 @@ export class Agent {
     if (state === this.#reported) return this.#paint(); // The same words may be in new nodes.
     if (!this.#reported.startsWith(`${this.#link}\n`)) this.highlights.clear();
     this.#reported = state;
-    this.#send({
-      type: "page",
-      page: { link: this.#link, text, hidden, images, revision: ++this.#revision },
-    });
+    const [link, copy, revision] = [this.#link, this.options.copy?.id, ++this.#revision];
+    this.send({ type: "page", page: { link, text, hidden, images, revision, copy } });
   }
 
   #paint() {
@@ -145,11 +138,6 @@ export class Agent {
   #follow() {
     this.images.follow();
     if (!this.button.hidden) this.#placeButton();
-  }
-
-  /** @param {ToSidebar} message */
-  #send(message) {
-    this.#port?.postMessage(message);
   }
 
   /** @param {ToPage} message */
@@ -165,7 +153,7 @@ export class Agent {
     } else if (message.type === "take-page") {
       this.#offer({ w3c: { source: this.#link }, label: "The whole page" });
     } else if (!this.images.pick((image, fragment) => this.#takeImage(image, fragment))) {
-      this.#send({ type: "no-image" });
+      this.send({ type: "no-image" });
     }
   }
 
@@ -184,7 +172,7 @@ export class Agent {
     const ids = [...this.highlights.idsUnder(event), ...this.images.idsUnder(event)];
     if (!ids.length) return;
     this.panel?.setOpen(true);
-    this.#send({ type: "clicked", ids });
+    this.send({ type: "clicked", ids });
   }
 
   #selection() {
@@ -205,7 +193,7 @@ export class Agent {
   #takeSelection() {
     const range = this.#selection();
     const found = range && new PageText(this.page).selectorsFor(range);
-    if (!found) return this.#send({ type: "no-selection" });
+    if (!found) return this.send({ type: "no-selection" });
     this.page.getSelection()?.removeAllRanges();
     const w3c = { source: this.#link, selector: found.selector };
     this.#offer({ w3c, label: `“${found.exact}”` }, found.skipsHiddenWords);
@@ -238,6 +226,6 @@ export class Agent {
     this.panel?.setOpen(true);
     this.frame.focus();
     const html = await taking;
-    this.#send({ type: "target", target: { ...target, page, address, html, copyId: copy?.id } });
+    this.send({ type: "target", target: { ...target, page, address, html, copyId: copy?.id } });
   }
 }

@@ -1,7 +1,7 @@
 // Regions on images: showing them, and letting the user choose one.
 import { moveTo } from "./overlay.js";
 
-/** @import {Region} from "./messages.js" */
+/** @import {Region, Shape} from "./messages.js" */
 /** @import {Overlay} from "./overlay.js" */
 /** @typedef {{x: number, y: number, width: number, height: number}} Box */
 
@@ -53,9 +53,14 @@ export class Images {
         .reverse()
         .map((image) => [linkOf(image), image]),
     );
-    this.#shown = regions.flatMap(({ id, colour, image: link, fragment }) => {
+    this.#shown = regions.flatMap(({ id, colour, image: link, fragment, shapes }) => {
       const image = byLink.get(link);
       if (!image) return [];
+      if (shapes.length && !fragment.includes("xywh=")) {
+        const element = this.overlay.add("div", "pointer-events: none");
+        element.append(drawing(image, shapes, colour));
+        return [{ id, image, fragment: "", element }];
+      }
       const fill = fragment ? `color-mix(in srgb, ${colour} 20%, transparent)` : "none";
       const style = `border: 3px solid ${colour}; background: ${fill}; pointer-events: none`;
       return [{ id, image, fragment, element: this.overlay.add("div", style) }];
@@ -81,8 +86,10 @@ export class Images {
 
   /** @param {MouseEvent} event */
   idsUnder({ clientX, clientY }) {
-    const under = this.#shown.filter(({ image, fragment }) => {
-      const { x, y, width, height } = boxOf(image, fragment);
+    const under = this.#shown.filter(({ element }) => {
+      const { x, y, width, height } = (
+        element.querySelector("g") ?? element
+      ).getBoundingClientRect();
       return clientX >= x && clientX <= x + width && clientY >= y && clientY <= y + height;
     });
     return under.map(({ id }) => id);
@@ -143,6 +150,30 @@ export class Images {
     });
     element.addEventListener("click", () => done(fragment));
   }
+}
+
+/**
+ * @param {HTMLImageElement} image
+ * @param {Shape[]} shapes
+ * @param {string} colour
+ */
+function drawing(image, shapes, colour) {
+  /** @type {(tag: string, attributes: Record<string, string>, ...children: Node[]) => Element} */
+  const draw = (tag, attributes, ...children) => {
+    const element = image.ownerDocument.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.append(...children);
+    return element;
+  };
+  const line = { "vector-effect": "non-scaling-stroke", "stroke-width": "3" };
+  const parts = shapes.map(({ tag, geometry }) => draw(tag, { ...geometry, ...line }));
+  const viewBox = `0 0 ${image.naturalWidth} ${image.naturalHeight}`;
+  const group = draw("g", { stroke: colour, fill: colour, "fill-opacity": "0.2" }, ...parts);
+  return draw(
+    "svg",
+    { viewBox, width: "100%", height: "100%", preserveAspectRatio: "none" },
+    group,
+  );
 }
 
 /**

@@ -9,6 +9,8 @@
  * @property {HiddenWords[]} hidden The rest, which never leaves the browser.
  * @property {string[]} images
  * @property {number} revision Counts up, so that marks for an earlier text are ignored.
+ * @property {string} [copy] The cached copy that the reader shows.
+ * @property {string[]} [lacks] The ids of the sidebar's tools that have no use here.
  *
  * @typedef {object} ChosenTarget
  * @property {{source: string, scope?: string, selector?: object}} w3c
@@ -18,17 +20,26 @@
  * @property {string} [html] The page as the user saw it.
  * @property {string} [image] The image as a data URL.
  * @property {string} [copyId] The cached copy that it was chosen in.
+ * @property {Time & {copy: string}} [time] Its place on a timeline. Such a note keeps no copy.
+ * @property {string} [audience] The one to offer first.
+ * @property {string} [notice] What its author should know before saving.
+ *
+ * @typedef {{start: number | null, end: number | null, tier: string}} Time In milliseconds.
+ * @typedef {{tag: string, geometry: Record<string, string>}} Shape
  *
  * @typedef {{id: string, colour: string, start: number, end: number, changed: boolean}} Passage
- * @typedef {{id: string, colour: string, image: string, fragment: string}} Region
+ * @typedef {{id: string, colour: string, image: string, fragment: string, shapes: Shape[]}} Region
+ * @typedef {Time & {id: string, colour: string, text: string}} TimeMark For our own reader only.
  *
  * @typedef {{type: "page", page: PageState}
  *   | {type: "target", target: ChosenTarget}
  *   | {type: "no-selection"}
  *   | {type: "no-image"}
+ *   | {type: "show", noteId: string}
  *   | {type: "clicked", ids: string[]}} ToSidebar
  *
- * @typedef {{type: "marks", revision: number, passages: Passage[], regions: Region[]}
+ * @typedef {{type: "marks", revision: number, passages: Passage[], regions: Region[],
+ *     times: TimeMark[]}
  *   | {type: "reveal", id: string}
  *   | {type: "take-selection"}
  *   | {type: "take-page"}
@@ -36,3 +47,18 @@
  */
 
 export const HELLO = "dwan-hello";
+
+/**
+ * Opens a line to the sidebar that has loaded in this frame.
+ * @param {HTMLIFrameElement} frame
+ * @param {{sidebarUrl: string, pass?: string, account?: string}} options
+ * @param {(message: ToPage) => void} receive
+ * @returns {(message: ToSidebar) => void} Sends.
+ */
+export function greet(frame, { sidebarUrl, pass, account }, receive) {
+  const { port1, port2 } = new MessageChannel();
+  port1.onmessage = (event) => receive(event.data);
+  const { protocol, host } = new URL(sidebarUrl);
+  frame.contentWindow?.postMessage({ type: HELLO, pass, account }, `${protocol}//${host}`, [port2]);
+  return (message) => port1.postMessage(message);
+}

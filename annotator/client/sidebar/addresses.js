@@ -28,10 +28,13 @@ export class Addresses {
    * @param {boolean} keepsCredentials
    */
   shown(target, keepsCredentials) {
-    return linksOf(target).map((link) => {
-      const stored = this.#known.get(link)?.[keepsCredentials ? "whole" : "safe"];
-      return make("p", { className: "address", dir: "ltr" }, stored ?? link);
-    });
+    // A file's URN is a hash, which tells a person nothing.
+    return linksOf(target)
+      .filter((link) => !link.startsWith("urn:"))
+      .map((link) => {
+        const stored = this.#known.get(link)?.[keepsCredentials ? "whole" : "safe"];
+        return make("p", { className: "address", dir: "ltr" }, stored ?? link);
+      });
   }
 
   /** @param {ChosenTarget[]} targets */

@@ -57,7 +57,11 @@ export class Cards {
       (note.targets ?? []).map((target) => placements.get(placeId(note.id, target.href)));
     /** @param {Note} note */
     const position = (note) =>
-      Math.min(Number.MAX_SAFE_INTEGER, ...placesOf(note).map((place) => place?.start ?? Infinity));
+      Math.min(
+        Number.MAX_SAFE_INTEGER,
+        ...placesOf(note).map((place) => place?.start ?? Infinity),
+        ...(note.targets ?? []).map(({ time }) => (time ? (time.start ?? 0) : Infinity)),
+      );
     /** @type {Record<string, (a: Note, b: Note) => number>} */
     const orders = {
       position: (a, b) => position(a) - position(b),
@@ -109,7 +113,9 @@ export class Cards {
     const card = make(
       "article",
       { className: "card note" },
-      note.headline && make("h3", {}, shortened(note.headline, 200)),
+      // ELAN's headline only repeats the start of the text.
+      !note.text.startsWith(note.headline.trimEnd()) &&
+        make("h3", {}, shortened(note.headline, 200)),
       make("ul", { className: "targets" }, ...targets),
       ...this.#said(
         note,
@@ -164,12 +170,13 @@ export class Cards {
    */
   #target(note, target, place) {
     const quote = place?.original || target.quote;
-    const kind = target.image
-      ? target.fragment
-        ? "A region of an image"
-        : "An image"
-      : "The whole page";
-    const label = quote ? `“${shortened(quote, 140)}”` : place ? "A passage" : kind;
+    const label = quote ? `“${shortened(quote, 140)}”` : kindOf(target, place);
+    const reveal = () => this.actions.reveal(placeId(note.id, target.href));
+    if (target.time) {
+      const { label: when, tier } = target.time;
+      const badge = tier && make("span", { className: "badge" }, shortened(tier, 30));
+      return make("li", {}, button(when, reveal), " ", badge, quote && make("p", {}, label));
+    }
     const copy =
       target.copy &&
       make("a", { href: `${this.actions.serverUrl}cached/${target.copy}` }, "Cached copy");
@@ -184,9 +191,7 @@ export class Cards {
       );
     }
     const isMarked = target.image || (place && isOnShow(place.status));
-    const shown = isMarked
-      ? button(label, () => this.actions.reveal(placeId(note.id, target.href)), "link quote")
-      : label;
+    const shown = isMarked ? button(label, reveal, "link quote") : label;
     if (!place || place.status === "intact") return make("li", {}, shown);
     const now = place.exact && `Now “${shortened(place.exact, 140)}” `;
     return make(
@@ -199,6 +204,16 @@ export class Cards {
       copy,
     );
   }
+}
+
+/**
+ * @param {Target} target
+ * @param {Placement | undefined} place
+ */
+function kindOf({ image, fragment, shapes = [] }, place) {
+  if (place) return "A passage";
+  if (!image) return "The whole page";
+  return fragment || shapes.length ? "A region of an image" : "An image";
 }
 
 /**

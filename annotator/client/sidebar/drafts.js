@@ -108,7 +108,9 @@ export class Drafts {
     await store.set(filesKey, { html, image });
     const target = { ...rest, filesKey };
     const draft = (await this.all()).find(({ kind, wasSent }) => kind === "new" && !wasSent);
-    if (!draft) return this.begin({ kind: "new", title: "New note", targets: [target] });
+    const suggested = target.audience ? { audience: target.audience } : {};
+    if (!draft)
+      return this.begin({ kind: "new", title: "New note", targets: [target], ...suggested });
     await this.update(draft, { targets: [...draft.targets, target] });
     return draft;
   }
@@ -152,12 +154,15 @@ export class Drafts {
     const targets = draft.targets.map(({ w3c }) => ({ type: "SpecificResource", ...w3c }));
     const copies = draft.targets.map(({ copyId }) => (keepsCopy && copyId) || "");
     const addresses = draft.targets.map(({ address }) => address ?? "");
-    const sent = { ...note, key, audience, targets, copies, addresses, keepsCredentials };
+    const times = draft.targets.map(({ time }) => time ?? null);
+    const sent = { ...note, key, audience, targets, copies, times, addresses, keepsCredentials };
     // Marked beforehand, since the answer may never come. A full store must not prevent saving.
     const remember = (/** @type {Partial<Draft>} */ changes) =>
       this.update(draft, changes).catch(() => {});
     await remember({ wasSent: true });
-    await store.set("choices", { colour, audience, keepsCopy }).catch(() => {});
+    // The audience that suits one file is no choice for the next page.
+    const usual = times.some(Boolean) ? await store.get("choices") : { audience, keepsCopy };
+    await store.set("choices", { ...usual, colour }).catch(() => {});
     const saved = await this.server
       .call("POST", "annotator/notes", sent)
       .catch(async (/** @type {Refusal} */ refusal) => {

@@ -21,6 +21,7 @@ const COLOURS = {
   Purple: "#b296ee",
   Orange: "#f59a55",
 };
+const AS_THE_FILE = { value: "file", label: "Those who can open this file now" };
 const TEXT_FIELDS = /** @type {const} */ (["headline", "text", "tags", "relation"]);
 
 export class Editor {
@@ -70,6 +71,7 @@ export class Editor {
     this.#part("h2").textContent = draft.title;
     const applies = {
       new: draft.kind === "new",
+      copied: draft.kind === "new" && draft.targets.some(({ time }) => !time),
       unsent: draft.kind === "new" && !draft.wasSent,
       sent: draft.wasSent,
       note: draft.kind !== "reply" && !draft.isReply,
@@ -91,7 +93,8 @@ export class Editor {
   }
 
   focus() {
-    this.#field(this.draft.kind === "new" ? "headline" : "text").focus();
+    const isComment = this.draft.kind !== "new" || this.draft.targets.some(({ time }) => time);
+    this.#field(isComment ? "text" : "headline").focus();
   }
 
   /** @param {Audience[]} audiences */
@@ -106,7 +109,10 @@ export class Editor {
             label: this.draft.audience === "me" ? "Only me" : "As you chose last time",
           },
         ];
-    select.replaceChildren(...offered.map(({ value, label }) => new Option(label, value)));
+    const onFile = this.draft.targets.some(({ time }) => time) ? [AS_THE_FILE] : [];
+    select.replaceChildren(
+      ...[...onFile, ...offered].map(({ value, label }) => new Option(label, value)),
+    );
     select.value = this.draft.audience;
     select.value = this.draft.audience = select.value || "me";
     select.disabled = Boolean(this.draft.wasSent);
@@ -131,6 +137,7 @@ export class Editor {
         shortened(target.label, 120),
         " ",
         targets.length > 1 && !wasSent && remove,
+        make("p", {}, target.notice),
         ...addresses.shown(target, keepsCredentials),
       );
     });

@@ -2,12 +2,16 @@
 import { randomHex } from "./dom.js";
 import { store } from "./store.js";
 
+/** @import {Shape, Time} from "../page/messages.js" */
+
 /**
  * @typedef {object} Target
  * @property {string} href
  * @property {boolean} isHere
  * @property {string | null} image
  * @property {string} fragment
+ * @property {Shape[]} shapes
+ * @property {(Time & {label: string}) | null} time
  * @property {string} url
  * @property {string} address
  * @property {string} quote

@@ -21,6 +21,8 @@ export class Sidebar {
   /** @type {Map<string, Placement>} */
   #placements = new Map();
   #placedFor = "";
+  /** The id in the reader's address, until its note has been shown. */
+  #linked = "";
   /** @type {Map<string, Editor>} */
   #editors = new Map();
   #syncing = Promise.resolve();
@@ -76,13 +78,14 @@ export class Sidebar {
   async #fetch() {
     if (!this.#page) return;
     const page = this.#page;
-    const { link, images, text, revision } = page;
+    const { link, images, text, revision, copy } = page;
     try {
       const drafted = this.addresses.unknownIn(await this.drafts.all());
       const answer = await this.server.call("POST", "annotator/page", {
         link,
         images,
         drafted,
+        copy,
         state: this.#listing.state,
       });
       this.#showConnection(null);
@@ -93,9 +96,14 @@ export class Sidebar {
       }
       const wanted = `${revision} ${this.#listing.state}`;
       if (wanted === this.#placedFor) return;
-      const { results } = this.#listing.notes.length
-        ? await this.server.call("POST", "remap", { link, text })
-        : { results: [] };
+      const { results } =
+        this.#listing.notes.length && (text || !copy)
+          ? await this.server.call("POST", copy ? "annotator/places" : "remap", {
+              link,
+              text,
+              copy,
+            })
+          : { results: [] };
       this.#placements = new Map(
         results.map((/** @type {Placement} */ place) => [
           placeId(place.annotation, place.target),
@@ -112,6 +120,7 @@ export class Sidebar {
     }
     this.#showNotes();
     this.#sendMarks(revision);
+    this.#showLinkedNote();
     await this.#showEditors();
   }
 
@@ -148,18 +157,29 @@ export class Sidebar {
   /** @param {number} revision */
   #sendMarks(revision) {
     /** @type {ToPage} */
-    const marks = { type: "marks", revision, passages: [], regions: [] };
+    const marks = { type: "marks", revision, passages: [], regions: [], times: [] };
     for (const note of this.#listing.notes) {
       const colour = note.colour || DEFAULT_COLOUR;
-      for (const { href, image, fragment } of note.targets ?? []) {
+      for (const { href, image, fragment, shapes = [], time } of note.targets ?? []) {
         const id = placeId(note.id, href);
         const { status = "orphaned", start = 0, end = 0 } = this.#placements.get(id) ?? {};
-        if (image) marks.regions.push({ id, colour, image, fragment });
+        if (image) marks.regions.push({ id, colour, image, fragment, shapes });
+        else if (time) marks.times.push({ ...time, id, colour, text: note.text || note.headline });
         else if (isOnShow(status))
           marks.passages.push({ id, colour, start, end, changed: status === "changed" });
       }
     }
     this.#send(marks);
+  }
+
+  #showLinkedNote() {
+    const isLinked = (/** @type {Note} */ { id }) => id === this.#linked;
+    const note = this.#listing.notes.find((each) => [each, ...(each.replies ?? [])].some(isLinked));
+    const target = note?.targets?.find(({ isHere }) => isHere);
+    if (!note || !target) return;
+    this.#linked = "";
+    this.cards.choose([note.id]);
+    this.#send({ type: "reveal", id: placeId(note.id, target.href) });
   }
 
   /** @param {string} [keyToFocus] */
@@ -235,19 +255,25 @@ export class Sidebar {
 
   /** @param {ToSidebar} message */
   async #receive(message) {
+    // Only our own reader may name a stored copy or a note, or suggest who reads one.
+    const isOurSite = this.server.usesCookie;
     if (message.type === "page" && this.isOwnLink(message.page.link)) {
-      this.#page = message.page;
+      this.#page = { ...message.page, copy: isOurSite ? message.page.copy : undefined };
+      if (isOurSite) for (const tool of message.page.lacks ?? []) byId(tool).hidden = true;
       this.sync();
     } else if (message.type === "target" && this.isOwnLink(message.target.page)) {
       say("");
-      // Only our own viewer may name a stored copy.
-      const copyId = this.server.usesCookie ? message.target.copyId : undefined;
-      await this.#showEditors((await this.drafts.addTarget({ ...message.target, copyId })).key);
+      const { copyId, time, audience, notice, ...chosen } = message.target;
+      const target = isOurSite ? { ...chosen, copyId, time, audience, notice } : chosen;
+      await this.#showEditors((await this.drafts.addTarget(target)).key);
       this.sync(); // To learn how its address would be stored.
+    } else if (message.type === "show" && isOurSite) {
+      this.#linked = message.noteId;
+      this.#showLinkedNote();
     } else if (message.type === "clicked") {
       this.cards.choose(message.ids);
     } else if (message.type === "no-selection") {
-      say("Select some text in the page first.");
+      say("Select something first.");
     } else if (message.type === "no-image") {
       say("This page has no image.");
     }

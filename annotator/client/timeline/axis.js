@@ -4,7 +4,7 @@ import { make } from "../sidebar/dom.js";
 import { clock, inLanes } from "./places.js";
 
 /** @import { Place, Segment, Tier } from "./places.js" */
-/** @typedef {Place & {id: string, text: string}} Mark */
+/** @typedef {import("../page/messages.js").TimeMark} Mark */
 
 export const RULER = 0;
 export const COMMENTS = 1;
@@ -216,20 +216,27 @@ export class Axis {
     const visible = this.marks.filter((mark) => this.#isInView(mark));
     const under = visible.flatMap((mark) => {
       const line = this.#lineOf(mark.tier);
-      return line === null ? [] : this.#box("mark under", line, mark, "", MARK_WIDTH);
+      return line === null ? [] : this.#markBox("mark under", line, mark, "");
     });
     // One on the whole file or a whole tier would crowd out the others all along.
     const timed = visible.filter(
       ({ start, end }) => start || (start === 0 && (end ?? 0) < this.#spoken),
     );
     const boxes = inLanes(timed, MARK_WIDTH / this.scale).map(({ mark, lane, lanes }) => {
-      const box = this.#box("mark", COMMENTS, mark, mark.text, MARK_WIDTH);
+      const box = this.#markBox("mark", COMMENTS, mark, mark.text);
       box.dataset.comment = mark.id;
       box.style.setProperty("--lane", String(lane));
       box.style.setProperty("--lanes", String(lanes));
       return box;
     });
     return [...under, ...boxes];
+  }
+
+  /** @type {(className: string, line: number, mark: Mark, text: string) => HTMLElement} */
+  #markBox(className, line, mark, text) {
+    const box = this.#box(className, line, mark, text, MARK_WIDTH);
+    if (mark.colour) box.style.setProperty("--mark", mark.colour);
+    return box;
   }
 
   #selection() {

@@ -1,7 +1,7 @@
 import { byId, make } from "../sidebar/dom.js";
 import { Axis } from "./axis.js";
 import { listenToKeys, listenToPointer, tierNames } from "./choosing.js";
-import { Comments } from "./comments.js";
+import { describe, inPlainList, inSidebar } from "./notes.js";
 import { clock, parseClock, unpackTiers } from "./places.js";
 import { Player } from "./player.js";
 import { listenToSearch } from "./search.js";
@@ -13,20 +13,41 @@ byId("timeline").hidden = false;
 const axis = new Axis(byId("tracks"), unpackTiers(data.tiers));
 const media = document.getElementById("player");
 const player = media instanceof HTMLMediaElement ? new Player(media, data.origin, axis) : null;
-const form = /** @type {HTMLFormElement | null} */ (document.getElementById("comment"));
+const hasSidebar = Boolean(document.getElementById("sidebar"));
+const form = /** @type {HTMLFormElement | null} */ (
+  hasSidebar ? addSpanForm() : document.getElementById("comment")
+);
 const field = (/** @type {string} */ name) =>
   /** @type {HTMLInputElement | null | undefined} */ (form?.elements.namedItem(name));
 
+/** For typing the selection's times, and writing a note on it. */
+function addSpanForm() {
+  const fields = Object.entries({ start: "From", end: "To" }).map(([name, label]) =>
+    make("label", {}, label, make("input", { name, placeholder: "0:00.000", autocomplete: "off" })),
+  );
+  const button = make("button", { className: "primary" }, "Annotate");
+  const added = make("form", { className: "tools", id: "span" }, ...fields, button);
+  added.addEventListener("submit", (event) => {
+    event.preventDefault();
+    notes.write();
+  });
+  byId("selected").after(added);
+  return added;
+}
+
+/** @param {Place} place */
+function segmentAt({ start, end, tier }) {
+  const segments = axis.tiers.find(({ name }) => name === tier)?.segments ?? [];
+  return segments.find((each) => each.start === start && each.end === (end ?? start));
+}
+
 /** @param {Place} place */
 function mark(place) {
-  const { start, end, tier } = (axis.selection = place);
+  axis.selection = place;
   axis.redraw();
-  const segments = axis.tiers.find(({ name }) => name === tier)?.segments ?? [];
-  const segment = segments.find((each) => each.start === start && each.end === (end ?? start));
-  const times = [start, end].flatMap((time) => (time === null ? [] : clock(time))).join(" – ");
-  const where = [segment?.isEstimated ? `≈${times}` : times, tier].filter(Boolean).join(", ");
-  const text = make("span", { dir: "auto" }, segment?.text);
-  byId("selected").replaceChildren(make("span", { className: "quiet" }, where), " ", text);
+  const segment = segmentAt(place);
+  const where = make("span", { className: "quiet" }, segment?.isEstimated && "≈", describe(place));
+  byId("selected").replaceChildren(where, " ", make("span", { dir: "auto" }, segment?.text));
 }
 
 /** @param {Place} place */
@@ -36,7 +57,9 @@ function preview(place) {
   const values = { start: start === null ? "" : clock(start), end: end ? clock(end) : "", tier };
   for (const [name, value] of Object.entries(values)) {
     const input = field(name);
-    if (input && !input.disabled) input.value = value;
+    if (!input) continue;
+    input.value = value;
+    input.setCustomValidity("");
   }
 }
 
@@ -47,17 +70,45 @@ function choose(place) {
   if (place.start !== null) player?.seek(place.start);
 }
 
-const comments = new Comments(byId("comments"), {
-  changed(marks) {
-    axis.marks = marks;
+/** @type {import("./notes.js").Timeline} */
+const timeline = {
+  show(marks) {
+    axis.marks = marks.toSorted((a, b) => (a.start ?? 0) - (b.start ?? 0));
     axis.reach(Math.max(0, ...marks.map(({ start, end }) => end ?? start ?? 0)));
   },
-  opened: choose,
-});
+  reveal(id) {
+    const found = axis.marks.find((each) => each.id === id);
+    if (!found) return;
+    choose(found);
+    // On a phone, the notes are below what they point into.
+    document.querySelector(".board")?.scrollIntoView({ block: "nearest" });
+  },
+  selection: () =>
+    axis.selection && { place: axis.selection, words: segmentAt(axis.selection)?.text ?? "" },
+};
+const notes = hasSidebar ? inSidebar(timeline, data) : inPlainList(timeline);
+
+/** @param {string} id */
+function openComment(id) {
+  timeline.reveal(id);
+  notes.highlight(id);
+}
+
+function takeTypedTimes() {
+  const [start, end] = ["start", "end"].map((name) => {
+    const [input, time] = [field(name), parseClock(field(name)?.value ?? "")];
+    const isBad = time === null && input?.value.trim();
+    input?.setCustomValidity(isBad ? "Write a time like 62.5 or 1:02.500." : "");
+    return time;
+  });
+  if (end !== null && end < (start ?? 0))
+    field("end")?.setCustomValidity("The end lies before the start.");
+  else mark({ start, end, tier: field("tier")?.value ?? axis.selection?.tier ?? "" });
+}
 
 async function followAddress() {
   const fragment = location.hash.slice(1);
-  if (!fragment.includes("=")) return comments.open(fragment);
+  if (!fragment.includes("=")) return;
   const query = new URLSearchParams({ fragment });
   const reply = await fetch(`${byId("timeline").dataset.placeUrl}?${query}`);
   if (!reply.ok) return;
@@ -68,21 +119,17 @@ async function followAddress() {
 }
 
 byId("tier-names").append(...tierNames(axis, choose));
-listenToPointer(axis, { choose, preview, openComment: (id) => comments.open(id) });
+listenToPointer(axis, { choose, preview, openComment });
 listenToKeys(axis, {
   choose,
   togglePlay: () => player?.toggle(),
-  write: () => field("text")?.focus(),
+  write: notes.write,
 });
 listenToSearch(byId("search"), axis, choose);
 byId("zoom-in").addEventListener("click", () => axis.zoom(2));
 byId("zoom-out").addEventListener("click", () => axis.zoom(0.5));
 byId("zoom-all").addEventListener("click", () => axis.zoom(0));
-form?.addEventListener("submit", (event) => comments.send(event));
-form?.addEventListener("input", () => {
-  const [start, end] = ["start", "end"].map((name) => parseClock(field(name)?.value ?? ""));
-  mark({ start, end, tier: field("tier")?.value ?? "" });
-});
+form?.addEventListener("input", takeTypedTimes);
 if (player) {
   byId("play-span").addEventListener("click", () => player.play(axis.selection));
   player.onFailure(() => (byId("unplayable").hidden = false));

@@ -1,9 +1,5 @@
 /**
- * @typedef {object} Place Times are in milliseconds, as on the server.
- * @property {number | null} start
- * @property {number | null} end
- * @property {string} tier
- *
+ * @typedef {import("../page/messages.js").Time} Place
  * @typedef {{start: number, end: number, text: string, isEstimated: boolean, tier: string}} Segment
  * @typedef {{name: string, depth: number, segments: Segment[]}} Tier
  */

@@ -1,68 +1,49 @@
 """The comments on a transcription and its recording, each at its place."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 from django.db.models import Q
 
-from annotations.display.bodies import ShownBody, show_body
-from annotations.display.threads import Reply, threads_of
+from annotations.display.threads import threads_of
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.substrings import has_substring
 from annotations.values.coltime import elan_link
 from annotations.values.links import page_hash, page_key
 from annotations.values.time_places import TimePlace, place_in, without_place
 from annotations.values.w3c.json_ld import string, types_of
+from annotator.reader.entries import Entry
+from annotator.reader.reading import newest
+from annotator.timeline.files import Showing
 from cache_store.formats.transcription.eaf import Transcription
-from cache_store.timed.files import Showing
 
-MOST_COMMENTS = 1000
 _QUOTE_LENGTH = 200
 
 
-@dataclass(frozen=True)
-class Comment:
-    annotation: Annotation
-    place: TimePlace
-    quote: str
-    replies: list[Reply]
-
-    @cached_property
-    def body(self) -> ShownBody:
-        return show_body(self.annotation)
-
-    @property
-    def headline(self) -> str:
-        """Unless it only repeats the start of the text, as ELAN's do."""
-        headline = self.annotation.headline
-        return "" if self.body.note.text.startswith(headline.rstrip()) else headline
-
-
-def comments_on(showing: Showing) -> list[Comment]:
+def comments_on(showing: Showing) -> list[Entry]:
     """In time order. An annotation that points at two places is listed at both."""
-    placed = [
-        (annotation, resolved(place, showing.transcription))
-        for annotation, place in dict.fromkeys(_placed(showing))
-    ]
-    roots = list(dict.fromkeys(annotation for annotation, _ in placed))
-    # An answer to an ELAN comment is on the file too, and is shown only under that comment.
-    keys = {root.uuid: root.pk for root in roots}
+    uses = {(use.annotation, place): use for use, place in _placed(showing)}
+    answers = _answers_among({annotation for annotation, _ in uses})
+    # What only keeps the file says nothing about it, unless someone has answered it.
+    silent = [note for note, place in uses if not (place or note.body_content or note.w3c)]
+    threads = threads_of(silent, showing.opened.visitor)
+    silent = [note for note in silent if not threads[note.uuid].replies]
+    comments = []
+    for (annotation, given), use in uses.items():
+        if annotation.pk not in answers and (given or annotation not in silent):
+            place = resolved(given, showing.transcription)
+            comments.append(Entry(use, _quote(place, showing.transcription), place))
+    return sorted(comments, key=lambda each: (each.place and each.place.start) or 0)
+
+
+def _answers_among(annotations: set[Annotation]) -> set[int]:
+    """An answer to an ELAN comment is on the file too, and is shown only under that comment."""
+    keys = {annotation.uuid: annotation.pk for annotation in annotations}
     links = TargetUse.objects.current().filter(
-        annotation__in=roots, target__annotation_uuid__in=keys
+        annotation__in=annotations, target__annotation_uuid__in=keys
     )
     pairs = links.values_list("annotation", "target__annotation_uuid")
-    answers = {key for key, parent in pairs if parent and keys[parent] < key}
-    roots = [root for root in roots if root.pk not in answers]
-    threads = threads_of(roots, showing.opened.visitor)
-    comments = [
-        Comment(annotation, place, _quote(place, showing.transcription), thread.replies)
-        for annotation, place in placed
-        if (thread := threads.get(annotation.uuid))
-        # What only keeps the file says nothing about it.
-        and (place or annotation.body_content or thread.replies)
-    ]
-    return sorted(comments, key=lambda comment: (comment.place.start or 0, comment.annotation.pk))
+    return {key for key, parent in pairs if parent and keys[parent] < key}
 
 
 def place_of(annotation: Annotation, target: Target) -> TimePlace:
@@ -80,7 +61,7 @@ def resolved(place: TimePlace, transcription: Transcription | None) -> TimePlace
     return place
 
 
-def _placed(showing: Showing) -> Iterator[tuple[Annotation, TimePlace]]:
+def _placed(showing: Showing) -> Iterator[tuple[TargetUse, TimePlace]]:
     files = [(showing.main, 0)]
     if showing.recording and showing.recording != showing.main:
         files.insert(0, (showing.recording, showing.origin))
@@ -88,10 +69,9 @@ def _placed(showing: Showing) -> Iterator[tuple[Annotation, TimePlace]]:
     origins = {page_key(link): origin for file, origin in files for link in file.links}
     targets = _targets_on([link for file, _ in files for link in file.links])
     uses = TargetUse.objects.current().filter(target__in=targets).readable(showing.opened.visitor)
-    found = uses.select_related("annotation__owner", "target").defer("annotation__search_text")
-    for use in found.order_by("-pk")[:MOST_COMMENTS]:
+    for use in newest(uses):
         origin = origins.get(page_key(without_place(use.target.link)), 0)
-        yield use.annotation, _earlier_by(origin, place_of(use.annotation, use.target))
+        yield use, _earlier_by(origin, place_of(use.annotation, use.target))
 
 
 def _targets_on(links: list[str]) -> list[int]:

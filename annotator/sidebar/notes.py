@@ -3,36 +3,42 @@
 import hashlib
 from functools import cached_property
 
-from django.db.models import Q
-
 from annotations.display.bodies import show_body
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
-from annotations.models import Annotation, Target
-from annotations.search.filters import has_target
+from annotations.models import Annotation, Target, TargetUse
 from annotations.values.addresses.address import Address
+from annotations.values.time_places import TimePlace
 from annotations.values.w3c.bodies import relation_of
 from annotations.values.w3c.json_ld import Json
 from annotations.values.w3c.selectors import first_value
 from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
+from annotator.reader.entries import Entry
+from annotator.reader.reading import MOST_NOTES
 from cache_store.models import Copy
 from dwan_wire.timestamps import format_time
 from principals.levels import Level
 from principals.models import Principal
 
-_MAX_NOTES = 2000
-
 
 class PageNotes:
-    """Those on a page or on one of its images, with their replies."""
+    """Those on a page or in a copy, or on one of its images, with their replies."""
 
-    def __init__(self, caller: Principal, link: str, images: list[str]) -> None:
-        self.caller, self.page = caller, sorted(Address(link).page_hashes)
+    def __init__(
+        self, caller: Principal, link: str, images: list[str], copy: list[Entry] | None
+    ) -> None:
+        self.caller, self.link = caller, link
+        self.page = sorted(Address(link).page_hashes) if copy is None else []
+        self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy or ()}
         self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
-        here = has_target(Q(page_hash__in=[*self.page, *self.images]))
-        found = Annotation.objects.accessible(caller).filter(here).select_related("owner")
-        self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:_MAX_NOTES])
+        uses = TargetUse.objects.current().values("annotation")
+        on_page = uses.filter(
+            target__in=Target.objects.filter(page_hash__in=[*self.page, *self.images])
+        )
+        here = on_page.union(uses.filter(pk__in=[each.use.pk for each in copy or ()]))
+        found = Annotation.objects.accessible(caller).filter(pk__in=here).select_related("owner")
+        self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:MOST_NOTES])
         self.threads = threads_of(self.roots, caller)
         self.annotations = [
             *self.roots,
@@ -98,16 +104,27 @@ class PageNotes:
         }
 
     def _target(self, stored: Stored, target: Target) -> Json:
-        shown, copies = ShownTarget(target), stored.copies[target.pk]
+        shown, entry = ShownTarget(target), self.in_copy.get((stored.annotation.pk, target.pk))
+        image = self.images.get(target.page_hash)
+        if entry and self.link in self.images.values():  # The copy is that image.
+            image = None if shown.is_passage else self.link
         return {
             "href": target.href,
-            "isHere": target.page_hash in self.page or target.page_hash in self.images,
-            "image": self.images.get(target.page_hash),
-            "fragment": target.fragment if target.page_hash in self.images else "",
+            "isHere": bool(entry or image) or target.page_hash in self.page,
+            "image": image,
+            "fragment": target.fragment if image else "",
+            "shapes": [{"tag": s.tag, "geometry": dict(s.geometry)} for s in target.shapes],
+            "time": entry and _time(entry.place),
             "url": shown.url,
             "address": shown.page,
-            "quote": shown.quote,
+            "quote": entry.quote if entry else shown.quote,
             "prefix": first_value(target.selectors, "TextQuoteSelector", "prefix"),
             "suffix": first_value(target.selectors, "TextQuoteSelector", "suffix"),
-            "copy": str(copies[0][0]) if copies else None,
+            "copy": next((str(uuid) for uuid, _ in stored.copies[target.pk]), None),
         }
+
+
+def _time(place: TimePlace | None) -> Json | None:
+    if place is None:
+        return None
+    return {"start": place.start, "end": place.end, "tier": place.tier, "label": place.label}

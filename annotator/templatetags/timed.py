@@ -6,8 +6,8 @@ from django.db.models import Q
 from annotations.models import Annotation, Target, TargetUse
 from annotations.values.links import ELAN_URN, page_hash
 from annotations.values.time_places import format_clock, without_place
+from annotator.timeline.comments import place_of
 from cache_store.models import CachedRepresentation
-from cache_store.timed.comments import place_of
 from principals.views.access import visitor
 
 register = template.Library()

@@ -5,8 +5,8 @@ from django import forms
 from annotations.pages.forms import KeyedForm
 from annotations.values.time_places import TimePlace, format_clock, parse_clock
 from annotator.audiences import audiences_of
-from annotator.timed.services import AS_THE_FILE
-from cache_store.timed.files import Showing
+from annotator.timeline.files import Showing
+from annotator.timeline.services import AS_THE_FILE
 from dwan_wire.http.forms import PageForm, TextField
 from principals.models import Principal
 
@@ -31,10 +31,17 @@ class CommentForm(KeyedForm):
     text = TextField(label="Comment", widget=forms.Textarea({"rows": 2}))
     audience = forms.ChoiceField(label="Who can read it")
 
-    def __init__(self, data: Any, showing: Showing, caller: Principal, place: TimePlace) -> None:
+    def __init__(
+        self,
+        data: Any,
+        showing: Showing,
+        caller: Principal,
+        place: TimePlace,
+        audience: str = AS_THE_FILE,
+    ) -> None:
         times = {"start": place.start, "end": place.end}
         initial = {name: format_clock(time) for name, time in times.items() if time is not None}
-        super().__init__(data, initial=initial | {"tier": place.tier})
+        super().__init__(data, initial=initial | {"tier": place.tier, "audience": audience})
         others = [(choice["value"], choice["label"]) for choice in audiences_of(caller)]
         as_the_file = (AS_THE_FILE, "Those who can open this file now")
         self.fields["audience"].choices = [as_the_file, *others]  # type: ignore[attr-defined]
@@ -44,15 +51,9 @@ class CommentForm(KeyedForm):
         else:
             del self.fields["tier"]
 
-    def clean(self) -> None:
-        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
-        if start is not None and end is not None and end < start:
-            self.add_error("end", "The end lies before the start.")
-
     def place(self) -> TimePlace:
-        start, end = self.cleaned_data["start"], self.cleaned_data["end"]
-        start = 0 if start is None and end is not None else start
-        return TimePlace(start, None if end == start else end, self.cleaned_data.get("tier", ""))
+        values = self.cleaned_data
+        return TimePlace.chosen(values["start"], values["end"], values.get("tier", ""))
 
 
 class AnswerForm(KeyedForm):

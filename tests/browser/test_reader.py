@@ -1,6 +1,9 @@
+import json
+
 from playwright.sync_api import expect
 
-from tests.support.browsing import check_page, follow
+from tests.support.annotating import Researcher
+from tests.support.browsing import check_page, follow, press
 from tests.support.documents import MULTIPART, annotation_xml, png, upload_body
 from tests.support.static_site import serving_site
 
@@ -33,11 +36,14 @@ def test_a_stored_page_runs_no_script_and_reaches_no_other_host(site, visit):
         # A tab of its own, because here the policy is meant to be violated.
         tab = visit("ada").context.new_page()
         tab.goto(f"cached/{cid}", wait_until="networkidle")
-        copy = tab.frame_locator("iframe")
-        expect(copy.locator("mark")).to_have_text("at dusk")
+        copy = tab.frame_locator("#copy")
+        Researcher(tab, tab.frames[1]).highlights("at dusk")
         expect(copy.locator("body")).not_to_contain_text("RAN")
         copy.get_by_text("Away").click()
-        expect(copy.locator("mark")).to_be_visible()
+        expect(copy.get_by_text("Owls hunt")).to_be_visible()
+        tab.goto(f"cached/{cid}/document", wait_until="networkidle")
+        expect(tab.locator("mark")).to_have_text("at dusk")
+        expect(tab.locator("body")).not_to_contain_text("RAN")
         tab.goto(f"api/cached/{cid}/stream", wait_until="networkidle")
         assert ("RAN" in tab.inner_text("body"), elsewhere.requests) == (False, [])
 
@@ -49,11 +55,12 @@ def test_regions_are_drawn_in_the_right_place_on_a_scaled_image(site, visit):
         annotation_xml(link="urn:map#xywh=200,200,600,400"),
         site.bearer("ada"),
     )
-    tab = visit("ada")
+    tab = visit("ada", java_script_enabled=False)
     cid = cached_copy(site, "urn:map#xywh=percent:10,20,30,40", png(2000, 1000), "image/png")
     tab.goto(f"cached/{cid}")
-    image = tab.locator(".picture img").bounding_box()
-    boxes = [region.bounding_box() for region in tab.locator(".picture rect").all()]
+    copy = tab.frame_locator("[name=copy]")
+    image = copy.locator("img").bounding_box()
+    boxes = [region.bounding_box() for region in copy.locator("rect").all()]
     assert (image["width"] < 2000, len(boxes)) == (True, 2)
     for box in boxes:
         corner = (
@@ -62,6 +69,34 @@ def test_regions_are_drawn_in_the_right_place_on_a_scaled_image(site, visit):
         )
         size = (box["width"] / image["width"], box["height"] / image["height"])
         assert [round(part, 1) for part in (*corner, *size)] == [0.1, 0.2, 0.3, 0.4]
+
+
+def test_a_drawn_shape_is_shown_and_leads_to_its_note(site, visit):
+    shape = {"type": "SvgSelector", "value": '<svg><polygon points="0,0 100,0 0,100"/></svg>'}
+    note = {"bodyValue": "A corner", "target": {"source": "urn:chart", "selector": shape}}
+    site.send("POST", "w3c/annotations/", json.dumps(note), site.bearer("ada"))
+    tab = visit("ada")
+    tab.goto(f"cached/{cached_copy(site, 'urn:chart#xywh=300,0,9,9', png(400, 400), 'image/png')}")
+    ada, image = Researcher(tab), tab.frame_locator("#copy").locator("img")
+    expect(ada.card("A corner")).to_contain_text("A region of an image")
+    image.click(position={"x": 200, "y": 200})
+    expect(ada.sidebar.locator(".chosen")).to_have_count(0)
+    ada.until(
+        lambda: image.click(position={"x": 20, "y": 20}) or ada.sidebar.locator(".chosen").all()
+    )
+    expect(ada.sidebar.locator(".chosen")).to_contain_text("A corner")
+
+
+def test_a_file_that_cannot_be_shown_takes_a_note_as_a_whole(site, visit):
+    tab = visit("ada")
+    tab.goto(f"cached/{cached_copy(site, '', b'%PDF', 'application/pdf')}")
+    ada = Researcher(tab)
+    expect(ada.sidebar.locator("#count")).to_have_text("1 note")
+    expect(ada.sidebar.locator("#take-selection")).to_be_hidden()
+    press(ada.sidebar, "Page")
+    ada.save("Read this")
+    expect(ada.sidebar.locator("#count")).to_have_text("2 notes")
+    check_page(tab)
 
 
 def test_the_viewer_the_timeline_and_the_comparison_are_accessible(visit):

@@ -9,9 +9,9 @@ from annotations.values.w3c.selectors import all_selectors
 
 
 def stored_targets(note: Json) -> list[Json]:
-    addresses = chain(note["addresses"], repeat(""))  # Older extensions send none.
+    addresses = chain(note.get("addresses", []), repeat(""))  # Older extensions send none.
     return [
-        _stored(target, address, keeps_credentials=note["keeps_credentials"])
+        _stored(target, address, keeps_credentials=note.get("keeps_credentials", False))
         for target, address in zip(note["targets"], addresses, strict=False)
     ]
 

@@ -1,6 +1,7 @@
 """The routes that the sidebar uses, beside `remap` and those of the protocol."""
 
 from typing import Any
+from uuid import UUID
 
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,11 +10,18 @@ from rest_framework.response import Response
 from annotations.models import Annotation
 from annotations.values.w3c.json_ld import Json
 from annotator import services
-from annotator.notes import PageNotes
-from annotator.targets import as_shown
+from annotator.reader.entries import Entry
+from annotator.reader.reading import Reading
+from annotator.reader.views import open_reading
+from annotator.sidebar.notes import PageNotes
+from annotator.sidebar.targets import as_shown
+from cache_store.json_api import remapped_json
 from cache_store.models import CachedRepresentation
+from cache_store.passages.on_page import remap
+from cache_store.remapping.page_text import PageText
 from cache_store.services import join_copy
 from dwan_wire.database.transactions import one_transaction
+from dwan_wire.errors import BadInput, TooLarge
 from dwan_wire.hrefs import parse_id
 from principals.api import JsonViewSet
 from principals.tokens import digest_of
@@ -28,6 +36,19 @@ class PageSerializer(serializers.Serializer):
     images = serializers.ListField(child=serializers.CharField(), max_length=500, default=list)
     state = _text()
     drafted = serializers.ListField(child=serializers.CharField(), max_length=500, default=list)
+    copy = serializers.UUIDField(allow_null=True, default=None, help_text="What the reader shows")
+
+
+class PlacesSerializer(serializers.Serializer):
+    copy = serializers.UUIDField()
+    text = _text(trim_whitespace=False)
+
+
+class TimeSerializer(serializers.Serializer):
+    copy = serializers.UUIDField()
+    start = serializers.IntegerField(min_value=0, max_value=10**10, allow_null=True)
+    end = serializers.IntegerField(min_value=0, max_value=10**10, allow_null=True)
+    tier = _text(trim_whitespace=False)
 
 
 class NoteSerializer(serializers.Serializer):
@@ -41,9 +62,10 @@ class NoteSerializer(serializers.Serializer):
 
 class NewNoteSerializer(NoteSerializer):
     key = serializers.CharField(max_length=100)
-    audience = serializers.RegexField(r"\A(me|everyone|(notebook|group):.+)\Z", default="me")
+    audience = serializers.RegexField(r"\A(me|everyone|file|(notebook|group):.+)\Z", default="me")
     targets = serializers.ListField(child=serializers.DictField(), default=list)
     copies = serializers.ListField(child=_text(), default=list)
+    times = serializers.ListField(child=TimeSerializer(allow_null=True), default=list)
     addresses = serializers.ListField(child=_text(), default=list)
     keepsCredentials = serializers.BooleanField(source="keeps_credentials", default=False)
 
@@ -51,11 +73,17 @@ class NewNoteSerializer(NoteSerializer):
 class SidebarViewSet(JsonViewSet):
     def page(self, request: Request) -> Response:
         asked = self.validated(PageSerializer)
-        notes = PageNotes(self.caller, asked["link"], asked["images"])
+        in_copy = self._notes_in(asked["copy"]) if asked["copy"] else None
+        notes = PageNotes(self.caller, asked["link"], asked["images"], in_copy)
         answer: Json = {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
         if asked["drafted"]:
             answer["drafted"] = list(map(as_shown, asked["drafted"]))
         return Response(answer)
+
+    def places(self, request: Request) -> Response:
+        asked = self.validated(PlacesSerializer)
+        uses = open_reading(self.caller, asked["copy"]).uses()
+        return Response({"results": list(map(remapped_json, remap(uses, PageText(asked["text"]))))})
 
     def create(self, request: Request) -> Response:
         return _saved(self._save(self.validated(NewNoteSerializer)))
@@ -68,6 +96,13 @@ class SidebarViewSet(JsonViewSet):
         secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")[2].strip()
         self.caller.tokens.filter(digest=digest_of(secret)).delete()
         return Response(status=204)
+
+    def _notes_in(self, cid: UUID) -> list[Entry]:
+        reading = open_reading(self.caller, cid)
+        try:
+            return reading.notes()
+        except (BadInput, TooLarge):  # A file that cannot be shown still has its notes.
+            return Reading(reading.cached, self.caller).notes()
 
     @one_transaction
     def _save(self, note: Json) -> Annotation:

@@ -2,28 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Self
+from uuid import UUID
 
 from django.db.models import Q
 
 from annotations.models import Annotation, TargetUse
-from annotations.values.links import CONTENT_URN, page_hash
+from annotations.values.links import content_link, page_hash
 from annotations.values.time_places import without_place
 from cache_store.contents import open_copy
 from cache_store.formats.transcription.eaf import Transcription, file_name_in
 from cache_store.models import CachedRepresentation, TimedKind
 from dwan_wire.confinement.pool import confined
-from dwan_wire.errors import BadInput, TooLarge
+from dwan_wire.errors import BadInput, NotFound, TooLarge
 from principals.models import Principal
 
 _MOST_RECORDINGS = 12
 
 
-def content_link(sha256: str) -> str:
-    """Names a file by its content, so that colleagues who upload the same one meet on it."""
-    return CONTENT_URN + sha256
-
-
-# A copy never changes, and the viewer asks again every few seconds for its comments.
+# A copy never changes, and the sidebar asks again every few seconds for its comments.
 @lru_cache(maxsize=3)
 def _transcription_in(cached: CachedRepresentation, _: str) -> Transcription | None:
     return confined("The transcription", open_copy(cached).transcription)
@@ -95,6 +92,13 @@ class Showing:
             urls = [file.url for file in self.transcription.media if file.url.startswith("http")]
             self.recordings = self.main.beside(TimedKind.AUDIO, TimedKind.VIDEO, or_at=urls)
         self.recording = self.opened if is_recording else next(iter(self.recordings), None)
+
+    @classmethod
+    def fetch(cls, visitor: Principal | None, uuid: UUID) -> Self:
+        cached = CachedRepresentation.objects.fetch(visitor, uuid)
+        if not cached.timed_kind:
+            raise NotFound("This copy is no transcription or recording.")
+        return cls(cached, visitor)
 
     @cached_property
     def origin(self) -> int:

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-CLIENT = Path(__file__).with_name("client")
+CLIENT = Path(__file__).parent.with_name("client")
 MEDIA_TYPES = {
     ".js": "text/javascript",
     ".css": "text/css",

@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from annotations.models import Annotation
-from tests.support.documents import LINK, annotation_xml, zipped
+from tests.support.documents import LINK, annotation_xml, id_of, zipped
 from tests.support.pages import browse, framed
 from tests.support.passages import PARAGRAPHS, annotate, as_html, quoting
 
@@ -72,3 +74,24 @@ def test_what_cannot_be_shown_is_explained(owner, content, media_type, said):
     cached = owner.upload(owner.target_of(owner.create(annotation_xml())), content, media_type)
     page = browse(owner, cached)
     assert (page.status, said in page) == (200, True)
+
+
+def test_the_old_addresses_lead_to_the_reader(owner, note):
+    cid = id_of(owner.upload(owner.target_of(note)))
+    assert browse(owner, f"/annotator/copy/{cid}").url == f"/cached/{cid}"
+    assert "Owls" in browse(owner, f"/annotator/copy/{cid}/document")
+
+
+def test_the_sidebar_gets_a_copys_notes_even_where_they_have_no_link(owner, outsider):
+    mine = annotate(owner, quoting("northern marsh"), link="", query="?public=none")
+    annotate(owner, quoting("council"), link="")
+    cid = id_of(owner.upload(owner.target_of(mine), as_html(PARAGRAPHS).encode()))
+    asked = json.dumps({"link": "urn:x", "copy": cid, "text": "\n".join(PARAGRAPHS)})
+    page, places = (
+        owner.post(f"annotator/{route}", asked, "application/json").json
+        for route in ("page", "places")
+    )
+    assert [note["id"] for note in page["notes"]] == [id_of(mine)]
+    assert [found["exact"] for found in places["results"]] == ["northern marsh"]
+    for route in ("page", "places"):
+        assert outsider.post(f"annotator/{route}", asked, "application/json").status == 403

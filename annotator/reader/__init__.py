@@ -1,0 +1,1 @@
+"""The one page that shows any copy, with the sidebar beside it."""

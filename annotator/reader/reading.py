@@ -1,0 +1,118 @@
+"""A copy with the notes that one visitor can read on it."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from secrets import token_hex
+from typing import Any
+
+from django.http import HttpRequest
+
+from annotations.access import TargetUseQuerySet
+from annotations.display.targets import ShownTarget
+from annotations.display.threads import threads_of
+from annotations.models import Annotation, Target, TargetUse
+from annotations.values.addresses.address import Address
+from annotations.values.email_masking import masked_headline
+from annotations.values.links import content_link
+from annotations.values.w3c.json_ld import objects, string
+from annotator.reader.entries import Entry
+from cache_store.contents import format_of, open_copy, text_of
+from cache_store.models import CachedRepresentation
+from cache_store.passages.on_page import remap
+from dwan_wire.confinement.pool import confined
+from principals.models import Principal
+
+MOST_NOTES = 2000
+
+
+class Reading:
+    template = "cache_store/viewer.html"
+
+    def __init__(self, cached: CachedRepresentation, visitor: Principal | None) -> None:
+        self.cached, self.visitor, self.format = cached, visitor, format_of(cached)
+        self._readable = TargetUse.objects.readable(visitor)
+        self._joined = self._readable.filter(copies__cached=cached)
+
+    @cached_property
+    def target(self) -> ShownTarget:
+        first = self._joined.select_related("target").order_by("pk").first()
+        return ShownTarget(first.target if first else Target.on(""))  # A record's copy needs none.
+
+    @cached_property
+    def link(self) -> str:
+        """What a new note is on. A page that was kept for one of its images is its own."""
+        scopes = (string(form.get("scope")) for form in objects(self.target.target.w3c))
+        scope = next(scopes, "") if self.format.has_text else ""
+        return scope or self.target.page or content_link(self.cached.blob.sha256)
+
+    def uses(self) -> TargetUseQuerySet:
+        """Those that have this copy, and all others on its page."""
+        # Targets without a link share no page.
+        linked = self._joined.exclude(target__link="").exclude(target__link__startswith="#")
+        pages = {*linked.values_list("target__page_hash", flat=True)[:MOST_NOTES]}
+        pages.update(Address(self.link).page_hashes)
+        on_page = TargetUse.objects.current().filter(target__page_hash__in=pages)
+        # A union, since OR would make the database walk every annotation's targets.
+        return self._readable.filter(pk__in=on_page.values("pk").union(self._joined.values("pk")))
+
+    def notes(self) -> list[Entry]:
+        """Quick to get, since passages are not looked for."""
+        return [Entry(use, ShownTarget(use.target).quote) for use in newest(self.uses())]
+
+    def entries(self) -> list[Entry]:
+        """In reading order, followed by those that have no place."""
+        entries = {entry.use.pk: entry for entry in self.notes()}
+        text = text_of(self.cached) if self.format.has_text else None
+        for found in remap(TargetUse.objects.filter(pk__in=entries), text) if text else ():
+            entry = entries[found.use.pk]
+            entry.placement, entry.quote = found.placement, found.placement.original
+        return sorted(entries.values(), key=_reading_order)
+
+    def document(self, *, is_marked: bool) -> str:
+        marks = [entry.mark() for entry in self.entries()] if is_marked else []
+        return confined("The page", open_copy(self.cached, self.link).document, marks)
+
+    def context(self, request: HttpRequest) -> dict[str, Any]:
+        return self.context_with(self.entries()) | {
+            "kind": self.format.name,
+            "is_framed": self.format.stage == "frame",
+            "size": None if self.format.has_text else open_copy(self.cached).facts().size,
+        }
+
+    def context_with(self, entries: list[Entry]) -> dict[str, Any]:
+        """What every kind of copy needs. `comments` and `entries` are both released names."""
+        threads = threads_of(list({entry.annotation for entry in entries}), self.visitor)
+        for entry in entries:
+            entry.replies = threads[entry.annotation.uuid].replies
+            if self.visitor is None:  # On the page, nothing shows that it stops in mid-address.
+                entry.annotation.headline = masked_headline(entry.annotation.headline)
+        shown = {entry.annotation.pk for entry in entries}
+        shown |= {reply.annotation.pk for entry in entries for reply in entry.replies}
+        listed = Annotation.objects.filter(pk__in=shown)
+        editable = listed.changeable(self.visitor) if self.visitor else listed.none()
+        return {
+            "cached": self.cached,
+            "target": self.target,
+            "link": self.link,
+            "entries": entries,
+            "comments": entries,
+            "may_be_more": len(entries) >= MOST_NOTES,
+            "answer_key": token_hex(),
+            "editable": set(editable.values_list("pk", flat=True)),
+            "private": private_among(shown),
+        }
+
+
+def newest(uses: TargetUseQuerySet) -> list[TargetUse]:
+    """In the order in which they were made."""
+    found = uses.select_related("annotation__owner", "target").defer("annotation__search_text")
+    return list(found.order_by("-pk")[:MOST_NOTES])[::-1]
+
+
+def private_among(keys: Iterable[int]) -> set[int]:
+    unshared = {"public_level": 0, "published": False, "grants": None, "filings": None}
+    return set(Annotation.objects.filter(pk__in=keys, **unshared).values_list("pk", flat=True))
+
+
+def _reading_order(entry: Entry) -> float:
+    return entry.placement.span.start if entry.placement and entry.placement.span else float("inf")

@@ -1,1 +1,0 @@
-"""The viewer for transcriptions and recordings. Its script is in `client/timeline/`."""

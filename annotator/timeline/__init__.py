@@ -1,0 +1,1 @@
+"""Transcriptions and recordings in the reader. The script is in `client/timeline/`."""

@@ -1,1 +1,0 @@
-"""Files that run along a time axis: ELAN transcriptions, audio and video."""
