@@ -1,4 +1,4 @@
-from django.urls import path, re_path
+from django.urls import path
 
 from annotations.dwan.api import AnnotationViewSet, TargetViewSet
 from annotations.pages import editing, history, listing, reading, sharing, transfer
@@ -28,18 +28,16 @@ urlpatterns = [
     route("annotations/<aid>/principal/<prid>/delete", AnnotationViewSet, delete="destroy_grant"),
     route("targets/<tid>", TargetViewSet, get="retrieve"),
     route("targets/<tid>/versions", TargetViewSet, get="versions"),
-    route("annotations", w3c.ContainerViewSet, under="w3c", get="describe", post="create"),
+    route("annotations/", w3c.ContainerViewSet, under="w3c/", get="describe", post="create"),
     route(
         "annotations/<aid>",
         w3c.AnnotationViewSet,
-        under="w3c",
+        under="w3c/",
         get="retrieve",
         put="update",
         delete="destroy",
     ),
-    re_path(
-        r"^sparql/?\Z", SparqlViewSet.as_view({"get": "query", "post": "query"}), name="sparql"
-    ),
+    route("sparql", SparqlViewSet, under="", name="sparql", get="query", post="query_by_post"),
     path("import", transfer.import_file, name="import"),
     path("export", transfer.download, name="export"),
     path("", listing.home, name="home"),

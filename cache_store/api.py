@@ -11,17 +11,31 @@ from cache_store.capture.pages import completed
 from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
-from cache_store.uploads import check_room_for, named_annotation, read_fragment, read_upload
+from cache_store.uploads import (
+    FOR_ANNOTATION,
+    check_room_for,
+    named_annotation,
+    read_fragment,
+    read_upload,
+)
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
+from dwan_wire.http.describing import BINARY, FILE, TEXT, Operation, content, one_of, shape, xml
 from dwan_wire.http.query import Query
 from dwan_wire.http.renderers import text_response
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.writing import leaf, resource
 from principals.api import SignedInViewSet
 
+_INFO = xml("cachedRepresentationInfo")
+_UPLOAD = content("multipart/form-data", schema=shape("metadata", file=BINARY))
+_COMPLETE = one_of(("true", "false"), "Fetch the styles and images that an HTML file lacks")
+
 
 class CachedRepresentationViewSet(SignedInViewSet):
+    section = "Targets and cached copies"
+
+    @Operation("Upload a copy", _INFO, _UPLOAD, {**FOR_ANNOTATION, "complete": _COMPLETE})
     def create(self, request: Request, tid: str, fragment: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
         annotation = named_annotation(request._request)
@@ -38,16 +52,20 @@ class CachedRepresentationViewSet(SignedInViewSet):
             )
         return Response(_info_element(cached), headers={"Location": cached.href})
 
+    @Operation("Remove a copy", TEXT)
     def destroy(self, request: Request, tid: str, cid: str) -> HttpResponse:
         removed = services.remove_copy(self.caller, parse_id(tid), parse_id(cid))
         return text_response(f"{int(removed)} cached representation(s) removed")
 
+    @Operation("About a copy", _INFO)
     def metadata(self, request: Request, cid: str) -> Response:
         return Response(_info_element(self._fetch(cid)))
 
+    @Operation("Its bytes", FILE, statuses=(200, 206))
     def stream(self, request: Request, cid: str) -> HttpResponseBase:
         return file_response(request._request, self._fetch(cid))
 
+    @Operation("Its image", FILE, statuses=(200, 206))
     def image(self, request: Request, cid: str) -> HttpResponseBase:
         cached = self._fetch(cid)
         if not (media_type := content_type_of(cached)).lower().startswith("image/"):

@@ -1,6 +1,6 @@
 """The routes that we add to the protocol. They speak JSON, and XML when asked."""
 
-from typing import Any
+from typing import Any, NotRequired
 
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -12,22 +12,35 @@ from cache_store.formats.html.page import Html
 from cache_store.passages.on_page import Remapped, remap, uses_shown_at
 from cache_store.remapping.page_text import PageText
 from cache_store.resources import Resource
-from cache_store.uploads import named_annotation
+from cache_store.uploads import FOR_ANNOTATION, named_annotation
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
+from dwan_wire.http.describing import Operation, content, json_of, shape
 from dwan_wire.http.json_parsing import read_json
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
 from principals.api import JsonViewSet
 
+_PAGE = shape("link", text=NotRequired[str], html=NotRequired[str])
+_SENT = content("application/json", schema=_PAGE, example={"link": "urn:a", "text": "Owls hunt."})
+_PLACE = shape(start=int | None, end=int | None, exact=str | None, cached=str | None)
+REMAPPED = json_of(
+    shape(results=[shape("annotation", "target", "status", "original", like=_PLACE)])
+)
+_CAPTURED = json_of(shape("href", "mimeType", size=int))
+
 
 class PagesViewSet(JsonViewSet):
+    section = "Targets and cached copies"
+
+    @Operation("Find a page's passages in its present text", REMAPPED, _SENT)
     def remap(self, request: Request) -> Response:
         # Nothing is dropped from the text, because the offsets count in it as it was given.
         link, page = _read_page(read_json(request._request, cleaned=False))
         found = remap(uses_shown_at(link).readable(self.caller), page)
         return Response({"results": list(map(remapped_json, found))})
 
+    @Operation("Have the server fetch a copy", _CAPTURED, query=FOR_ANNOTATION)
     def capture(self, request: Request, tid: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
         cached = capture(self.caller, target, named_annotation(request._request))

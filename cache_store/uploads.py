@@ -24,6 +24,7 @@ from dwan_wire.xml.reading import child_text, expect_root
 from principals.allowances import check_room
 from principals.models import Principal
 
+FOR_ANNOTATION = {"annotation": "The annotation that the copy is for"}
 _ROOM_BESIDE_THE_FILE = 16 * 1024
 _TWO_PARTS = "Send two parts: cachedRepresentationInfo (metadata), then the file (file)."
 

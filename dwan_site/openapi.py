@@ -1,177 +1,104 @@
-"""The OpenAPI description. The XML documents are defined by the schema, which it points to."""
+"""The OpenAPI description, gathered from the routes. The XML schema defines the XML documents."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
-from dwan_site.operations import OPERATIONS, PARAMETERS, Operation
-from dwan_wire.xml.writing import NAMESPACE
-from subscriptions.subjects import FIELDS
+from django.urls import URLResolver, get_resolver
 
-_ID_NAMES = {
-    "aid": "An annotation's id",
-    "cid": "A cached representation's id",
-    "nid": "A notebook's id",
-    "prid": "A principal's id",
-    "sid": "A subscription's id",
-    "tid": "A target's id",
+from dwan_wire.http.describing import STRING, TEXT, Content, Operation, Schema
+
+_REFUSAL = {"description": "A refusal that names its cause", "content": TEXT}
+_SIGN_INS = {
+    "token": {"type": "http", "scheme": "bearer"},
+    "password": {"type": "http", "scheme": "basic"},
+    "cookie": {"type": "apiKey", "in": "cookie", "name": "sessionid"},
 }
-_OTHER_NAMES = {"fragment": "The annotated place in the copy", "name": "Several segments"}
-_W3C_EXAMPLE = {"type": "Annotation", "bodyValue": "At noon too.", "target": "https://example.org/"}
-_XML_EXAMPLES = {
-    "annotation": "<headline>Owls</headline><body><textBody><mimeType>text/plain</mimeType>"
-    "<body>At noon too.</body></textBody></body>"
-    "<targets><targetInfo><link>https://example.org/</link></targetInfo></targets>",
-    "annotationBody": "<textBody><mimeType>text/plain</mimeType><body>At noon.</body></textBody>",
-    "access": "read",
-    "permissionList": "",
-    "notebook": "<title>Birds</title>",
-}
-_ANY_OBJECT = {"schema": {"type": "object"}}
-_TEXT = {"schema": {"type": "string"}}
-_BINARY = {"type": "string", "format": "binary"}
 
 
-def _json_like(example: dict[str, Any], *further_strings: str) -> dict[str, Any]:
-    kinds: dict[type, Any] = {list: {"type": "array", "items": {}}, bool: {"type": "boolean"}}
-    properties = {
-        name: kinds.get(type(example.get(name)), {"type": "string"})
-        for name in (*example, *further_strings)
-    }
-    return {
-        "application/json": {
-            "schema": {"type": "object", "properties": properties},
-            "example": example,
+@dataclass(frozen=True)
+class Route:
+    section: str
+    method: str
+    path: str
+    operation: Operation
+
+    @property
+    def parameters(self) -> dict[str, Schema]:
+        return {
+            name: STRING | {"description": given} if isinstance(given, str) else given
+            for name, given in self.operation.query.items()
         }
-    }
+
+    def as_listed(self) -> dict[str, str]:
+        """For the reference page."""
+        takes, gives = _in_words(self.operation.takes), _in_words(self.operation.gives)
+        words = {"takes": takes, "gives": gives, "query": " ".join(self.parameters)}
+        return words | {"method": self.method, "path": self.path, "summary": self.operation.summary}
 
 
-_QUERY_FORM = _json_like({"query": "ASK { ?s a oa:Annotation }"})["application/json"]
-_CONTENT: dict[str, dict[str, Any]] = {
-    "text": {"text/plain": _TEXT},
-    "page": {"text/html": _TEXT},
-    "file": {"*/*": {"schema": _BINARY}},
-    "JSON": {"application/json": _ANY_OBJECT, "application/xml": {}},
-    "JSON-LD": {"application/ld+json": _ANY_OBJECT | {"example": _W3C_EXAMPLE}},
-    "RDF": {"text/turtle": _TEXT, "application/rdf+xml": {}},
-    "remap": _json_like({"link": "https://example.org/", "text": "Owls hunt at dusk."}, "html"),
-    "page-query": _json_like(
-        {"link": "https://example.org/", "images": [], "drafted": []}, "state"
-    ),
-    "note": _json_like(
-        {"key": "1", "text": "Owls", "tags": [], "targets": [{"source": "https://example.org/"}]}
-        | {"addresses": [], "keepsCredentials": False},
-        *("headline", "relation", "colour", "audience", "replyTo"),
-    ),
-    "PDF": {"application/pdf": {"schema": _BINARY}},
-    "CSV": {"text/csv": _TEXT},
-    "records": {"application/xml": {"schema": _BINARY}, "application/zip": {"schema": _BINARY}},
-    "proposal": _json_like(
-        {
-            "records": ["https://example.org/services/records/B/Herbarium/1"],
-            "motivation": "Gathering",
-            "elements": [{"selector": "Country", "expectation": "update", "value": "Peru"}],
-            "publish": False,
-        }
-    ),
-    "curation": _json_like({"decisions": [{"element": 1, "decision": "accepted", "comment": ""}]}),
-    "subscription": _json_like({"link": "https://example.org/"}, *FIELDS),
-    "ids": _json_like({"ids": []}),
-    "Atom": {"application/atom+xml": {}},
-    "SPARQL": {
-        "application/x-www-form-urlencoded": _QUERY_FORM,
-        "application/sparql-query": _TEXT,
-    },
-    "SPARQL results": {
-        "application/sparql-results+json": _ANY_OBJECT,
-        "application/sparql-results+xml": {},
-        "text/csv": _TEXT,
-        "text/tab-separated-values": _TEXT,
-    },
-    "upload": {
-        "multipart/form-data": {
-            "schema": {
-                "type": "object",
-                "required": ["metadata", "file"],
-                "properties": {"metadata": {"type": "string"}, "file": _BINARY},
-            }
-        }
-    },
-}
+def routes(resolver: URLResolver | None = None) -> Iterator[Route]:
+    for pattern in (resolver or get_resolver()).url_patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern)
+            continue
+        view: Any = pattern.callback
+        for method, action in getattr(view, "actions", {}).items():
+            if method != "head":
+                operation = getattr(view.cls, action).operation
+                yield Route(view.cls.section, method.upper(), view.path, operation)
 
 
 def description(base_url: str) -> dict[str, Any]:
     paths: dict[str, Any] = {}
-    for section, operations in OPERATIONS.items():
-        for operation in operations:
-            paths.setdefault(operation.path, {})[operation.method.lower()] = _operation(
-                operation, section
-            )
+    for route in routes():
+        paths.setdefault(route.path, {})[route.method.lower()] = _described(route)
+    about = f"XML documents follow {base_url}/SCHEMA/DASISH-schema.xsd."
     return {
         "openapi": "3.0.3",
-        "info": {
-            "title": "DWAN",
-            "version": version("dwan"),
-            "description": f"XML documents follow {base_url}/SCHEMA/DASISH-schema.xsd.",
-        },
+        "info": {"title": "DWAN", "version": version("dwan"), "description": about},
         "servers": [{"url": base_url}],
-        "security": [{"token": []}, {"password": []}, {"cookie": []}],
+        "security": [{name: []} for name in _SIGN_INS],
         "paths": paths,
-        "components": {
-            "securitySchemes": {
-                "token": {"type": "http", "scheme": "bearer"},
-                "password": {"type": "http", "scheme": "basic"},
-                "cookie": {"type": "apiKey", "in": "cookie", "name": "sessionid"},
-            }
-        },
+        "components": {"securitySchemes": _SIGN_INS},
     }
 
 
-def _operation(operation: Operation, section: str) -> dict[str, Any]:
-    success: dict[str, Any] = {"description": operation.gives or "No content"}
-    if operation.gives:
-        success["content"] = _content(operation.gives)
-    refusal = {"description": "A refusal that names its cause", "content": _CONTENT["text"]}
+def _described(route: Route) -> dict[str, Any]:
+    operation = route.operation
+    success = {
+        "description": _in_words(operation.gives) or "No content",
+        "content": operation.gives,
+    }
+    statuses = operation.statuses or ((200,) if operation.gives else (204,))
+    parameters = list(map(_path_parameter, re.findall(r"{(\w+)}", route.path))) + [
+        {"name": name, "in": "query", "description": schema["description"], "schema": schema}
+        for name, schema in route.parameters.items()
+    ]
     result: dict[str, Any] = {
-        "tags": [section],
-        "operationId": re.sub(r"\W+", "_", f"{operation.method.lower()}{operation.path}").strip(
-            "_"
-        ),
+        "tags": [route.section],
+        "operationId": re.sub(r"\W+", "_", route.method.lower() + route.path).strip("_"),
         "summary": operation.summary,
-        "parameters": [*map(_path_parameter, re.findall(r"{(\w+)}", operation.path))],
-        "responses": {str(status): success for status in operation.statuses}
-        | {"4XX": refusal, "503": refusal},
+        "parameters": parameters,
+        "responses": dict.fromkeys(map(str, statuses), success)
+        | {"4XX": _REFUSAL, "503": _REFUSAL},
     }
-    for name in operation.query.split():
-        schema, meaning = PARAMETERS[name]
-        result["parameters"] += [
-            {"name": name, "in": "query", "description": meaning, "schema": schema}
-        ]
-    if not operation.path.startswith(("/api/", "/w3c/")):
+    if not route.path.startswith(("/api/", "/w3c/")):
         result["security"] = []
     if operation.takes:
-        result["requestBody"] = {"content": _content(operation.takes)}
+        result["requestBody"] = {"content": operation.takes}
     return result
 
 
 def _path_parameter(name: str) -> dict[str, Any]:
-    schema = {"type": "string"} | ({"format": "uuid"} if name in _ID_NAMES else {})
-    meaning = (_ID_NAMES | _OTHER_NAMES)[name]
-    return {"name": name, "in": "path", "required": True, "description": meaning, "schema": schema}
+    schema = STRING | {"format": "uuid"} if name.endswith("id") else STRING
+    return {"name": name, "in": "path", "required": True, "schema": schema}
 
 
-def _content(kinds: str) -> dict[str, Any]:
-    content: dict[str, Any] = {}
-    for kind in kinds.split(", "):
-        content |= _CONTENT.get(kind) or {"application/xml": _xml(kind.strip("<>"))}
-    return content
-
-
-def _xml(root: str) -> dict[str, Any]:
-    schema = {"type": "object", "xml": {"name": root, "namespace": NAMESPACE}}
-    if root not in _XML_EXAMPLES:
-        return {"schema": schema}
-    return {
-        "schema": schema,
-        "example": f'<{root} xmlns="{NAMESPACE}">{_XML_EXAMPLES[root]}</{root}>',
+def _in_words(content: Content) -> str:
+    roots = {
+        kind: details.get("schema", {}).get("xml") for kind, details in content.items() if details
     }
+    return ", ".join(f"<{root['name']}>" if root else kind for kind, root in roots.items())

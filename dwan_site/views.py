@@ -11,8 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from dwan_site.openapi import description
-from dwan_site.operations import OPERATIONS, PARAMETERS
+from dwan_site.openapi import description, routes
 from dwan_wire.errors import quoted
 from dwan_wire.hrefs import absolute_url
 from dwan_wire.http.renderers import text_response
@@ -26,7 +25,12 @@ def api_index(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def api_docs(request: HttpRequest) -> HttpResponse:
-    context = {"sections": OPERATIONS, "parameters": PARAMETERS}
+    sections: dict[str, list[dict[str, str]]] = {}
+    parameters: dict[str, tuple[object, str]] = {}
+    for route in routes():
+        sections.setdefault(route.section, []).append(route.as_listed())
+        parameters |= {name: (each, each["description"]) for name, each in route.parameters.items()}
+    context = {"sections": sections, "parameters": dict(sorted(parameters.items()))}
     return render(request, "dwan_site/api_docs.html", context)
 
 

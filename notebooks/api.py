@@ -2,11 +2,12 @@ from django.http import HttpResponse
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.dwan.reading import read_annotation
+from annotations.dwan.reading import ANNOTATION, read_annotation
 from annotations.dwan.writing import actions_after
 from annotations.lookups import targets_of
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import href, parse_id, referenced_id
+from dwan_wire.http.describing import ENVELOPE, REFERENCES, TEXT, Operation, number, one_of, xml
 from dwan_wire.http.query import Query
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.writing import element, envelope, reference_list
@@ -19,24 +20,38 @@ from principals.levels import Level
 from principals.sharing import permissions_of
 
 _ORDERINGS = {"dc:created": "created", "dc:modified": "modified", "dc:title": "sort_key"}
+_LISTING = {
+    "maximumAnnotations": number(-1, "How many; -1 is all"),
+    "startAnnotation": number(-1, "How many to skip"),
+    "orderby": one_of(_ORDERINGS, "The order"),
+    "descending": one_of(("true", "false"), "Reverse the order"),
+}
+_ACCESS = {"access": one_of(("read", "write"), "The caller's least level")}
+_NOTEBOOK = xml("notebook", "<title>Birds</title>") | TEXT
 
 
 class NotebookViewSet(SignedInViewSet):
+    section = "Notebooks"
+
+    @Operation("Those in reach", xml("notebookInfoList"), query=_ACCESS)
     def list_accessible(self, request: Request) -> Response:
         access = Query(request._request).choice("access", ("read", "write"), default="read")
         notebooks = Notebook.objects.accessible(self.caller, Level[access.upper()])
         infos = map(notebook_info, notebooks.select_related("owner").order_by("pk"))
         return Response(element("notebookInfoList", *infos))
 
+    @Operation("The caller's own", REFERENCES)
     def list_owned(self, request: Request) -> Response:
         owned = Notebook.objects.filter(owner=self.caller).order_by("pk")
         return Response(reference_list("referenceList", (notebook.href for notebook in owned)))
 
+    @Operation("Create", ENVELOPE, _NOTEBOOK)
     def create(self, request: Request) -> Response:
         written = services.create_notebook(self.caller, read_notebook(self.xml_or_text_body()))
         actions = unknown_principal_actions(written.unknown_principals)
         return self._envelope(written.notebook, actions, Location=written.notebook.href)
 
+    @Operation("Its annotations", REFERENCES, query=_LISTING)
     def annotations(self, request: Request, nid: str) -> Response:
         notebook, query = self._fetch(nid), Query(request._request)
         ordering = query.choice("orderBy", _ORDERINGS, default="dc:created")
@@ -57,16 +72,20 @@ class NotebookViewSet(SignedInViewSet):
         )
         return Response(reference_list("referenceList", hrefs), headers={"ETag": notebook.etag})
 
+    @Operation("Read", xml("notebook"))
     def metadata(self, request: Request, nid: str) -> Response:
         notebook = self._fetch(nid)
         return Response(self._element(notebook), headers={"ETag": notebook.etag})
 
+    @Operation("Its readers", REFERENCES)
     def readers(self, request: Request, nid: str) -> Response:
         return self._holders(nid, Level.READ)
 
+    @Operation("Its writers", REFERENCES)
     def writers(self, request: Request, nid: str) -> Response:
         return self._holders(nid, Level.WRITE)
 
+    @Operation("Change", ENVELOPE, _NOTEBOOK, {"annotation": "The annotation to file"})
     def update(self, request: Request, nid: str) -> Response:
         if reference := Query(request._request).get("annotation"):
             if not (aid := referenced_id("annotations", reference)):
@@ -81,10 +100,12 @@ class NotebookViewSet(SignedInViewSet):
         actions = unknown_principal_actions(written.unknown_principals)
         return self._envelope(written.notebook, actions)
 
+    @Operation("Delete")
     def destroy(self, request: Request, nid: str) -> HttpResponse:
         services.delete_notebook(self.caller, parse_id(nid), self.if_match)
         return HttpResponse(status=204)
 
+    @Operation("Create an annotation in it", ENVELOPE, ANNOTATION)
     def create_annotation(self, request: Request, nid: str) -> Response:
         uuid = self._fetch(nid, Level.WRITE).uuid
         draft = read_annotation(self.xml_body())
@@ -92,12 +113,14 @@ class NotebookViewSet(SignedInViewSet):
         actions = actions_after(written, targets_of(written.annotation))
         return self._envelope(notebook, actions, Location=written.annotation.href)
 
+    @Operation("File an annotation", ENVELOPE)
     def file_annotation(self, request: Request, nid: str, aid: str) -> Response:
         notebook = services.file_annotation(
             self.caller, parse_id(nid), parse_id(aid), self.if_match
         )
         return self._envelope(notebook, [])
 
+    @Operation("Take an annotation out")
     def remove_annotation(self, request: Request, nid: str, aid: str) -> HttpResponse:
         services.remove_annotation(self.caller, parse_id(nid), parse_id(aid), self.if_match)
         return HttpResponse(status=204)

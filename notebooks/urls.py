@@ -23,9 +23,9 @@ urlpatterns = [
         "notebooks/<nid>/<aid>", NotebookViewSet, put="file_annotation", delete="remove_annotation"
     ),
     route(
-        "notebooks/<nid>",
+        "notebooks/<nid>/",
         NotebookContainerViewSet,
-        under="w3c",
+        under="w3c/",
         get="describe_notebook",
         post="create_in_notebook",
     ),

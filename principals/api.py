@@ -12,6 +12,7 @@ from rest_framework_xml.renderers import XMLRenderer
 
 from dwan_wire.errors import BadInput, NotFound, quoted
 from dwan_wire.hrefs import parse_id
+from dwan_wire.http.describing import PAGE, TEXT, Operation, xml
 from dwan_wire.http.json_parsing import read_json
 from dwan_wire.http.query import Query
 from dwan_wire.http.renderers import text_response
@@ -56,29 +57,38 @@ def fetch_principal(prid: str) -> Principal:
 
 
 class AuthenticationViewSet(DwanViewSet):
+    section = "Principals"
     permission_classes = [AllowAny]
 
+    @Operation("Sign in through the form", PAGE, statuses=(200, 302))
     def sign_in(self, request: Request) -> HttpResponse:
         if not request.user.is_authenticated:
             return redirect("login")
         return render(request._request, "principals/signed_in.html")
 
+    @Operation("End the cookie's session", PAGE)
     def sign_out(self, request: Request) -> HttpResponse:
         logout(request._request)
         return render(request._request, "principals/signed_out.html")
 
 
 class PrincipalViewSet(SignedInViewSet):
+    section = "Principals"
+
+    @Operation("A person or group", xml("principal"))
     def retrieve(self, request: Request, prid: str) -> Response:
         return Response(principal_element(fetch_principal(prid)))
 
+    @Operation("The caller", xml("principal"))
     def retrieve_caller(self, request: Request) -> Response:
         return Response(principal_element(self.caller))
 
+    @Operation("Is it the caller?", xml("currentPrincipalInfo"))
     def is_caller(self, request: Request, prid: str) -> Response:
         principal = fetch_principal(prid)
         return Response(current_principal_element(principal, principal == self.caller))
 
+    @Operation("Find one", xml("principal"), query={"email": "An address, or a group's handle"})
     def find_by_address(self, request: Request) -> Response:
         if not (address := Query(request._request).get("email")):
             raise BadInput("Name the address to look for, as in ?email=name@example.org.")
@@ -88,6 +98,7 @@ class PrincipalViewSet(SignedInViewSet):
             return Response(principal_element(principal))
         raise NotFound(f"Nobody has the confirmed address {quoted(address)}.")
 
+    @Operation("The administrator", TEXT)
     def administrator(self, request: Request) -> HttpResponse:
         if admin := Principal.objects.get_queryset().administrators().order_by("pk").first():
             return text_response(f"{admin.name} <{admin.email}>")

@@ -10,30 +10,35 @@ from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 
 from annotations.display.bodies import excerpt, title_of
-from annotations.dwan.listing import read_request
+from annotations.dwan.listing import FILTERS, read_request
 from annotations.models import Annotation
 from annotations.pages.forms import SearchForm
 from annotations.search.filters import search
 from annotations.search.xpath import matching_keys
 from annotations.values.email_masking import masked, masked_headline, masked_xml
 from dwan_wire.hrefs import absolute_url, parse_id
+from dwan_wire.http.describing import Operation, content
 from dwan_wire.http.query import Query
 from dwan_wire.http.viewsets import DwanViewSet
 from dwan_wire.text import clean_text
 from notebooks.models import Notebook
 from principals.models import Principal
 from principals.views.access import visitor
-from records.forms.searching import AnnotationSearchForm
+from records.forms.searching import CORRECTION_FILTERS, AnnotationSearchForm
 from records.search import find_annotations
 from subscriptions.signed_links import feed_reader
 
 _ENTRIES = 50
 _EXCERPT_LENGTH = 2000
+_ATOM = content("application/atom+xml")
+_KEY = {"key": "From the feed's link in the pages, in place of a sign-in"}
 
 
 class FeedViewSet(DwanViewSet):
+    section = "Feeds, with no sign-in for what is published"
     permission_classes = [AllowAny]
 
+    @Operation("A search", _ATOM, query={**FILTERS, "notebook": "A notebook's id", **_KEY})
     def annotations(self, request: Request) -> HttpResponse:
         """Takes the parameters of the home page, and those of `api/annotations`."""
         reader, title, notebooks = self._reader(), "Annotations", []
@@ -52,6 +57,7 @@ class FeedViewSet(DwanViewSet):
         annotations = (rows[key] for key in keys if key in rows)
         return _atom(request._request, reader, title, "home", annotations)
 
+    @Operation("A search of corrections", _ATOM, query={**CORRECTION_FILTERS, **_KEY})
     def corrections(self, request: Request) -> HttpResponse:
         reader = self._reader()
         found = find_annotations(reader, AnnotationSearchForm(request.GET).criteria())

@@ -8,16 +8,23 @@ from rest_framework.response import Response
 from annotations import lookups, services
 from annotations.dwan import wired_marker, writing
 from annotations.dwan.elan import for_elan, is_elan_comment
-from annotations.dwan.listing import list_annotations
-from annotations.dwan.reading import read_annotation, read_annotation_body
+from annotations.dwan.listing import FILTERS, list_annotations
+from annotations.dwan.reading import (
+    ANNOTATION,
+    ANNOTATION_BODY,
+    read_annotation,
+    read_annotation_body,
+)
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.filters import on_page
 from annotations.services import Written
-from annotations.w3c.responses import MEDIA_TYPES, linked_data_response
+from annotations.w3c.responses import LINKED_DATA, MEDIA_TYPES, linked_data_response
 from annotations.w3c.writing import document_of, with_targets
 from dwan_wire.hrefs import absolute_url, href, parse_id
+from dwan_wire.http.describing import ENVELOPE, REFERENCES, TEXT, Operation, xml
 from dwan_wire.http.etags import variant_of
 from dwan_wire.http.negotiation import preferred_type
+from dwan_wire.http.paging import PAGING
 from dwan_wire.http.renderers import list_response, text_response
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.reading import expect_root
@@ -36,6 +43,9 @@ from principals.sharing import SharingChange
 class AnnotationViewSet(SignedInViewSet):
     """Each write authorises before it reads the body, so that 403 and 404 come before 400."""
 
+    section = "Annotations"
+
+    @Operation("Search", xml("annotationInfoList"), query={**FILTERS, "limit": PAGING["limit"]})
     def search(self, request: Request) -> HttpResponseBase:
         listing = list_annotations(request._request, self.caller)
         document = LongList("annotationInfoList", writing.annotation_infos(listing.keys))
@@ -45,12 +55,14 @@ class AnnotationViewSet(SignedInViewSet):
             response["Link"] = f'<{url}>; rel="next"'
         return response
 
+    @Operation("Create", ENVELOPE, ANNOTATION)
     def create(self, request: Request) -> Response:
         written = services.post_annotation(self.caller, read_annotation(self.xml_body()))
         response = self._envelope(written)
         response["Location"] = written.annotation.href
         return response
 
+    @Operation("Read", xml("annotation") | LINKED_DATA)
     def retrieve(self, request: Request, aid: str) -> HttpResponse:
         annotation = self._fetch(aid)
         media_type = preferred_type(request, ("application/xml", "text/xml", *MEDIA_TYPES))
@@ -61,6 +73,7 @@ class AnnotationViewSet(SignedInViewSet):
         response["ETag"] = variant_of(annotation.etag, response.content)
         return response
 
+    @Operation("Replace", ENVELOPE, ANNOTATION)
     def update(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid, Level.WRITE)
         draft = read_annotation(self.xml_body())
@@ -74,10 +87,12 @@ class AnnotationViewSet(SignedInViewSet):
         written = services.replace_annotation(self.caller, annotation.uuid, draft, self.if_match)
         return self._envelope(written)
 
+    @Operation("Delete", TEXT)
     def destroy(self, request: Request, aid: str) -> HttpResponse:
         services.delete_annotation(self.caller, parse_id(aid), self.if_match)
         return text_response("1 annotation deleted")
 
+    @Operation("Change the body", ENVELOPE, ANNOTATION_BODY)
     def update_body(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid, Level.WRITE)
         body = read_annotation_body(self.xml_body())
@@ -87,6 +102,7 @@ class AnnotationViewSet(SignedInViewSet):
             write(self.caller, annotation.uuid, body=body, if_match=self.if_match)
         )
 
+    @Operation("Change the headline", ENVELOPE, TEXT)
     def update_headline(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid, Level.WRITE)
         headline = self.text_body()
@@ -96,22 +112,26 @@ class AnnotationViewSet(SignedInViewSet):
             write(self.caller, annotation.uuid, headline=headline, if_match=self.if_match)
         )
 
+    @Operation("Its targets", xml("targetList"))
     def targets(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid)
         hrefs = [target.href for target in lookups.targets_of(annotation)]
         return Response(reference_list("targetList", hrefs), headers={"ETag": annotation.etag})
 
+    @Operation("Its versions", xml("historyRecordList"))
     def history(self, request: Request, aid: str) -> HttpResponseBase:
         annotation = self._fetch(aid, Level.WRITE)
         response = list_response(LongList("historyRecordList", writing.history_records(annotation)))
         response["ETag"] = annotation.etag
         return response
 
+    @Operation("Its permissions", xml("permissionList"))
     def permissions(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid)
         document = permissions_element(self._permissions(annotation), "permissionList")
         return Response(document, headers={"ETag": annotation.etag})
 
+    @Operation("Set rows", ENVELOPE, xml("permissionList", ""))
     def update_permissions(self, request: Request, aid: str) -> Response:
         uuid = self._fetch(aid, Level.ALL).uuid
         root = self.xml_body()
@@ -123,6 +143,7 @@ class AnnotationViewSet(SignedInViewSet):
         )
         return Response(document, headers={"ETag": written.annotation.etag})
 
+    @Operation("Set a row", TEXT, xml("access", "read") | TEXT)
     def update_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
         uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
         level = read_level(self.xml_or_text_body())
@@ -130,6 +151,7 @@ class AnnotationViewSet(SignedInViewSet):
         changed = services.change_sharing(self.caller, uuid, change, self.if_match)
         return text_response(f"{changed} permission row(s) changed")
 
+    @Operation("Remove a row", TEXT)
     def destroy_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
         uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
         change = SharingChange({principal: None})
@@ -161,6 +183,9 @@ class AnnotationViewSet(SignedInViewSet):
 
 
 class TargetViewSet(SignedInViewSet):
+    section = "Targets and cached copies"
+
+    @Operation("A target", xml("target"))
     def retrieve(self, request: Request, tid: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
         uses = TargetUse.objects.filter(target=target).readable(self.caller)
@@ -173,6 +198,7 @@ class TargetViewSet(SignedInViewSet):
         copies = [(href("cached", uuid), fragment) for uuid, fragment in dict.fromkeys(rows)]
         return Response(writing.target_element(target, self._siblings(target), copies))
 
+    @Operation("Other targets on its page", REFERENCES)
     def versions(self, request: Request, tid: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
         return Response(reference_list("referenceList", self._siblings(target)))

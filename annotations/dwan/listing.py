@@ -17,9 +17,24 @@ from annotations.search.filters import ACCESS_MODES, MATCH_MODES, Filters, searc
 from annotations.search.xpath import XPathFilter, matching_keys
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import referenced_id
+from dwan_wire.http.describing import one_of, time
 from dwan_wire.http.query import Query, raw_query
 from dwan_wire.timestamps import parse_time
 from principals.models import Principal
+
+FILTERS = {
+    "link": "A target's link",
+    "matchMode": one_of(MATCH_MODES, "How to compare link"),
+    "text": "Part of the headline or body",
+    "access": one_of(ACCESS_MODES, "The caller's least level"),
+    "owner": "A principal's id or href",
+    "after": time("Created after"),
+    "before": time("Created before"),
+    "modifiedAfter": time("Last changed after"),
+    "status": one_of(PassageStatus.values, "Of a passage, at the last recheck"),
+    "ns": "prefix:uri, for xpath. It may be repeated",
+    "xpath": "True of the XML body",
+}
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -81,7 +96,7 @@ def _unescaped_link(request: HttpRequest) -> str | None:
 
 
 def read_request(query: Query) -> ListRequest:
-    def time(name: str) -> datetime | None:
+    def moment(name: str) -> datetime | None:
         return parse_time(value, name) if (value := query.get(name)) else None
 
     owner = query.get("owner") or ""
@@ -95,9 +110,9 @@ def read_request(query: Query) -> ListRequest:
         access=query.choice("access", ACCESS_MODES, default="read"),
         owner=owner_id,
         status=query.choice("status", PassageStatus.values, default=""),
-        after=time("after"),
-        before=time("before"),
-        modified_after=time("modifiedAfter"),
+        after=moment("after"),
+        before=moment("before"),
+        modified_after=moment("modifiedAfter"),
     )
     expression = query.get("xpath")
     namespaces = dict(map(_namespace, query.all("ns")))

@@ -4,6 +4,7 @@ from lxml import etree
 
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
+from dwan_wire.http.describing import xml
 from dwan_wire.limits import check_limit
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.reading import (
@@ -18,6 +19,11 @@ from dwan_wire.xml.reading import (
     text_of,
 )
 from principals.documents import read_optional_permissions, read_owner
+
+_BODY = "<textBody><mimeType>text/plain</mimeType><body>At noon too.</body></textBody>"
+_TARGETS = "<targets><targetInfo><link>https://example.org/</link></targetInfo></targets>"
+ANNOTATION = xml("annotation", f"<headline>Owls</headline><body>{_BODY}</body>{_TARGETS}")
+ANNOTATION_BODY = xml("annotationBody", _BODY)
 
 
 def read_annotation(root: Element) -> Draft:

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from annotations.sparql.page import query_page
 from annotations.sparql.querying import Question, answer
 from dwan_wire.errors import BadInput, Forbidden, UnsupportedType
+from dwan_wire.http.describing import Operation, content, one_of, shape
 from dwan_wire.http.negotiation import preferred_type
 from dwan_wire.http.query import Query
 from dwan_wire.http.viewsets import DwanViewSet
@@ -31,12 +32,17 @@ _FORMATS = {
     "turtle": (_TABLE_TYPES[0], "text/turtle"),
 }
 _FORM, _QUERY = "application/x-www-form-urlencoded", "application/sparql-query"
+_RESULTS = content(*_TABLE_TYPES, *_GRAPH_TYPES, schema={})
+_SENT = content(_FORM, schema=shape("query"), example={"query": "ASK {}"}) | content(_QUERY)
+_FORMAT = {"format": one_of(_FORMATS, "In place of Accept")}
 
 
 class SparqlViewSet(DwanViewSet):
+    section = "SPARQL, with no sign-in"
     authentication_classes = []
     permission_classes = [AllowAny]
 
+    @Operation("Query", _RESULTS, query={"query": "A SPARQL 1.1 query", **_FORMAT})
     def query(self, request: Request) -> HttpResponseBase:
         raw = request._request
         parameters = _parameters(raw)
@@ -58,6 +64,10 @@ class SparqlViewSet(DwanViewSet):
         del response["Content-Disposition"]
         response.block_size = 2**16
         return response
+
+    @Operation("Query", _RESULTS, _SENT, _FORMAT)
+    def query_by_post(self, request: Request) -> HttpResponseBase:
+        return self.query(request)
 
     def finalize_response(self, request: Request, response: HttpResponse, **_: str) -> HttpResponse:  # type: ignore[override]
         response["Access-Control-Allow-Origin"] = "*"

@@ -21,10 +21,11 @@ from annotations.values.email_masking import masked_json
 from annotations.values.w3c.json_ld import Json
 from annotations.w3c.containers import Container
 from annotations.w3c.reading import read_new, read_replacement
-from annotations.w3c.responses import JSON_LD, MEDIA_TYPES, linked_data_response
+from annotations.w3c.responses import JSON_LD, LINKED_DATA, MEDIA_TYPES, SENT, linked_data_response
 from annotations.w3c.writing import document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
 from dwan_wire.hrefs import absolute_url, parse_id
+from dwan_wire.http.describing import Operation, number, one_of
 from dwan_wire.http.etags import names_etag, variant_of
 from dwan_wire.http.json_parsing import read_json
 from dwan_wire.http.negotiation import preferred_type
@@ -43,9 +44,16 @@ _CONTAINER_LINKS = (
     '<http://www.w3.org/TR/annotation-protocol/>; rel="http://www.w3.org/ns/ldp#constrainedBy"'
 )
 _LEVELS = [level.label for level in Level]
+CREATING = {"public": one_of(_LEVELS, "The level for everyone who is signed in")}
+LISTING = {
+    "target": "Only annotations on this page",
+    "page": number(0, "A page of the list"),
+    "iris": one_of("01", "List ids instead of whole annotations"),
+}
 
 
 class W3CViewSet(SignedInViewSet):
+    section = "W3C Web Annotation"
     permission_classes = [IsAuthenticatedOrReadOnly]
     links: str
 
@@ -99,15 +107,18 @@ class W3CViewSet(SignedInViewSet):
 class AnnotationViewSet(W3CViewSet):
     links = _RESOURCE_LINKS
 
+    @Operation("Read", LINKED_DATA)
     def retrieve(self, request: Request, aid: str) -> HttpResponse:
         return self.annotation_response(self._fetch(parse_id(aid), Level.READ))
 
+    @Operation("Replace", LINKED_DATA, SENT)
     def update(self, request: Request, aid: str) -> HttpResponse:
         (stored,) = with_targets([self._fetch(parse_id(aid), Level.WRITE)])
         draft = read_replacement(read_json(request._request), stored, self.origin)
         written = services.replace_annotation(self.caller, parse_id(aid), draft, self.if_match)
         return self.annotation_response(written.annotation)
 
+    @Operation("Delete")
     def destroy(self, request: Request, aid: str) -> HttpResponse:
         uuid = self._fetch(parse_id(aid), Level.ALL).uuid
         services.delete_annotation(self.caller, uuid, self.if_match)
@@ -125,9 +136,11 @@ class AnnotationViewSet(W3CViewSet):
 class ContainerViewSet(W3CViewSet):
     links = _CONTAINER_LINKS
 
+    @Operation("The collection", LINKED_DATA, query=LISTING)
     def describe(self, request: Request) -> HttpResponse:
         return self.container_response(Annotation.objects.accessible(self.visitor), "Annotations")
 
+    @Operation("Create", LINKED_DATA, SENT, CREATING, (201,))
     def create(self, request: Request) -> HttpResponse:
         written = services.create_annotation(self.caller, self.posted_draft(Level.READ))
         return self.annotation_response(written.annotation, status=201)
@@ -139,17 +152,17 @@ class ContainerViewSet(W3CViewSet):
 
     def container_response(self, annotations: AnnotationQuerySet, label: str) -> HttpResponse:
         query, prefer = Query(self.request), self.request.META.get("HTTP_PREFER", "")
-        number, target = query.number("page", minimum=0), query.get("target")
+        page, target = query.number("page", minimum=0), query.get("target")
         if target:
             annotations = annotations.filter(with_link(self.visitor, target))
         # A page's URL says what it holds, so that following a link needs no header.
-        prefers_iris = number is None and "#PreferContainedIRIs" in prefer
+        prefers_iris = page is None and "#PreferContainedIRIs" in prefer
         only_iris = query.choice("iris", ("0", "1"), default=str(int(prefers_iris))) == "1"
         path = self.request.path.rstrip("/") + "/"
         container = Container(annotations, label, self.origin, path, target, only_iris)
         minimal = "#PreferMinimalContainer" in prefer
         document = self.shown(
-            container.description(minimal=minimal) if number is None else container.page(number)
+            container.description(minimal=minimal) if page is None else container.page(page)
         )
         response = self.respond(document)
         digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
@@ -157,7 +170,7 @@ class ContainerViewSet(W3CViewSet):
         if names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
             response = HttpResponse(status=304)
         response["ETag"], response["Content-Location"] = etag, document["id"]
-        if number is not None:
+        if page is not None:
             response["Link"] = '<http://www.w3.org/ns/ldp#Resource>; rel="type"'
         elif "return=representation" in prefer:
             response["Preference-Applied"] = "return=representation"

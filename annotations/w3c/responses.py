@@ -4,9 +4,14 @@ from django.http import HttpResponse
 
 from annotations.values.w3c.json_ld import CONTEXT, Json
 from annotations.w3c.rdf import serialise_rdf
+from dwan_wire.http.describing import content, shape
 
 JSON_LD = f'application/ld+json; profile="{CONTEXT}"'
 MEDIA_TYPES = ("application/ld+json", "application/json", "text/turtle", "application/rdf+xml")
+_EXAMPLE = {"type": "Annotation", "bodyValue": "At noon too.", "target": "https://example.org/"}
+SENT = content(MEDIA_TYPES[0], schema=shape(target={}), example=_EXAMPLE)
+RDF = content("text/turtle", "application/rdf+xml")
+LINKED_DATA = RDF | content(MEDIA_TYPES[0], schema=shape("id", type={}))
 
 
 def linked_data_response(document: Json, media_type: str, status: int = 200) -> HttpResponse:

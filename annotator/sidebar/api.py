@@ -13,9 +13,9 @@ from annotator import services
 from annotator.reader.entries import Entry
 from annotator.reader.reading import Reading
 from annotator.reader.views import open_reading
-from annotator.sidebar.notes import PageNotes
+from annotator.sidebar.notes import NOTE, PageNotes
 from annotator.sidebar.targets import as_shown
-from cache_store.json_api import remapped_json
+from cache_store.json_api import REMAPPED, remapped_json
 from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
@@ -23,6 +23,7 @@ from cache_store.services import join_copy
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, TooLarge
 from dwan_wire.hrefs import parse_id
+from dwan_wire.http.describing import Operation, json_for, json_of, shape
 from principals.api import JsonViewSet
 from principals.tokens import digest_of
 
@@ -70,7 +71,17 @@ class NewNoteSerializer(NoteSerializer):
     keepsCredentials = serializers.BooleanField(source="keeps_credentials", default=False)
 
 
+_ADDRESS = shape("safe", "whole", credentials=[str], hasPassword=bool)
+_NOTES = shape("state", "me", audiences=[shape("value", "label")], notes=[NOTE], drafted=[_ADDRESS])
+_LISTING = json_of(_NOTES | {"required": ["state"]})  # Alone, if it is the state that was sent.
+_SAVED = json_of(shape("id", targets=[shape("id")]))
+_EXAMPLE = {"key": "1", "text": "Owls", "targets": [{"source": "https://example.org/"}]}
+
+
 class SidebarViewSet(JsonViewSet):
+    section = "The annotator's sidebar"
+
+    @Operation("A page's notes, ready to show", _LISTING, json_for(PageSerializer, link="urn:a"))
     def page(self, request: Request) -> Response:
         asked = self.validated(PageSerializer)
         in_copy = self._notes_in(asked["copy"]) if asked["copy"] else None
@@ -80,18 +91,22 @@ class SidebarViewSet(JsonViewSet):
             answer["drafted"] = list(map(as_shown, asked["drafted"]))
         return Response(answer)
 
+    @Operation("Find a copy's passages in its text", REMAPPED, json_for(PlacesSerializer))
     def places(self, request: Request) -> Response:
         asked = self.validated(PlacesSerializer)
         uses = open_reading(self.caller, asked["copy"]).uses()
         return Response({"results": list(map(remapped_json, remap(uses, PageText(asked["text"]))))})
 
+    @Operation("Save a draft, at most once", _SAVED, json_for(NewNoteSerializer, **_EXAMPLE))
     def create(self, request: Request) -> Response:
         return _saved(self._save(self.validated(NewNoteSerializer)))
 
+    @Operation("Edit a note", _SAVED, json_for(NoteSerializer, text="Owls"))
     def update(self, request: Request, aid: str) -> Response:
         note = self.validated(NoteSerializer)
         return _saved(services.edit_note(self.caller, parse_id(aid), note, self.if_match))
 
+    @Operation("Revoke the caller's token")
     def revoke_token(self, request: Request) -> Response:
         secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")[2].strip()
         self.caller.tokens.filter(digest=digest_of(secret)).delete()

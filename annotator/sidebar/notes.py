@@ -17,9 +17,19 @@ from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
 from annotator.reader.reading import MOST_NOTES
 from cache_store.models import Copy
+from dwan_wire.http.describing import shape
 from dwan_wire.timestamps import format_time
 from principals.levels import Level
 from principals.models import Principal
+
+_TIME = shape("tier", "label", start=int | None, end=int | None) | {"nullable": True}
+_PLACE = shape(image=str | None, shapes=[shape("tag", geometry=dict)], time=_TIME, copy=str | None)
+_TARGET = shape(
+    "href", "fragment", "url", "address", "quote", "prefix", "suffix", like=_PLACE, isHere=bool
+)
+_TEXTS = shape("id", "etag", "author", "created", "headline", "html", "text", "colour", "relation")
+_SAID = shape(like=_TEXTS, tags=[str], mayEdit=bool, mayDelete=bool)
+NOTE = shape(like=_SAID, targets=[_TARGET], replies=[shape(like=_SAID, depth=int)])
 
 
 class PageNotes:

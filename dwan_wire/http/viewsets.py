@@ -46,6 +46,8 @@ class JsonUnlessAsked(FirstChoice):
 
 
 class DwanViewSet(ViewSet):
+    section: str
+    """Its heading in the API's description."""
     parser_classes = [DwanXMLParser]
     renderer_classes: Sequence[type[BaseRenderer]] = [DwanXMLRenderer]
     content_negotiation_class = FirstChoice

@@ -14,6 +14,7 @@ from annotations.values.email_masking import masked
 from cache_store.serving import file_response
 from dwan_wire.errors import NotFound, quoted
 from dwan_wire.hrefs import absolute_url
+from dwan_wire.http.describing import FILE, Operation, content, json_of, shape
 from dwan_wire.http.json_streaming import json_list
 from dwan_wire.http.negotiation import preferred_type
 from dwan_wire.http.viewsets import DwanViewSet
@@ -24,9 +25,13 @@ from records.open_annotation import triples_of
 from records.uris import annotation_at, current_at, version_at
 
 _RDF = {"application/rdf+xml": RdfFormat.RDF_XML, "text/turtle": RdfFormat.TURTLE}
+_ITEM = shape("repositoryURI", "annotator", "motivation", recordURIs=[str], time=int)
+_LIST = shape(annotations=[_ITEM], size=int)
+_RECORD = FILE | json_of(shape("record", like=_LIST, hasAnnotation=bool))
 
 
 class PortalViewSet(DwanViewSet):
+    section = "Services for portals, with no sign-in"
     authentication_classes = []
     permission_classes = [AllowAny]
 
@@ -34,11 +39,13 @@ class PortalViewSet(DwanViewSet):
         response["Access-Control-Allow-Origin"] = "*"  # All of it is public.
         return super().finalize_response(request, response, *args, **kwargs)
 
+    @Operation("All published annotations on records", json_of(_LIST))
     def annotations(self, request: Request) -> HttpResponseBase:
         listed = _objects(RecordAnnotation.objects.readable(None), absolute_url(request, ""))
         chunks = json_list("annotations", listed, lambda size: {"size": size})
         return StreamingHttpResponse(chunks, content_type="application/json")
 
+    @Operation("One, by authority/namespace/id", content(*_RDF))
     def annotation(self, request: Request, name: str) -> HttpResponseBase:
         published = RecordAnnotation.objects.readable(None).whole()
         uuid = annotation_at(name)
@@ -49,6 +56,7 @@ class PortalViewSet(DwanViewSet):
         content = serialize(triples, format=_RDF[media_type], prefixes=PREFIXES)
         return HttpResponse(content, f"{media_type}; charset=utf-8", headers={"Vary": "Accept"})
 
+    @Operation("By institution/collection/unit[/version/format], or its …/annotations", _RECORD)
     def record(self, request: Request, name: str) -> HttpResponseBase:
         for path in dict.fromkeys([name, name.removesuffix("/")]):
             if response := self._record(path):

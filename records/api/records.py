@@ -10,21 +10,28 @@ from rest_framework.response import Response
 from cache_store.blobs import spool
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import absolute_url
+from dwan_wire.http.describing import BINARY, Operation, content, json_of, shape
 from dwan_wire.http.json_streaming import json_list
 from dwan_wire.http.multipart import MultipartReader
-from dwan_wire.http.paging import Slice
+from dwan_wire.http.paging import PAGING, Slice
 from dwan_wire.limits import check_limit, declared_length, read_up_to
 from principals.api import JsonViewSet
-from records.api.shapes import version_json
-from records.forms.searching import RecordSearchForm
+from records.api.shapes import VERSION, version_json
+from records.forms.searching import RECORD_FILTERS, RecordSearchForm
 from records.importing.run import RecordImport
 from records.search import find_records
 from records.services.versions import Supply
 
 _CHUNK_BYTES = 256 * 1024
+_BROUGHT = json_of(shape(records=[shape(like=VERSION, new=bool)], problems=[str]))
+_FILE = content("application/xml", "application/zip", schema=BINARY)
+_FOUND = json_of(shape(records=[VERSION], next=str | None))
 
 
 class RecordViewSet(JsonViewSet):
+    section = "Specimen records"
+
+    @Operation("Bring records", _BROUGHT, _FILE)
     def create(self, request: Request) -> HttpResponseBase:
         with _sent_file(request._request) as (file, charset):
             job = RecordImport(self.caller, Supply(), charset)
@@ -34,6 +41,7 @@ class RecordViewSet(JsonViewSet):
         chunks = json_list("records", records, lambda _: {"problems": job.problems})
         return StreamingHttpResponse(chunks, content_type="application/json")
 
+    @Operation("Search records", _FOUND, query=RECORD_FILTERS | PAGING)
     def search(self, request: Request) -> Response:
         page = Slice.of(find_records(RecordSearchForm(request.GET).criteria()), request._request)
         records = [version_json(version, absolute_url(request, "")) for version in page.entries]

@@ -1,12 +1,24 @@
 """Records and their annotations as JSON."""
 
-from typing import Any
+from typing import Any, NotRequired
 
+from dwan_wire.http.describing import json_of, shape
 from dwan_wire.timestamps import format_time
 from records.decisions import Standing, decisions_in, with_standings
 from records.models import RecordAnnotation, RecordVersion
 
 Json = dict[str, Any]
+
+_IDS = shape("uri", "institution", "collection", "unit", "format", "name", "source", "cached")
+VERSION = shape(like=_IDS, version=int, current=bool, supplier=str | None)
+_OF_ONE = shape(record=NotRequired[str], mass=NotRequired[str | None], state=NotRequired[str])
+SUMMARY = shape("href", "uri", "motivation", "annotator", like=_OF_ONE, published=str | None)
+_DECISION = shape("decision", "comment", element=int)
+_VALUES = shape(annotatedValue=str | None, currentValue=str | None, heldBy=str | None)
+_CHANGE = shape("selector", "label", "expectation", "value", "curatorComment", like=_VALUES)
+_ELEMENT = shape("decision", "comment", like=_CHANGE, element=int, curation=str | None)
+_MEMBER = shape(like=SUMMARY, elements=[_ELEMENT], decisions=[_DECISION])
+WHOLE = json_of(shape(like=SUMMARY, annotations=[_MEMBER | {"required": SUMMARY["required"]}]))
 
 
 def version_json(version: RecordVersion, origin: str) -> Json:

@@ -2,8 +2,24 @@ from typing import Any
 
 from django import forms
 
+from dwan_wire.http.describing import one_of
 from dwan_wire.http.forms import PageForm, TextField
 from records.documents.configuration import configuration
+
+RECORD_FILTERS = {
+    "taxon": "Part of a scientific name",
+    "family": "A family, or a synonym of it",
+    "collector": "Part of a collector's name",
+    "country": "Where it was collected",
+    "institution": "A record's institution",
+    "collection": "A record's collection",
+    "unit": "A record's unit id",
+}
+CORRECTION_FILTERS = RECORD_FILTERS | {
+    "annotator": "Part of the name, or a principal's id",
+    "type": "An annotation type, such as Determination",
+    "state": one_of(("draft", "open", "decided"), "How far a correction has come"),
+}
 
 
 class RecordSearchForm(PageForm):

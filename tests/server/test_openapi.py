@@ -58,6 +58,7 @@ def test_generated_requests_get_the_answers_that_are_described(tmp_path):
                     *("--seed=1", "--max-examples=8", "--phases=examples,fuzzing"),
                     *("--generation-database=none", "--suppress-health-check=all"),
                     "--checks=not_a_server_error,status_code_conformance,content_type_conformance",
+                    "--checks=response_schema_conformance",
                 ],
                 cwd=tmp_path,
                 capture_output=True,

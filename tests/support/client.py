@@ -5,6 +5,7 @@ from django.test import Client, TestCase
 from principals.models import Principal
 from principals.services.accounts import create_account
 from principals.tokens import create_token
+from tests.support.described import check_as_described
 from tests.support.documents import MULTIPART, id_of, notebook_xml, upload_body
 from tests.support.replies import Reply
 
@@ -31,7 +32,9 @@ class Caller:
         body = body.encode() if isinstance(body, str) else body
         with TestCase.captureOnCommitCallbacks(execute=True):
             response = self.client.generic(method, path, body, content_type, headers=headers)
-        return Reply(response.status_code, response.headers, response.getvalue())
+        reply = Reply(response.status_code, response.headers, response.getvalue())
+        check_as_described(response, reply)
+        return reply
 
     def get(self, path, **headers):
         return self.send("GET", path, **headers)
