@@ -26,6 +26,8 @@ lint: $(VENV)/dev-installed
 check: node_modules lint test
 	npm run --silent lint
 	.ci/with-postgresql $(MAKE) test ARGS='$(addprefix --ignore=tests/,$(ALIKE_ON_BOTH))'
+	$(BIN)/pytest tests/release/store_check.py
+	.ci/with-postgresql $(BIN)/pytest tests/release/store_check.py
 	$(BIN)/pytest tests/packaging/wheel_check.py
 
 bench: $(VENV)/dev-installed

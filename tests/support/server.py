@@ -46,8 +46,8 @@ def fresh_database(template=None):
 
 
 class Server:
-    def __init__(self, folder, base_path="", executable=None, **environment):
-        self.folder, self.base_path, self.port = folder, base_path, free_port()
+    def __init__(self, folder, base_path="", executable=None, port=None, **environment):
+        self.folder, self.base_path, self.port = folder, base_path, port or free_port()
         self.origin = f"http://127.0.0.1:{self.port}"
         self.url = self.origin + base_path
         self.executable = executable or Path(sys.executable).with_name("dwan")
@@ -81,10 +81,11 @@ class Server:
         reply = self.send("POST", "j_spring_security_check", form, headers)
         return "; ".join(cookie.split(";")[0] for cookie in reply.headers.get_all("Set-Cookie"))
 
-    def start(self, workers=2):
+    def start(self, workers=2, options=()):
+        address = ("--port", str(self.port))
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [self.executable, "serve", "--port", str(self.port), "--workers", str(workers)],
+                [self.executable, "serve", *address, "--workers", str(workers), *options],
                 env=self.environment,
                 cwd=self.folder,
                 stdout=log,
