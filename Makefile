@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# The tests start hundreds of processes, and each would compile all the source anew.
+unexport PYTHONDONTWRITEBYTECODE
 # These would learn little from a second database. test_access_rule.py does run on both.
 ALIKE_ON_BOTH := browser fuzz copies/test_fetching.py copies/test_remapping.py \
 	copies/test_costly_input.py copies/test_encodings.py annotator/test_browsers_copies.py \

@@ -1,6 +1,8 @@
 #!/usr/bin/env python3
 """Django's command line, installed as `dwan`."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib.metadata import version
@@ -14,6 +16,9 @@ def main() -> None:
     if sys.argv[1:] in (["--version"], ["version"]):
         print(version("dwan"))
         return
+    # Nearly all that start-up makes lasts, so looking for garbage then or at exit only takes time.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dwan_site.settings")
     try:
         # Imported first because Django answers a bad setting with "Unknown command".

@@ -1,7 +1,10 @@
 import atexit
+import gc
 import os
 import shutil
 import tempfile
+
+gc.set_threshold(20_000)  # As the `dwan` command does.
 
 for name in [name for name in os.environ if name.startswith("DWAN_")]:
     del os.environ[name]
