@@ -57,13 +57,13 @@ class NoteSerializer(serializers.Serializer):
     text = _text(trim_whitespace=False)
     tags = serializers.ListField(child=serializers.CharField(), default=list)
     relation = _text()
-    colour = serializers.RegexField(r"\A#[0-9a-fA-F]{6}\Z", allow_blank=True, default="")
+    colour = serializers.RegexField("^#[0-9a-fA-F]{6}$", allow_blank=True, default="")
     replyTo = _text(source="parent")
 
 
 class NewNoteSerializer(NoteSerializer):
     key = serializers.CharField(max_length=100)
-    audience = serializers.RegexField(r"\A(me|everyone|file|(notebook|group):.+)\Z", default="me")
+    audience = serializers.RegexField("^(me|everyone|file|(notebook|group):.+)$", default="me")
     targets = serializers.ListField(child=serializers.DictField(), default=list)
     copies = serializers.ListField(child=_text(), default=list)
     times = serializers.ListField(child=TimeSerializer(allow_null=True), default=list)
