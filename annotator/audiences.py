@@ -15,9 +15,8 @@ from principals.models import Principal
 
 
 def audiences_of(caller: Principal) -> list[dict[str, str]]:
-    notebooks = (
-        Notebook.objects.accessible(caller, Level.WRITE).only("uuid", "title").order_by("pk")
-    )
+    writable = Notebook.objects.accessible(caller, Level.WRITE)
+    notebooks = writable.only("uuid", "title").order_by("pk")
     groups = Principal.objects.filter(members__member=caller).order_by("name_key")
     return [
         {"value": "me", "label": "Only me"},

@@ -13,9 +13,8 @@ class LinkForm(AddressesForm):
     )
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        self.address = Address(
-            with_scheme(TextField(required=False).clean((data or {}).get("link")))
-        )
+        typed = TextField(required=False).clean((data or {}).get("link"))
+        self.address = Address(with_scheme(typed))
         if self.address.sign_in:  # It is not shown again with an error, either.
             data = data.copy()
             data["link"] = self.address.whole

@@ -34,9 +34,8 @@ def save_new_note(actor: Principal, note: Json) -> Annotation:
     if Annotation.objects.filter(uuid=uuid).exists():
         return edit_note(actor, uuid, note, if_match=None)
     if note["parent"]:
-        return services.create_reply(
-            actor, parse_id(note["parent"]), Body(note["text"], _MARKDOWN), uuid
-        )
+        parent = parse_id(note["parent"])
+        return services.create_reply(actor, parent, Body(note["text"], _MARKDOWN), uuid)
     draft = replace(read_new(_styled(_document(note), note)), uuid=uuid)
     times = dict(enumerate(note.get("times", [])[: len(draft.targets)]))
     files = {at: Showing.fetch(actor, time["copy"]) for at, time in times.items() if time}

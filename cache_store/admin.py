@@ -40,14 +40,9 @@ class CachedRepresentationAdmin(base.Unchangeable, base.BaseAdmin):
         doomed = base.as_queryset(CachedRepresentation, objs)
         copies = Copy.objects.filter(cached__in=doomed)
         if copies.filter(use__annotation__frozen=True).exists():
-            return (
-                [],
-                {},
-                set(),
-                ["A frozen annotation has this copy. Withdraw the annotation first."],
-            )
+            return base.refused("A frozen annotation has this copy. Withdraw the annotation first.")
         if doomed.filter(record_version__isnull=False).exists():
-            return [], {}, set(), ["This copy is a version of a specimen record."]
+            return base.refused("This copy is a version of a specimen record.")
         others = CachedRepresentation.objects.filter(blob=OuterRef("pk")).exclude(pk__in=doomed)
         files = Blob.objects.filter(pk__in=doomed.values("blob")).exclude(Exists(others))
         counts = {

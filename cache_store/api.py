@@ -6,18 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Target
-from cache_store import services
+from cache_store import services, uploads
 from cache_store.capture.pages import completed
 from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
-from cache_store.uploads import (
-    FOR_ANNOTATION,
-    check_room_for,
-    named_annotation,
-    read_fragment,
-    read_upload,
-)
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import BINARY, FILE, TEXT, Operation, content, one_of, shape, xml
@@ -35,20 +28,25 @@ _COMPLETE = one_of(("true", "false"), "Fetch the styles and images that an HTML 
 class CachedRepresentationViewSet(SignedInViewSet):
     section = "Targets and cached copies"
 
-    @Operation("Upload a copy", _INFO, _UPLOAD, {**FOR_ANNOTATION, "complete": _COMPLETE})
+    @Operation("Upload a copy", _INFO, _UPLOAD, {**uploads.FOR_ANNOTATION, "complete": _COMPLETE})
     def create(self, request: Request, tid: str, fragment: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
-        annotation = named_annotation(request._request)
+        annotation = uploads.named_annotation(request._request)
         # Checked again when it is stored; this spares us reading a file that we would refuse.
         services.uses_open_to(self.caller, target, annotation)
-        check_room_for(request._request, self.caller)
+        uploads.check_room_for(request._request, self.caller)
         completes = Query(request).choice("complete", ("false", "true"), default="false") == "true"
-        with read_upload(request._request) as (metadata, content), ExitStack() as stack:
+        with uploads.read_upload(request._request) as (metadata, content), ExitStack() as stack:
             if completes and recognise(metadata.resource(content)).has_parts:
                 content = stack.enter_context(completed(content, target.link, self.caller))
                 metadata = replace(metadata, media_type="text/html", charset="utf-8")
             cached = services.add_copy(
-                self.caller, target, read_fragment(fragment, target), metadata, content, annotation
+                self.caller,
+                target,
+                uploads.read_fragment(fragment, target),
+                metadata,
+                content,
+                annotation,
             )
         return Response(_info_element(cached), headers={"Location": cached.href})
 

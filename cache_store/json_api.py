@@ -24,9 +24,8 @@ from principals.api import JsonViewSet
 _PAGE = shape("link", text=NotRequired[str], html=NotRequired[str])
 _SENT = content("application/json", schema=_PAGE, example={"link": "urn:a", "text": "Owls hunt."})
 _PLACE = shape(start=int | None, end=int | None, exact=str | None, cached=str | None)
-REMAPPED = json_of(
-    shape(results=[shape("annotation", "target", "status", "original", like=_PLACE)])
-)
+_RESULT = shape("annotation", "target", "status", "original", like=_PLACE)
+REMAPPED = json_of(shape(results=[_RESULT]))
 _CAPTURED = json_of(shape("href", "mimeType", size=int))
 
 

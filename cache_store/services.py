@@ -1,6 +1,6 @@
 """Every write to cached representations."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
 from uuid import UUID
 
@@ -39,9 +39,8 @@ class Metadata:
 
     def resource(self, content: Spooled, most_bytes: int = START_BYTES) -> Resource:
         content.file.seek(0)
-        return Resource(
-            "", self.media_type, self.charset_of(content), content.file.read(most_bytes)
-        )
+        start = content.file.read(most_bytes)
+        return Resource("", self.media_type, self.charset_of(content), start)
 
 
 def add_copy(
@@ -69,9 +68,8 @@ def add_version(uses: list[TargetUse], metadata: Metadata, content: Spooled) -> 
     def write(blob: Blob) -> None:
         if remaining := list(TargetUse.objects.filter(pk__in=[use.pk for use in uses])):
             cached = represent(blob, metadata, content, uploader=None)
-            Copy.objects.bulk_create(
-                Copy(use=use, cached=cached, is_original=False) for use in remaining
-            )
+            copies = (Copy(use=use, cached=cached, is_original=False) for use in remaining)
+            Copy.objects.bulk_create(copies)
 
     with_blob(content, write)
 
@@ -156,16 +154,6 @@ def represent(
     start = metadata.resource(content)
     opened = recognise(start)(start)
     facts = opened.facts()
-    return CachedRepresentation.objects.create(
-        blob=blob,
-        media_type=metadata.media_type,
-        charset=start.charset,
-        tool=metadata.tool,
-        kind=metadata.kind,
-        was_captured=metadata.was_captured,
-        file_name=metadata.file_name,
-        format=opened.name,
-        timed_kind=facts.timed_kind,
-        elan_urn=facts.elan_urn,
-        uploader=uploader,
-    )
+    given = asdict(replace(metadata, charset=start.charset))
+    found = {"format": opened.name, "timed_kind": facts.timed_kind, "elan_urn": facts.elan_urn}
+    return CachedRepresentation.objects.create(blob=blob, uploader=uploader, **given, **found)

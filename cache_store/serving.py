@@ -79,12 +79,9 @@ def _read(file: IO[bytes], remaining: int) -> Iterator[bytes]:
 
 def framed_response(document: str, *, loads_the_file: bool) -> HttpResponse:
     """It keeps our origin so that our page can reach in. Without scripts it cannot use that."""
-    policy = (
-        INERT_POLICY.replace("img-src data:", "img-src 'self'") if loads_the_file else INERT_POLICY
-    )
+    policy = INERT_POLICY.replace("img-src", "img-src 'self'") if loads_the_file else INERT_POLICY
     response = HttpResponse(document)
-    response["Content-Security-Policy"] = (
-        f"sandbox allow-same-origin; {policy}; frame-ancestors 'self'"
-    )
+    policy = f"sandbox allow-same-origin; {policy}; frame-ancestors 'self'"
+    response["Content-Security-Policy"] = policy
     response["X-DNS-Prefetch-Control"] = "off"
     return response

@@ -20,9 +20,8 @@ from principals.models import Principal, bytes_of
 def join_visible_copies(author: Principal, uses: list[TargetUse], **_: Any) -> None:
     new_uses = {use.target_id: use for use in uses}
     visible = TargetUse.objects.filter(target__in=new_uses).readable(author)
-    rows = Copy.objects.filter(use__in=visible).values_list(
-        "use__target", "cached", "fragment", "is_original"
-    )
+    columns = ("use__target", "cached", "fragment", "is_original")
+    rows = Copy.objects.filter(use__in=visible).values_list(*columns)
     copies = [
         Copy(use=new_uses[target], cached_id=cached, fragment=fragment, is_original=is_original)
         for target, cached, fragment, is_original in rows.distinct()

@@ -86,9 +86,8 @@ def _metadata(part: Part) -> Metadata:
         expect_root(root, "cachedRepresentationInfo", "cashedRepresentationInfo")
     except BadInput as error:
         raise BadInput(f"In the metadata part: {error} {_TWO_PARTS}") from None
-    return Metadata(
-        child_text(root, "mimeType"), child_text(root, "tool"), child_text(root, "type")
-    )
+    media_type, tool, kind = (child_text(root, name) for name in ("mimeType", "tool", "type"))
+    return Metadata(media_type, tool, kind)
 
 
 def _charset(part: Part) -> str:

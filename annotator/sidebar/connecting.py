@@ -36,9 +36,8 @@ def connect_extension(request: HttpRequest, caller: Principal) -> HttpResponse:
     if request.method != "POST":
         return render(request, "annotator/agree.html", {"name": name})
     answer = urlencode({"state": request.GET.get("state", ""), "token": create_token(caller, name)})
-    return HttpResponse(
-        status=303, headers={"Location": f"{origin}/extension/connected.html#{answer}"}
-    )
+    location = f"{origin}/extension/connected.html#{answer}"
+    return HttpResponse(status=303, headers={"Location": location})
 
 
 @csrf_exempt

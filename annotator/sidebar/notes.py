@@ -43,17 +43,14 @@ class PageNotes:
         self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy or ()}
         self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
         uses = TargetUse.objects.current().values("annotation")
-        on_page = uses.filter(
-            target__in=Target.objects.filter(page_hash__in=[*self.page, *self.images])
-        )
+        targets = Target.objects.filter(page_hash__in=[*self.page, *self.images])
+        on_page = uses.filter(target__in=targets)
         here = on_page.union(uses.filter(pk__in=[each.use.pk for each in copy or ()]))
         found = Annotation.objects.accessible(caller).filter(pk__in=here).select_related("owner")
         self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:MOST_NOTES])
         self.threads = threads_of(self.roots, caller)
-        self.annotations = [
-            *self.roots,
-            *(r.annotation for t in self.threads.values() for r in t.replies),
-        ]
+        replies = (reply for thread in self.threads.values() for reply in thread.replies)
+        self.annotations = [*self.roots, *(reply.annotation for reply in replies)]
         rows = Annotation.objects.filter(pk__in=[annotation.pk for annotation in self.annotations])
         self.levels = rows.levels_of(caller)
         self.copies = Copy.objects.filter(use__annotation__in=self.roots).count()
@@ -63,41 +60,24 @@ class PageNotes:
     def state(self) -> str:
         """Changes whenever the answer would, so that most polls render nothing."""
         times = [annotation.modified for annotation in self.annotations]
-        facts = (
-            self.caller.pk,
-            self.page,
-            self.images,
-            times,
-            self.levels,
-            self.copies,
-            self.audiences,
-        )
-        return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+        facts = (self.caller.pk, self.page, self.images, times, self.levels, self.copies)
+        return hashlib.sha256(repr((facts, self.audiences)).encode()).hexdigest()[:32]
 
     def as_json(self) -> Json:
-        notes = [
-            self._note(stored.annotation)
-            | {
-                "targets": [self._target(stored, target) for target in stored.targets],
-                "replies": [
-                    self._note(reply.annotation) | {"depth": reply.depth}
-                    for reply in self.threads[stored.annotation.uuid].replies
-                ],
-            }
-            for stored in with_targets(self.roots)
-        ]
-        return {
-            "state": self.state,
-            "me": self.caller.name,
-            "audiences": self.audiences,
-            "notes": notes,
+        notes = list(map(self._with_replies, with_targets(self.roots)))
+        me = self.caller.name
+        return {"state": self.state, "me": me, "audiences": self.audiences, "notes": notes}
+
+    def _with_replies(self, stored: Stored) -> Json:
+        thread = self.threads[stored.annotation.uuid]
+        return self._note(stored.annotation) | {
+            "targets": [self._target(stored, target) for target in stored.targets],
+            "replies": [self._note(r.annotation) | {"depth": r.depth} for r in thread.replies],
         }
 
     def _note(self, annotation: Annotation) -> Json:
-        body, level = (
-            show_body(annotation),
-            Level.READ if annotation.frozen else self.levels.get(annotation.pk, Level.READ),
-        )
+        body = show_body(annotation)
+        level = Level.READ if annotation.frozen else self.levels.get(annotation.pk, Level.READ)
         return {
             "id": str(annotation.uuid),
             "etag": annotation.etag,

@@ -9,12 +9,8 @@ from pathlib import Path
 from typing import Any
 
 CLIENT = Path(__file__).parent.with_name("client")
-MEDIA_TYPES = {
-    ".js": "text/javascript",
-    ".css": "text/css",
-    ".html": "text/html",
-    ".png": "image/png",
-}
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
+MEDIA_TYPES[".png"] = "image/png"
 
 
 @cache
@@ -56,9 +52,8 @@ def _manifest(browser: str) -> dict[str, Any]:
         ],
     }
     if browser == "chrome":
-        return manifest | {
-            "background": {"service_worker": "extension/background.js", "type": "module"}
-        }
+        worker = {"service_worker": "extension/background.js", "type": "module"}
+        return manifest | {"background": worker}
     gecko = {
         "id": "annotator@dwan.invalid",
         "strict_min_version": "140.0",

@@ -47,12 +47,8 @@ def create_on(actor: Principal, showing: Showing, audience: str, draft: Draft) -
             actor.public_name, timed.link, draft.body.content, draft.uuid
         )
         others = [each for each in draft.targets if each is not timed]
-        draft = replace(
-            comment,
-            headline=draft.headline or comment.headline,
-            targets=[*comment.targets, *others],
-            w3c=draft.w3c,
-        )
+        headline, targets = draft.headline or comment.headline, comment.targets + others
+        draft = replace(comment, headline=headline, targets=targets, w3c=draft.w3c)
     if audience == AS_THE_FILE:
         return services.create_for_readers_of(actor, showing.main.holder, draft)
     return create_for(actor, audience, draft)

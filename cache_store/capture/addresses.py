@@ -22,8 +22,5 @@ def may_fetch_from(address: Address, allowed: Iterable[IPv4Network | IPv6Network
         return True
     if address.version == 6 and address not in _GLOBAL_UNICAST:
         return False
-    return (
-        address.is_global
-        and not address.is_multicast
-        and not any(address in net for net in _SPECIAL)
-    )
+    is_special = any(address in network for network in _SPECIAL)
+    return address.is_global and not (address.is_multicast or is_special)

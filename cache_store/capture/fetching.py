@@ -112,11 +112,9 @@ class Fetcher:
         failure: Exception = OSError()
         for address in addresses[:4]:
             timeout = min(self._seconds_left(), _CONNECT_SECONDS)
-            connection = (
-                HTTPSConnection(address, port, timeout=timeout, server_hostname=host)
-                if is_secure
-                else HTTPConnection(address, port, timeout=timeout)
-            )
+            connection = HTTPConnection(address, port, timeout=timeout)
+            if is_secure:
+                connection = HTTPSConnection(address, port, timeout=timeout, server_hostname=host)
             try:
                 connection.connect()
             except (HTTPError, OSError) as error:

@@ -31,16 +31,9 @@ def annotated_links(site: str = "") -> list[str]:
     )
     # A version of a specimen record never changes.
     targets = targets.exclude(uses__copies__cached__record_version__isnull=False)
-    firsts = (
-        (targets.filter(site=site) if site else targets)
-        .values("page_hash")
-        .annotate(first=Min("pk"))
-    )
-    links = (
-        Target.objects.filter(pk__in=firsts.values("first"))
-        .order_by("pk")
-        .values_list("link", flat=True)
-    )
+    on_site = targets.filter(site=site) if site else targets
+    firsts = on_site.values("page_hash").annotate(first=Min("pk")).values("first")
+    links = Target.objects.filter(pk__in=firsts).order_by("pk").values_list("link", flat=True)
     return [link for link in links if link.strip().lower().startswith(("http://", "https://"))]
 
 
@@ -85,10 +78,7 @@ def _lacking_this_version(
 
 def _reads_as(cached: CachedRepresentation, text: PageText | None) -> bool:
     try:
-        return (
-            text is not None
-            and (old := text_of(cached)) is not None
-            and old.squeezed == text.squeezed
-        )
+        old = text and text_of(cached)
+        return bool(text and old and old.squeezed == text.squeezed)
     except Refusal:
         return False

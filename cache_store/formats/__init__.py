@@ -11,14 +11,7 @@ from cache_store.formats.text import Text
 from cache_store.formats.transcription.elan import ElanTranscription
 from cache_store.resources import Resource
 
-FORMATS: list[type[Format]] = [
-    ElanTranscription,
-    Recording,
-    Image,
-    SavedPage,
-    Html,
-    Text,
-]
+FORMATS: list[type[Format]] = [ElanTranscription, Recording, Image, SavedPage, Html, Text]
 """The first to recognise a file has it, so the more particular come first."""
 
 

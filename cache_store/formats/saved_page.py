@@ -17,14 +17,7 @@ from dwan_wire.errors import BadInput
 from dwan_wire.limits import check_limit
 
 _ZIP_HOST = "archive.invalid"
-_ZIP_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    NotImplementedError,
-    RuntimeError,
-    ValueError,
-)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 class SavedPage(Html):

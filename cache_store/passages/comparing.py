@@ -7,6 +7,7 @@ from django.utils.safestring import SafeString
 from annotations.display.differences import marked_difference
 from annotations.models import TargetUse
 from annotations.values.drafts import TargetDraft
+from annotations.values.w3c.json_ld import objects
 from annotations.values.w3c.selectors import link_of
 from cache_store.contents import open_copy, text_in, text_of
 from cache_store.models import CachedRepresentation
@@ -21,6 +22,7 @@ from dwan_wire.timestamps import format_time
 
 _CONTEXT_SHOWN = 200
 _CONTEXT_KEPT = 32
+_REPLACED = ("id", "state")
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,7 @@ class Comparison:
             "suffix": text.text[span.end : span.end + _CONTEXT_KEPT],
         }
         position = {"type": "TextPositionSelector", "start": span.start, "end": span.end}
-        kept = (
-            {k: v for k, v in old.w3c.items() if k not in ("id", "state")}
-            if isinstance(old.w3c, dict)
-            else {}
-        )
+        kept = {k: v for form in objects(old.w3c) for k, v in form.items() if k not in _REPLACED}
         source = {"type": "SpecificResource", "source": f"{page}#{route}" if route else page}
         form = storable(source | kept | {"selector": [quote, position]})
         return TargetDraft(link_of(form), version, old.href, form)

@@ -97,9 +97,8 @@ class _Remapping:
         return [self._results[use] for use in self._anchors]
 
     def _go_by_copy(self, same_copies: list[Copy]) -> None:
-        copies = {
-            self._waiting[c.use_id]: c for c in same_copies[::-1] if c.use_id in self._waiting
-        }
+        waiting = (copy for copy in reversed(same_copies) if copy.use_id in self._waiting)
+        copies = {self._waiting[copy.use_id]: copy for copy in waiting}
         if not (uses := list(filter(self._is_trusted, copies))):
             return
 

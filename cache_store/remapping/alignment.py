@@ -70,14 +70,12 @@ class Alignment:
 
     def _find(self, passage: range) -> range | None:
         paragraph = self.old.line_around(passage, _REACH)
-        window = range(
-            max(paragraph.start - _MARGIN, 0), min(paragraph.stop + _MARGIN, len(self.old))
-        )
+        last = min(paragraph.stop + _MARGIN, len(self.old))
+        window = range(max(paragraph.start - _MARGIN, 0), last)
         sentence = self.old.sentence_around(passage, _REACH)
         code = self.old.code[sentence.start : sentence.stop]
-        is_repeated = len(code) >= _OWNING_RUN and self.old.code.find(code) != self.old.code.rfind(
-            code
-        )
+        whole = self.old.code
+        is_repeated = len(code) >= _OWNING_RUN and whole.find(code) != whole.rfind(code)
         around = Surroundings(passage, sentence, paragraph, window, is_repeated)
         nearby = self._runs_near(paragraph)
         is_telling = not is_repeated and len(sentence) >= _OWNING_RUN
@@ -88,12 +86,8 @@ class Alignment:
         recognised = [pairs for pairs in pairings if self._is_recognised(around, pairs)]
         if not recognised:
             return self._find_whole_line(around)
-        best = max(
-            recognised,
-            key=lambda pairs: sum(
-                self._similarity(part, pairs) for part in (around.sentence, paragraph, window)
-            ),
-        )
+        parts = (around.sentence, paragraph, window)
+        best = max(recognised, key=lambda pairs: sum(self._similarity(p, pairs) for p in parts))
         return self._counterpart(around, best)
 
     def _runs_near(self, words: range) -> list[Run]:
@@ -104,9 +98,8 @@ class Alignment:
 
     def _shifts(self, around: Surroundings, nearby: list[Run]) -> list[int]:
         def promise(run: Run) -> tuple[int, int, int]:
-            distance = max(
-                run.old - around.passage.stop, around.passage.start - run.old - run.length
-            )
+            passage = around.passage
+            distance = max(run.old - passage.stop, passage.start - run.old - run.length)
             return _overlap(run, around.sentence), _overlap(run, around.paragraph), -distance
 
         ranked = [run.shift for run in sorted(nearby, key=promise, reverse=True)]
@@ -132,9 +125,8 @@ class Alignment:
                     region[index - start] = "\0"
                 elif owner not in around.sentence:
                     settled[index] = owner
-        matcher = SequenceMatcher(
-            None, self.old.code[window.start : window.stop], region, autojunk=False
-        )
+        words = self.old.code[window.start : window.stop]
+        matcher = SequenceMatcher(None, words, region, autojunk=False)
         blocks = matcher.get_matching_blocks()[:-1]
         if around.is_boilerplate:
             # It would match any of its twins, so only the place that its neighbours show counts.
@@ -146,11 +138,8 @@ class Alignment:
             for step in range(block.size)
         }
         # A word that a neighbouring sentence has kept is not this one's.
-        return {
-            old: new
-            for old, new in pairs.items()
-            if old not in around.sentence or new not in settled
-        }
+        sentence = around.sentence
+        return {old: new for old, new in pairs.items() if old not in sentence or new not in settled}
 
     def _similarity(self, words: range, pairs: dict[int, int]) -> float:
         """How much of these words survives, less a little for what was put between them."""
@@ -161,9 +150,8 @@ class Alignment:
         return kept / (self.old.weight_of(words) + max(added, 0) / 4)
 
     def _is_recognised(self, around: Surroundings, pairs: dict[int, int]) -> bool:
-        sentence, paragraph = (
-            self._similarity(part, pairs) for part in (around.sentence, around.paragraph)
-        )
+        sentence = self._similarity(around.sentence, pairs)
+        paragraph = self._similarity(around.paragraph, pairs)
         if self.old.weight_of(around.sentence) >= _TELLING_WEIGHT and sentence >= _SAME_SENTENCE:
             return True
         passage = around.passage
@@ -200,42 +188,32 @@ class Alignment:
     def _counterpart(self, around: Surroundings, pairs: dict[int, int]) -> range | None:
         passage, sentence = around.passage, around.sentence
         paired = [index for index in passage if index in pairs]
-        before = max((index for index in pairs if index < passage.start), default=None)
-        after = min((index for index in pairs if index >= passage.stop), default=None)
-        low = pairs[before] + 1 if before is not None else 0 if passage.start == 0 else None
-        high = (
-            pairs[after]
-            if after is not None
-            else len(self.new)
-            if passage.stop == len(self.old)
-            else None
-        )
-        lead = passage.start - (before + 1 if before is not None else 0)
-        trail = (after if after is not None else len(self.old)) - passage.stop
+        # The start and the end of the page are neighbours too, where the passage touches them.
+        edges = {-1: -1, len(self.old): len(self.new)}
+        known = pairs | {i: edges[i] for i in (passage.start - 1, passage.stop) if i in edges}
+        before = max((index for index in known if index < passage.start), default=None)
+        after = min((index for index in known if index >= passage.stop), default=None)
         if sum(map(self.old.weight, paired)) >= _SAME_PASSAGE * self.old.weight_of(passage):
             start, stop = pairs[paired[0]], pairs[paired[-1]] + 1
             # Words at its edges that were replaced by a few others still belong to it.
-            if low is not None and not lead and start - low <= 2 * (paired[0] - passage.start):
-                start = low
-            if (
-                high is not None
-                and not trail
-                and high - stop <= 2 * (passage.stop - 1 - paired[-1])
-            ):
-                stop = high
+            lost_first, lost_last = paired[0] - passage.start, passage.stop - 1 - paired[-1]
+            if before == passage.start - 1 and start - known[before] - 1 <= 2 * lost_first:
+                start = known[before] + 1
+            if after == passage.stop and known[after] - stop <= 2 * lost_last:
+                stop = known[after]
             return range(start, stop)
         # Replaced outright, inside a sentence that otherwise stands.
-        if low is None or high is None or lead > 1 or trail > 1 or len(passage) == len(sentence):
+        if before is None or after is None or len(passage) == len(sentence):
             return None
-        return range(low, high) if 0 < high - low <= 2 * len(passage) + 2 else None
+        is_close = passage.start - before <= 2 and after - passage.stop <= 1
+        replacement = range(known[before] + 1, known[after])
+        return replacement if is_close and 0 < len(replacement) <= 2 * len(passage) + 2 else None
 
     def _to_characters(self, span: Span, words: range) -> Span:
         """A selection may start or end inside a word."""
         found, whole = self.new.span_of(words), self.old.span_of(self.old.touching(span))
-        head, tail = (
-            self.old.page.text[whole.start : span.start],
-            self.old.page.text[span.end : whole.end],
-        )
+        old = self.old.page.text
+        head, tail = old[whole.start : span.start], old[span.end : whole.end]
         text = self.new.page[found]
         start = found.start + (len(head) if text.startswith(head) else 0)
         end = found.end - (len(tail) if text.endswith(tail) else 0)

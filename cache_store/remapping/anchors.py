@@ -16,13 +16,8 @@ from cache_store.remapping.quotes import Quote, find_in_original
 from cache_store.remapping.xpointer import Point
 from dwan_wire.confinement.limits import Limits, within
 
-_TEXT_SELECTORS = {
-    "TextQuoteSelector",
-    "TextPositionSelector",
-    "RangeSelector",
-    "XPathSelector",
-    "CssSelector",
-}
+_TEXT_SELECTORS = {"TextQuoteSelector", "TextPositionSelector"}
+_TEXT_SELECTORS |= {"RangeSelector", "XPathSelector", "CssSelector"}
 # Matching backtracks, so a short one can take for ever.
 _FOR_A_SELECTOR = Limits(seconds=1, memory=64 * 2**20)
 
@@ -75,18 +70,15 @@ def through_last_words(page: PageText, start: Span, anchor: Anchor) -> Span | No
         return start
     words = squeeze(anchor.last_words.exact)
     found = page.squeezed.find(words + squeeze(anchor.last_words.suffix), page.narrow(start).end)
-    return (
-        Span(start.start, page.widen(Span(found, found + len(words))).end)
-        if found >= 0 and words
-        else None
-    )
+    if found < 0 or not words:
+        return None
+    return Span(start.start, page.widen(Span(found, found + len(words))).end)
 
 
 def _fits(page: PageText, span: Span, quote: Quote) -> bool:
     before = squeeze(page.text[max(span.start - 200, 0) : span.start])
-    return squeeze(page[span]) == squeeze(quote.exact) and before.endswith(
-        squeeze(quote.prefix)[-20:]
-    )
+    is_same = squeeze(page[span]) == squeeze(quote.exact)
+    return is_same and before.endswith(squeeze(quote.prefix)[-20:])
 
 
 def _trimmed(page: PageText, span: Span) -> Span | None:

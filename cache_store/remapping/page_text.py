@@ -13,9 +13,7 @@ from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-HIDDEN = frozenset(
-    {"head", "iframe", "noscript", "script", "style", "template", "textarea", "title"}
-)
+HIDDEN = {"head", "iframe", "noscript", "script", "style", "template", "textarea", "title"}
 BLOCKS = frozenset(
     """address article aside blockquote br caption dd details dialog div dl dt fieldset figcaption
     figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section
@@ -111,7 +109,6 @@ class HtmlText(PageText):
                 self.extents[node.mem_id] = Span(start, length)
             elif tag not in HIDDEN and tag != "-comment":
                 pending.append((node, length))
-                pending.extend(
-                    (child, None) for child in reversed(list(node.iter(include_text=True)))
-                )
+                children = list(node.iter(include_text=True))
+                pending.extend((child, None) for child in reversed(children))
         return pieces

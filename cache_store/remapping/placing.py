@@ -48,15 +48,13 @@ class Placer:
     def from_quote(self, anchor: Anchor) -> Placement:
         if (quote := anchor.quote) is None:
             return Placement(PassageStatus.ORPHANED)
-        found = find_in_changed(
-            self.page, quote, anchor.position.start if anchor.position else None
-        )
+        near = anchor.position.start if anchor.position else None
+        found = find_in_changed(self.page, quote, near)
         if anchor.last_words:
             found = through_last_words(self.page, found, anchor) if found else None
             return self._placement(found, self.page[found] if found else quote.exact)
-        return self._placement(
-            self._whole_words(found, quote) if found else self._reworded(quote), quote.exact
-        )
+        span = self._whole_words(found, quote) if found else self._reworded(quote)
+        return self._placement(span, quote.exact)
 
     def _whole_words(self, span: Span, quote: Quote) -> Span:
         """If "safe" was a whole word, then finding it in "unsafe" is a change."""

@@ -34,9 +34,7 @@ def find_in_changed(page: PageText, quote: Quote, near: int | None) -> Span | No
     if not (ranked := _ranked(page, quote)):
         return None
     score, span = ranked[0]
-    rivals = [
-        page.widen(other) for other_score, other in ranked if other_score > score - _CLEAR_LEAD
-    ]
+    rivals = [page.widen(other) for its_score, other in ranked if its_score > score - _CLEAR_LEAD]
     if len(rivals) > 1:
         return next((rival for rival in rivals if rival.start == near), None)
     is_telling = len(ranked) == 1 and span.end - span.start >= _TELLING_LENGTH
@@ -46,10 +44,8 @@ def find_in_changed(page: PageText, quote: Quote, near: int | None) -> Span | No
 def _ranked(page: PageText, quote: Quote) -> list[tuple[float, Span]]:
     """Occurrences in the squeezed text, best context first."""
     text, exact = page.squeezed, squeeze(quote.exact)
-    prefix, suffix = (
-        squeeze(quote.prefix)[-_CONTEXT_LENGTH:],
-        squeeze(quote.suffix)[:_CONTEXT_LENGTH],
-    )
+    prefix = squeeze(quote.prefix)[-_CONTEXT_LENGTH:]
+    suffix = squeeze(quote.suffix)[:_CONTEXT_LENGTH]
     if not exact:
         return []
     if perfect := _occurrences(text, prefix, exact, suffix):
@@ -60,10 +56,8 @@ def _ranked(page: PageText, quote: Quote) -> list[tuple[float, Span]]:
 
     def agreement(start: int) -> float:
         end = start + len(exact)
-        pairs = (
-            (prefix, text[max(start - len(prefix), 0) : start]),
-            (suffix, text[end : end + len(suffix)]),
-        )
+        before, after = text[max(start - len(prefix), 0) : start], text[end : end + len(suffix)]
+        pairs = ((prefix, before), (suffix, after))
         scores = [
             (Indel.normalized_similarity(said, seen), len(said)) for said, seen in pairs if said
         ]
@@ -71,9 +65,8 @@ def _ranked(page: PageText, quote: Quote) -> list[tuple[float, Span]]:
         # At the edge of a paragraph that has moved, only one side can still agree.
         return max([mean, *(0.8 * score for score, length in scores if length >= 20)])
 
-    return sorted(
-        ((agreement(start), Span(start, start + len(exact))) for start in found), reverse=True
-    )
+    scored = ((agreement(start), Span(start, start + len(exact))) for start in found)
+    return sorted(scored, reverse=True)
 
 
 def _occurrences(text: str, before: str, exact: str, after: str) -> list[int]:

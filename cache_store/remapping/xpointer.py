@@ -31,9 +31,8 @@ def parse_range(fragment: str) -> tuple[Point, Point] | None:
     """Wired-Marker's form of a selection."""
     if not (match := _RANGE.match(fragment) or _RANGE.match(unquote(fragment))):
         return None
-    return Point(match["path1"], int(match["offset1"])), Point(
-        match["path2"], int(match["offset2"])
-    )
+    start, end = (Point(match[f"path{n}"], int(match[f"offset{n}"])) for n in (1, 2))
+    return start, end
 
 
 def resolve_range(page: HtmlText, start: Point, end: Point) -> Span | None:
@@ -104,22 +103,16 @@ def _select(node: LexborNode, step: re.Match[str]) -> list[LexborNode]:
             if (child.tag or "").lower() == name or (name == "*" and child.is_element_node)
         ]
     if step["attribute"]:
-        found = [
-            n
-            for n in found
-            if n.is_element_node and n.attributes.get(step["attribute"]) == step["value"]
-        ]
+        elements = (each for each in found if each.is_element_node)
+        found = [e for e in elements if e.attributes.get(step["attribute"]) == step["value"]]
     return found[int(step["index"]) - 1 : int(step["index"])] if step["index"] else found
 
 
 def _path_to(node: LexborNode) -> str:
     steps = []
     while node.parent is not None:
-        twins = [
-            child.mem_id for child in node.parent.iter(include_text=True) if child.tag == node.tag
-        ]
-        steps.append(
-            f"/{'text()' if node.is_text_node else node.tag}[{twins.index(node.mem_id) + 1}]"
-        )
+        twins = [c.mem_id for c in node.parent.iter(include_text=True) if c.tag == node.tag]
+        name = "text()" if node.is_text_node else node.tag
+        steps.append(f"/{name}[{twins.index(node.mem_id) + 1}]")
         node = node.parent
     return "".join(reversed(steps))

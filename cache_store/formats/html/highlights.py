@@ -28,16 +28,7 @@ _PLAIN = (
     '<!doctype html><title>Cached copy</title><pre style="white-space: pre-wrap; '
     'overflow-wrap: anywhere; font: 15px/1.6 ui-monospace, monospace; margin: 1rem">\n{}</pre>'
 )
-_LOADING_ATTRIBUTES = {
-    "action",
-    "background",
-    "data",
-    "formaction",
-    "href",
-    "poster",
-    "src",
-    "xlink:href",
-}
+_LOADING = {"action", "background", "data", "formaction", "href", "poster", "src", "xlink:href"}
 
 
 class _Edge(NamedTuple):
@@ -130,7 +121,7 @@ def _cut_links(tree: LexborHTMLParser) -> None:
             is_inert = (value or "").startswith("#") or (
                 node.tag != "a" and (value or "").startswith("data:")
             )
-            if name in _LOADING_ATTRIBUTES and not is_inert:
+            if name in _LOADING and not is_inert:
                 if node.tag == "a":
                     node.attrs[name] = "#dwan-nowhere"
                 else:

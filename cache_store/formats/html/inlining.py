@@ -122,11 +122,8 @@ def _image_source(image: LexborNode) -> str:
     """A lazily loaded image keeps its real address out of `src` until a script moves it there."""
     attributes = image.attributes
     candidates = (attributes.get("srcset") or "").split()
-    return (
-        attributes.get("data-src")
-        or attributes.get("src")
-        or (candidates[0].rstrip(",") if candidates else "")
-    )
+    first = candidates[0].rstrip(",") if candidates else ""
+    return attributes.get("data-src") or attributes.get("src") or first
 
 
 def _resolved(base: str, reference: str) -> str:

@@ -8,20 +8,7 @@ from cache_store.encodings import decode_page
 from dwan_wire.confinement.limits import Limits, within
 
 _SELF_CLOSED = re.compile(r"<([A-Za-z][\w:-]*)(?:\s[^<>]*)?/>")
-_VOID = {
-    "area",
-    "base",
-    "br",
-    "col",
-    "embed",
-    "hr",
-    "img",
-    "input",
-    "link",
-    "meta",
-    "source",
-    "wbr",
-}
+_VOID = re.compile("area|base|br|col|embed|hr|img|input|link|meta|source|wbr")
 _FORMATTING = re.compile(
     r"</?(?:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)(?:\s[^<>]*)?>", re.IGNORECASE
 )
@@ -32,7 +19,7 @@ def parse_page(data: bytes, media_type: str, charset: str) -> LexborHTMLParser:
     if "xhtml" in media_type:
         # Read as HTML, <script/> would swallow the rest of the page.
         html = _SELF_CLOSED.sub(
-            lambda tag: tag[0] if tag[1] in _VOID else f"{tag[0][:-2]}></{tag[1]}>", html
+            lambda tag: tag[0] if _VOID.fullmatch(tag[1]) else f"{tag[0][:-2]}></{tag[1]}>", html
         )
     return parse_html(html)
 
