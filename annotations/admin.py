@@ -6,18 +6,8 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from annotations import services
-from annotations.models import (
-    Annotation,
-    Grant,
-    Piece,
-    PublicationChange,
-    PublicationLog,
-    Revision,
-    Target,
-    TargetUse,
-    Tombstone,
-)
+from annotations import models, services
+from annotations.models import Annotation, Grant, Revision, Target, TargetUse
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.services.targets import attach_targets, choose_targets
@@ -51,9 +41,8 @@ class AnnotationForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.targets = (
-            [use.target for use in self.instance.current_uses()] if self.instance.pk else []
-        )
+        uses = self.instance.current_uses() if self.instance.pk else []
+        self.targets = [use.target for use in uses]
         self.initial["links"] = "\n".join(_line(target) for target in self.targets)
         self.initial["seen"] = self.instance.etag
 
@@ -102,15 +91,8 @@ class Revisions(base.Unchangeable, base.Undeletable, base.ExistingRows):
 class AnnotationAdmin(base.BaseAdmin):
     form = AnnotationForm
     href_kind = "annotations"
-    list_display = [
-        "__str__",
-        "owner",
-        "public_level",
-        "published",
-        "frozen",
-        "created",
-        "modified",
-    ]
+    list_display = ["__str__", "owner", "public_level", "published", "frozen"]
+    list_display += ["created", "modified"]
     list_select_related = ["owner"]
     list_filter = ["public_level", "published", "frozen", "body_is_xml", "created"]
     search_fields = ["search_text"]
@@ -156,9 +138,8 @@ class AnnotationAdmin(base.BaseAdmin):
         return base.preview(doomed.only("headline")[:100], doomed.cascade_counts(), kept)
 
     def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
-        return super().log_deletions(
-            request, base.as_queryset(Annotation, queryset).only("headline")
-        )
+        doomed = base.as_queryset(Annotation, queryset)
+        return super().log_deletions(request, doomed.only("headline"))
 
     def delete_model(self, request: HttpRequest, obj: Annotation) -> None:
         self.delete_queryset(request, Annotation.objects.filter(pk=obj.pk))
@@ -235,7 +216,7 @@ class RevisionAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     search_fields = ["headline", "author__username"]
 
 
-@admin.register(Piece)
+@admin.register(models.Piece)
 class PieceAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_display = ["digest", "annotation", "author", "counted_bytes"]
     fields = ["digest", "annotation", "author", "counted_bytes"]
@@ -243,7 +224,7 @@ class PieceAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     search_fields = ["author__username"]
 
 
-@admin.register(Tombstone)
+@admin.register(models.Tombstone)
 class TombstoneAdmin(base.Unchangeable, base.BaseAdmin):
     href_kind = "annotations"
     list_display = ["uuid", "deleted"]
@@ -251,6 +232,6 @@ class TombstoneAdmin(base.Unchangeable, base.BaseAdmin):
     search_fields = ["uuid"]
 
 
-@admin.register(PublicationLog, PublicationChange)
+@admin.register(models.PublicationLog, models.PublicationChange)
 class PublicationAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_display = ["__str__", "number"]

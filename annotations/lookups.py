@@ -16,6 +16,7 @@ from principals.levels import Level, Permissions
 from principals.models import Principal
 
 _COLUMNS = columns_of(Annotation, without=("search_text", "sort_key", "w3c"))
+_IDS = ["id", "uuid"]
 _BATCH_SIZES = (1, 4, 16, 64, 512)
 
 
@@ -29,13 +30,12 @@ class TargetRow(NamedTuple):
 def fetch(caller: Principal, uuid: UUID, level: Level) -> Annotation:
     """As `Annotation.objects.fetch`."""
     row = _annotation(caller.is_admin, level).first(uuid=uuid, caller=caller.pk)
-    if row is None or not row[-1]:
+    is_allowed, has_grants, owner, *columns = row or (False, False, None)
+    if not is_allowed:
         raise Annotation.objects.all().refusal(uuid, level, exists=row is not None)
-    annotation = Annotation.from_db(DEFAULT_DB_ALIAS, _COLUMNS, row[:-3])
-    annotation.owner = Principal.from_db(
-        DEFAULT_DB_ALIAS, ["id", "uuid"], [annotation.owner_id, row[-3]]
-    )
-    annotation.may_have_grants = row[-2]
+    annotation = Annotation.from_db(DEFAULT_DB_ALIAS, _COLUMNS, columns)
+    annotation.owner = Principal.from_db(DEFAULT_DB_ALIAS, _IDS, [annotation.owner_id, owner])
+    annotation.may_have_grants = has_grants
     return annotation
 
 
@@ -46,7 +46,7 @@ def targets_of(annotation: Annotation) -> list[TargetRow]:
 
 def grants_of(annotation: Annotation) -> dict[UUID, int]:
     rows = _grants().rows(annotation=annotation.pk) if annotation.may_have_grants else []
-    return {row[0]: row[1] for row in rows}
+    return dict(rows)
 
 
 def permissions_of(annotation: Annotation) -> Permissions:
@@ -66,14 +66,13 @@ def _annotation(is_admin: bool, level: Level) -> Statement:
     found = Annotation.objects.filter(uuid=uuid_slot("uuid"))
     has_grants = Exists(Grant.objects.filter(annotation=OuterRef("pk")))
     allowed = found.allows(stand_in(is_admin), level)
-    return Statement(found.values_list(*_COLUMNS, "owner__uuid", has_grants, allowed))
+    return Statement(found.values_list(allowed, has_grants, "owner__uuid", *_COLUMNS))
 
 
 @cache
 def _targets() -> Statement:
-    uses = (
-        TargetUse.objects.current().filter(annotation=key_slot("annotation")).order_by("position")
-    )
+    own = TargetUse.objects.filter(annotation=key_slot("annotation"))
+    uses = own.current().order_by("position")
     has_copy = Exists(related_model(TargetUse, "copies").objects.filter(use=OuterRef("pk")))
     return Statement(uses.values_list("target__uuid", "target__link", "target__version", has_copy))
 

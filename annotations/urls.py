@@ -7,36 +7,23 @@ from annotations.sparql.endpoint import SparqlViewSet
 from annotations.w3c import api as w3c
 from dwan_wire.http.routes import route
 
+_ONE = {"get": "retrieve", "put": "update", "delete": "destroy"}
+_PERMISSIONS = {"get": "permissions", "put": "update_permissions"}
+
 urlpatterns = [
     route("annotations", AnnotationViewSet, get="search", post="create"),
-    or_page_for_browsers(
-        route(
-            "annotations/<aid>", AnnotationViewSet, get="retrieve", put="update", delete="destroy"
-        )
-    ),
+    or_page_for_browsers(route("annotations/<aid>", AnnotationViewSet, **_ONE)),
     route("annotations/<aid>/body", AnnotationViewSet, put="update_body"),
     route("annotations/<aid>/headline", AnnotationViewSet, put="update_headline"),
     route("annotations/<aid>/targets", AnnotationViewSet, get="targets"),
     route("annotations/<aid>/history", AnnotationViewSet, get="history"),
-    route(
-        "annotations/<aid>/permissions",
-        AnnotationViewSet,
-        get="permissions",
-        put="update_permissions",
-    ),
+    route("annotations/<aid>/permissions", AnnotationViewSet, **_PERMISSIONS),
     route("annotations/<aid>/permissions/<prid>", AnnotationViewSet, put="update_grant"),
     route("annotations/<aid>/principal/<prid>/delete", AnnotationViewSet, delete="destroy_grant"),
     route("targets/<tid>", TargetViewSet, get="retrieve"),
     route("targets/<tid>/versions", TargetViewSet, get="versions"),
     route("annotations/", w3c.ContainerViewSet, under="w3c/", get="describe", post="create"),
-    route(
-        "annotations/<aid>",
-        w3c.AnnotationViewSet,
-        under="w3c/",
-        get="retrieve",
-        put="update",
-        delete="destroy",
-    ),
+    route("annotations/<aid>", w3c.AnnotationViewSet, under="w3c/", **_ONE),
     route("sparql", SparqlViewSet, under="", name="sparql", get="query", post="query_by_post"),
     path("import", transfer.import_file, name="import"),
     path("export", transfer.download, name="export"),

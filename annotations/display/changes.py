@@ -75,9 +75,8 @@ def _content_remarks(
 def _names(snapshots: list[dict[str, Any]]) -> dict[str, str]:
     ids = {uuid for sharing in snapshots for uuid in (sharing["owner"], *sharing["grants"])}
     known = Principal.objects.in_bulk(ids, field_name="uuid")
-    return dict.fromkeys(ids, "A deleted account") | {
-        str(u): who.public_name for u, who in known.items()
-    }
+    names = {str(uuid): who.public_name for uuid, who in known.items()}
+    return dict.fromkeys(ids, "A deleted account") | names
 
 
 def _sharing_remarks(old: dict[str, Any], new: dict[str, Any], names: dict[str, str]) -> list[str]:

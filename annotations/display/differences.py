@@ -1,6 +1,7 @@
 """Two texts as one, with the words that went and came marked."""
 
 import re
+from typing import NamedTuple
 
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
@@ -13,8 +14,11 @@ _MAX_PAIRS = 400_000_000
 _MAX_LENGTH = 400_000
 _CONTEXT = 160
 
-Change = tuple[bool, list[str], list[str]]
-"""Whether a stretch has changed, and its old and new words."""
+
+class Change(NamedTuple):
+    is_changed: bool
+    gone: list[str]
+    come: list[str]
 
 
 def marked_difference(old: str, new: str, side: str | None = None) -> SafeString:
@@ -36,9 +40,9 @@ def _changes(old_text: str, new_text: str) -> list[Change]:
     start = Prefix.similarity(old_text, new_text)
     end = Postfix.similarity(old_text[start:], new_text[start:])
     gone, come = (text[start : len(text) - end] for text in (old_text, new_text))
-    middle = _changed_words(gone, come) or [(True, [gone] * bool(gone), [come] * bool(come))]
+    middle = _changed_words(gone, come) or [Change(True, [gone] * bool(gone), [come] * bool(come))]
     head, tail = [new_text[:start]], [new_text[len(new_text) - end :]]
-    return [(False, head, head), *middle, (False, tail, tail)]
+    return [Change(False, head, head), *middle, Change(False, tail, tail)]
 
 
 def _changed_words(old_text: str, new_text: str) -> list[Change]:
@@ -51,10 +55,10 @@ def _changed_words(old_text: str, new_text: str) -> list[Change]:
     old, new = ([token.rstrip(" ") for token in tokens] for tokens in (before, after))
     changes: list[Change] = []
     for step in Indel.opcodes(old, new):
-        if step.tag == "equal" or not changes or not changes[-1][0]:
-            changes.append((step.tag != "equal", [], []))
-        changes[-1][1].extend(before[step.src_start : step.src_end])
-        changes[-1][2].extend(after[step.dest_start : step.dest_end])
+        if step.tag == "equal" or not changes or not changes[-1].is_changed:
+            changes.append(Change(step.tag != "equal", [], []))
+        changes[-1].gone.extend(before[step.src_start : step.src_end])
+        changes[-1].come.extend(after[step.dest_start : step.dest_end])
     return changes
 
 

@@ -37,17 +37,14 @@ def threads_of(roots: list[Annotation], visitor: Principal | None) -> dict[UUID,
     children: dict[UUID | None, list[Annotation]] = defaultdict(list)
     seen, level = {root.pk for root in roots}, [root.uuid for root in roots]
     most = _MAX_REPLIES + 5 * (len(roots) - 1) + len(roots)
+    readable, current = Annotation.objects.accessible(visitor), TargetUse.objects.current()
     for _ in range(_MAX_DEPTH):
         if not level or len(seen) >= most:
             break
-        found = Annotation.objects.accessible(visitor).filter(
-            has_target(Q(annotation_uuid__in=level))
-        )
+        found = readable.filter(has_target(Q(annotation_uuid__in=level)))
         found = found.exclude(pk__in=seen).select_related("owner").defer("search_text")
         replies = list(found.order_by("created", "pk")[: most - len(seen)])
-        uses = TargetUse.objects.current().filter(
-            annotation__in=replies, target__annotation_uuid__in=level
-        )
+        uses = current.filter(annotation__in=replies, target__annotation_uuid__in=level)
         parents = dict(uses.values_list("annotation", "target__annotation_uuid"))
         for reply in replies:
             children[parents.get(reply.pk)].append(reply)

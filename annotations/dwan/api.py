@@ -6,15 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations import lookups, services
-from annotations.dwan import wired_marker, writing
+from annotations.dwan import reading, wired_marker, writing
 from annotations.dwan.elan import for_elan, is_elan_comment
 from annotations.dwan.listing import FILTERS, list_annotations
-from annotations.dwan.reading import (
-    ANNOTATION,
-    ANNOTATION_BODY,
-    read_annotation,
-    read_annotation_body,
-)
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.filters import on_page
 from annotations.services import Written
@@ -29,13 +23,8 @@ from dwan_wire.http.renderers import list_response, text_response
 from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.reading import expect_root
 from dwan_wire.xml.writing import LongList, envelope, reference_list
+from principals import documents
 from principals.api import SignedInViewSet, fetch_principal
-from principals.documents import (
-    permissions_element,
-    read_level,
-    read_permissions,
-    unknown_principal_actions,
-)
 from principals.levels import Level, Permissions
 from principals.sharing import SharingChange
 
@@ -55,9 +44,9 @@ class AnnotationViewSet(SignedInViewSet):
             response["Link"] = f'<{url}>; rel="next"'
         return response
 
-    @Operation("Create", ENVELOPE, ANNOTATION)
+    @Operation("Create", ENVELOPE, reading.ANNOTATION)
     def create(self, request: Request) -> Response:
-        written = services.post_annotation(self.caller, read_annotation(self.xml_body()))
+        written = services.post_annotation(self.caller, reading.read_annotation(self.xml_body()))
         response = self._envelope(written)
         response["Location"] = written.annotation.href
         return response
@@ -73,10 +62,10 @@ class AnnotationViewSet(SignedInViewSet):
         response["ETag"] = variant_of(annotation.etag, response.content)
         return response
 
-    @Operation("Replace", ENVELOPE, ANNOTATION)
+    @Operation("Replace", ENVELOPE, reading.ANNOTATION)
     def update(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid, Level.WRITE)
-        draft = read_annotation(self.xml_body())
+        draft = reading.read_annotation(self.xml_body())
         is_elan = is_elan_comment(request._request, annotation)
         if is_elan and draft.permissions == self._permissions(annotation):
             # ELAN sent back what it was shown, which is not what is stored.
@@ -92,15 +81,14 @@ class AnnotationViewSet(SignedInViewSet):
         services.delete_annotation(self.caller, parse_id(aid), self.if_match)
         return text_response("1 annotation deleted")
 
-    @Operation("Change the body", ENVELOPE, ANNOTATION_BODY)
+    @Operation("Change the body", ENVELOPE, reading.ANNOTATION_BODY)
     def update_body(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid, Level.WRITE)
-        body = read_annotation_body(self.xml_body())
+        body = reading.read_annotation_body(self.xml_body())
         is_elan = is_elan_comment(request._request, annotation)
         write = services.write_back_body if is_elan else services.edit_annotation
-        return self._envelope(
-            write(self.caller, annotation.uuid, body=body, if_match=self.if_match)
-        )
+        written = write(self.caller, annotation.uuid, body=body, if_match=self.if_match)
+        return self._envelope(written)
 
     @Operation("Change the headline", ENVELOPE, TEXT)
     def update_headline(self, request: Request, aid: str) -> Response:
@@ -108,9 +96,8 @@ class AnnotationViewSet(SignedInViewSet):
         headline = self.text_body()
         is_elan = is_elan_comment(request._request, annotation)
         write = services.write_back_headline if is_elan else services.edit_annotation
-        return self._envelope(
-            write(self.caller, annotation.uuid, headline=headline, if_match=self.if_match)
-        )
+        written = write(self.caller, annotation.uuid, headline=headline, if_match=self.if_match)
+        return self._envelope(written)
 
     @Operation("Its targets", xml("targetList"))
     def targets(self, request: Request, aid: str) -> Response:
@@ -128,7 +115,7 @@ class AnnotationViewSet(SignedInViewSet):
     @Operation("Its permissions", xml("permissionList"))
     def permissions(self, request: Request, aid: str) -> Response:
         annotation = self._fetch(aid)
-        document = permissions_element(self._permissions(annotation), "permissionList")
+        document = documents.permissions_element(self._permissions(annotation), "permissionList")
         return Response(document, headers={"ETag": annotation.etag})
 
     @Operation("Set rows", ENVELOPE, xml("permissionList", ""))
@@ -136,17 +123,18 @@ class AnnotationViewSet(SignedInViewSet):
         uuid = self._fetch(aid, Level.ALL).uuid
         root = self.xml_body()
         expect_root(root, "permissionList", "permissions")
-        written = services.set_permissions(self.caller, uuid, read_permissions(root), self.if_match)
+        permissions = documents.read_permissions(root)
+        written = services.set_permissions(self.caller, uuid, permissions, self.if_match)
         document = envelope(
-            permissions_element(self._permissions(written.annotation)),
-            unknown_principal_actions(written.unknown_principals),
+            documents.permissions_element(self._permissions(written.annotation)),
+            documents.unknown_principal_actions(written.unknown_principals),
         )
         return Response(document, headers={"ETag": written.annotation.etag})
 
     @Operation("Set a row", TEXT, xml("access", "read") | TEXT)
     def update_grant(self, request: Request, aid: str, prid: str) -> HttpResponse:
         uuid, principal = self._fetch(aid, Level.ALL).uuid, fetch_principal(prid)
-        level = read_level(self.xml_or_text_body())
+        level = documents.read_level(self.xml_or_text_body())
         change = SharingChange({principal: level})
         changed = services.change_sharing(self.caller, uuid, change, self.if_match)
         return text_response(f"{changed} permission row(s) changed")
@@ -189,13 +177,9 @@ class TargetViewSet(SignedInViewSet):
     def retrieve(self, request: Request, tid: str) -> Response:
         target = Target.objects.fetch(self.caller, parse_id(tid))
         uses = TargetUse.objects.filter(target=target).readable(self.caller)
-        rows = (
-            uses.annotate(copy=F("copies__cached"))
-            .filter(copy__isnull=False)
-            .order_by("copy")
-            .values_list("copies__cached__uuid", "copies__fragment")
-        )
-        copies = [(href("cached", uuid), fragment) for uuid, fragment in dict.fromkeys(rows)]
+        rows = uses.annotate(copy=F("copies__cached")).filter(copy__isnull=False).order_by("copy")
+        pairs = dict.fromkeys(rows.values_list("copies__cached__uuid", "copies__fragment"))
+        copies = [(href("cached", uuid), fragment) for uuid, fragment in pairs]
         return Response(writing.target_element(target, self._siblings(target), copies))
 
     @Operation("Other targets on its page", REFERENCES)

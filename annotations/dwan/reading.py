@@ -47,7 +47,8 @@ def _body(parent: Element) -> Body:
     body = child(parent, "textBody", "xmlBody")
     if name_of(body) == "textBody":
         return Body(
-            text_of(child(body, "body")), child_text(body, "mimeType", default="text/plain")
+            text_of(child(body, "body")),
+            child_text(body, "mimeType", default="text/plain"),
         )
     media_types = children(body, "mimeType")[:1]
     content = [node for node in body.iterchildren(etree.Element) if node not in media_types]
@@ -64,11 +65,9 @@ def _targets(parent: Element) -> list[TargetDraft]:
     if not infos:
         raise fault(parent, "has no <targetInfo>. An annotation needs at least one target")
     check_limit("DWAN_MAX_TARGETS", len(infos), "The number of targets", "targets")
-    return [
-        TargetDraft(
-            link=text_of(child(info, "link")),
-            version=child_text(info, "version"),
-            href=attribute(info, "href", "ref", "URI") or "",
-        )
-        for info in infos
-    ]
+    return list(map(_target, infos))
+
+
+def _target(info: Element) -> TargetDraft:
+    href = attribute(info, "href", "ref", "URI") or ""
+    return TargetDraft(text_of(child(info, "link")), child_text(info, "version"), href)

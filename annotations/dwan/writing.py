@@ -46,12 +46,13 @@ def annotation_infos(keys: Sequence[int]) -> Iterator[Element]:
         by_key = {key: list(group) for key, group in groupby(rows, itemgetter(0))}
         for group in filter(None, map(by_key.get, batch)):
             _, uuid, owner, headline, modified, _ = group[0]
+            targets = (href("targets", target) for *_, target in group if target)
             yield element(
                 "annotationInfo",
                 leaf("ownerHref", href("principals", owner)),
                 leaf("headline", headline),
                 leaf("lastModified", format_time(modified)),
-                reference_list("targets", (href("targets", row[-1]) for row in group if row[-1])),
+                reference_list("targets", targets),
                 href=href("annotations", uuid),
             )
 

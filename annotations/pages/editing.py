@@ -32,17 +32,14 @@ def create(request: HttpRequest, caller: Principal) -> HttpResponse:
     if form.is_submitted():
         with form.showing_refusals():
             values = form.cleaned_data
-            draft = Draft(
-                values["headline"], form.body(), form.new_targets(), Permissions(values["public"])
-            )
-            sent = create_once(
-                caller,
-                values["key"],
-                (draft.headline, draft.body, draft.targets),
-                lambda uuid: (
-                    services.create_annotation(caller, replace(draft, uuid=uuid)).annotation
-                ),
-            )
+            permissions = Permissions(values["public"])
+            draft = Draft(values["headline"], form.body(), form.new_targets(), permissions)
+
+            def store(uuid: UUID | None) -> Annotation:
+                return services.create_annotation(caller, replace(draft, uuid=uuid)).annotation
+
+            content = (draft.headline, draft.body, draft.targets)
+            sent = create_once(caller, values["key"], content, store)
             if sent.is_repeat:
                 messages.info(request, form.SAVED_BEFORE)
             return _saved(request, form, sent.annotation)
@@ -64,9 +61,8 @@ def edit(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
         context["difference"] = marked_difference(form.note.text, form.cleaned_data["text"])
     elif form.is_submitted():
         with form.showing_refusals(Stale):
-            draft = Draft(
-                form.new_headline(), form.body(), form.targets([t.target for t in targets])
-            )
+            kept = form.targets([shown.target for shown in targets])
+            draft = Draft(form.new_headline(), form.body(), kept)
             services.replace_annotation(caller, aid, draft, if_match=annotation.etag)
             return _saved(request, form, annotation)
     return render(request, "annotations/edit.html", context, status=form.status)

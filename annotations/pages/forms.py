@@ -63,10 +63,7 @@ class SearchForm(PageForm):
 
     @property
     def is_narrowed(self) -> bool:
-        return any(
-            self.data.get(name)
-            for name in ("show", "site", "notebook", "since", "until", "passage")
-        )
+        return any(map(self.data.get, ("show", "site", "notebook", "since", "until", "passage")))
 
     def filters(self) -> Filters:
         values = self.cleaned_data

@@ -29,9 +29,8 @@ def home(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         found = search(caller, form.filters()).order_by(*form.ordering())
         context["page"] = page_of(found, caller, form.cleaned_data["page"] or 1)
-        context["is_empty"] = not (
-            context["page"].entries or Annotation.objects.accessible(caller).exists()
-        )
+        readable = Annotation.objects.accessible(caller)
+        context["is_empty"] = not (context["page"].entries or readable.exists())
     if caller.is_admin:
         context["awaiting"] = Principal.objects.filter(awaiting_approval=True).count()
     return render(request, "annotations/home.html", context, status=400 if form.errors else 200)

@@ -74,11 +74,8 @@ def or_page_for_browsers(pattern: URLPattern) -> URLPattern:
     @wraps(api_view)
     def view(request: HttpRequest, aid: str) -> HttpResponse:
         uuid = referenced_id("annotations", aid)
-        response = (
-            redirect("annotation", uuid)
-            if uuid and _is_browser(request)
-            else api_view(request, aid=aid)
-        )
+        is_for_a_page = uuid and _is_browser(request)
+        response = redirect("annotation", uuid) if is_for_a_page else api_view(request, aid=aid)
         patch_vary_headers(response, ["Accept"])
         return response
 

@@ -25,9 +25,8 @@ def quick_keys(caller: Principal, filters: Filters) -> list[int] | None:
             return None
         rows = _on_page(caller.is_admin).rows(caller=caller.pk, page=links.page_hash(filters.link))
     elif filters == Filters(text=filters.text) and len(term := fold(filters.text)) >= 3:
-        rows = _with_text(caller.is_admin).rows(
-            caller=caller.pk, term=term, phrase=index_phrase(term)
-        )
+        phrase = index_phrase(term)
+        rows = _with_text(caller.is_admin).rows(caller=caller.pk, term=term, phrase=phrase)
     else:
         return None
     return [key for (key,) in rows] if len(rows) < _MOST_ROWS else None

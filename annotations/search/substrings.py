@@ -93,14 +93,10 @@ def install_sqlite_indexes(using: str, **_: Any) -> None:
 
 
 def _index_statements(table: str, column: str, index: str) -> list[str]:
-    add = (
-        f"INSERT INTO {index}(rowid, {column}) "
-        f"SELECT new.id, new.{column} WHERE new.{column} IS NOT NULL;"
-    )
-    remove = (
-        f"INSERT INTO {index}({index}, rowid, {column}) "
-        f"SELECT 'delete', old.id, old.{column} WHERE old.{column} IS NOT NULL;"
-    )
+    is_there = f"{{0}}.id, {{0}}.{column} WHERE {{0}}.{column} IS NOT NULL;"
+    add = f"INSERT INTO {index}(rowid, {column}) SELECT {is_there.format('new')}"
+    remove = f"INSERT INTO {index}({index}, rowid, {column}) SELECT 'delete', "
+    remove += is_there.format("old")
     trigger = f"CREATE TRIGGER IF NOT EXISTS {index}"
     return [
         f"DROP TABLE IF EXISTS {index}",

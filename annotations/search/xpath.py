@@ -44,12 +44,8 @@ def matching_keys(
                 raise too_slow
         job.seek(0)
         try:
-            worker = subprocess.run(
-                [sys.executable, "-P", _WORKER],
-                stdin=job,
-                capture_output=True,
-                timeout=deadline - time.monotonic(),
-            )
+            command, left = [sys.executable, "-P", str(_WORKER)], deadline - time.monotonic()
+            worker = subprocess.run(command, stdin=job, capture_output=True, timeout=left)
         except subprocess.TimeoutExpired:
             raise too_slow from None
     if worker.returncode:

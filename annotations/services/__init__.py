@@ -1,5 +1,6 @@
 """Every write to an annotation: one transaction each, with its permission check and revision."""
 
+# ruff: noqa: F401
 from annotations.services.content import (
     create_annotation,
     create_for_readers_of,
@@ -14,23 +15,3 @@ from annotations.services.history import erase_version, restore_version
 from annotations.services.importing import import_drafts
 from annotations.services.sharing import change_sharing, set_permissions, share_several
 from annotations.services.steps import Written
-
-__all__ = [
-    "Written",
-    "change_sharing",
-    "create_annotation",
-    "create_for_readers_of",
-    "create_reply",
-    "delete_annotation",
-    "delete_several",
-    "edit_annotation",
-    "erase_version",
-    "import_drafts",
-    "post_annotation",
-    "replace_annotation",
-    "restore_version",
-    "set_permissions",
-    "share_several",
-    "write_back_body",
-    "write_back_headline",
-]

@@ -100,13 +100,9 @@ def create_reply(
         draft = coltime.comment_draft(
             actor.public_name, link, body.content, uuid, coltime.thread_of(parent.body)
         )
-    draft = replace(
-        draft,
-        headline=f"Re: {str(parent).removeprefix('Re: ')}",
-        targets=[*draft.targets, TargetDraft(parent.href)],
-        published=parent.published,
-    )
-    return create_for_readers_of(actor, parent, draft)
+    headline, targets = f"Re: {str(parent).removeprefix('Re: ')}", [TargetDraft(parent.href)]
+    draft = replace(draft, headline=headline, targets=draft.targets + targets)
+    return create_for_readers_of(actor, parent, replace(draft, published=parent.published))
 
 
 @one_transaction

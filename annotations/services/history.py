@@ -24,9 +24,7 @@ def restore_version(actor: Principal, uuid: UUID, key: int) -> None:
     """Its headline, body and targets become the newest version. The sharing stays as it is."""
     annotation = lock_for_change(actor, uuid, Level.WRITE, if_match=None)
     version = find_version(annotation, key)
-    had = {
-        str(target.uuid): target for target in Target.objects.filter(uses__annotation=annotation)
-    }
+    had = {str(each.uuid): each for each in Target.objects.filter(uses__annotation=annotation)}
     targets = [had[target] for target in version.targets]
     attach_targets(actor, annotation, targets)
     annotation.w3c = version.w3c

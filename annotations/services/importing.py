@@ -47,14 +47,8 @@ def _new_rows(owner: Principal, drafts: dict[UUID, Draft]) -> list[tuple[Annotat
     for uuid, draft in drafts.items():
         if uuid not in present:
             public = draft.permissions.public if draft.permissions else Level.NONE
-            annotation = Annotation(
-                uuid=uuid,
-                owner=owner,
-                public_level=public,
-                created=now,
-                modified=now,
-                w3c=draft.w3c,
-            )
+            annotation = Annotation(uuid=uuid, owner=owner, public_level=public, w3c=draft.w3c)
+            annotation.created = annotation.modified = now
             targets = [Target.on(t.link, t.version, w3c=t.w3c) for t in draft.targets]
             hrefs = {
                 old.href: target.href

@@ -37,15 +37,13 @@ def choose_targets(
         else:
             # XML cannot carry selectors, so a target inherits those of the one that it replaces.
             former = by_link.get(draft.link) or (by_id.get(uuid) if uuid else None)
-            form = draft.w3c or (
-                relinked(former.w3c, draft.link) if former and former.w3c else None
-            )
+            inherited = relinked(former.w3c, draft.link) if former and former.w3c else None
+            form = draft.w3c or inherited
             target = Target.on(draft.link, draft.version, w3c=form)
             hrefs.setdefault(draft.href, target.href)
         chosen[target.uuid] = target
-    return ChosenTargets(
-        list(chosen.values()), {old: new for old, new in hrefs.items() if old not in reused}
-    )
+    placeholders = {old: new for old, new in hrefs.items() if old not in reused}
+    return ChosenTargets(list(chosen.values()), placeholders)
 
 
 def attach_targets(

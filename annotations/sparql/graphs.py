@@ -44,9 +44,7 @@ def _triples(stored: Stored, node: NamedNode, origin: str) -> list[Triple]:
     owner = stored.annotation.owner
     # Copies come and go without a revision, so the index would not learn of it.
     document = masked_json(document_of(replace(stored, copies=defaultdict(list)), origin))
-    stated = [
-        triple for triple in _parsed(document) if _is_the_authors_to_say(triple, node, origin)
-    ]
+    stated = [each for each in _parsed(document) if _is_the_authors_to_say(each, node, origin)]
     known = [
         Triple(node, term("rdf:type"), term("oa:Annotation")),
         Triple(node, term("oa:annotatedBy"), NamedNode(origin + owner.href)),

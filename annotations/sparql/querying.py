@@ -47,12 +47,8 @@ def _ask(question: Question) -> tuple[IO[bytes], str]:
         places = {"snapshot": str(snapshot), "output": str(output), "prefixes": PREFIXES}
         job = asdict(question) | places | {"seconds": seconds, "bytes": size}
         try:
-            worker = subprocess.run(
-                [sys.executable, "-P", _WORKER],
-                input=json.dumps(job).encode(),
-                capture_output=True,
-                timeout=seconds,
-            )
+            command, sent = [sys.executable, "-P", str(_WORKER)], json.dumps(job).encode()
+            worker = subprocess.run(command, input=sent, capture_output=True, timeout=seconds)
         except subprocess.TimeoutExpired:
             rule_out_damage(snapshot)
             raise BadInput(

@@ -36,9 +36,8 @@ def note_deletions(rows: list[Annotation], **_: Any) -> None:
 def compare_profile(instance: Principal, update_fields: Any, **_: Any) -> None:
     if instance.pk and set(update_fields or _SHOWN_OF_A_PERSON) & set(_SHOWN_OF_A_PERSON):
         shown = {name: getattr(instance, name) for name in _SHOWN_OF_A_PERSON}
-        vars(instance)["has_new_profile"] = not Principal.objects.filter(
-            pk=instance.pk, **shown
-        ).exists()
+        unchanged = Principal.objects.filter(pk=instance.pk, **shown)
+        vars(instance)["has_new_profile"] = not unchanged.exists()
 
 
 @receiver(post_save, sender=Principal)

@@ -63,16 +63,8 @@ def _text_of(stored: Stored) -> str:
 
 def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
     yield csv_header(
-        "id",
-        "owner",
-        "created",
-        "modified",
-        "headline",
-        "text",
-        "tags",
-        "links",
-        "quotes",
-        "provenance",
+        *("id", "owner", "created", "modified", "headline", "text"),
+        *("tags", "links", "quotes", "provenance"),
     )
     for stored in annotations:
         annotation = stored.annotation

@@ -20,13 +20,8 @@ _PREFIXES = {"c": _NAMESPACE}
 MESSAGE = f"{{{_NAMESPACE}}}Message"
 HEADLINE_LENGTH = 40
 _UNDATED = datetime.min.replace(tzinfo=UTC)
-_DETAILS = {
-    "Initials": "",
-    "ThreadID": "",
-    "Sender": "",
-    "Category": "unknown",
-    "Status": "unknown",
-}
+_UNKNOWN = {"Category": "unknown", "Status": "unknown"}
+_DETAILS = {"Initials": "", "ThreadID": "", "Sender": ""} | _UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -45,9 +40,7 @@ def comment_in(body: Body) -> Comment:
     if not body.is_xml:
         return Comment()
     root = parse_stored(body.content)
-    details = (
-        root.findtext(f"{{*}}Metadata/{{*}}{name}", unset) for name, unset in _DETAILS.items()
-    )
+    details = (root.findtext(f"{{*}}Metadata/{{*}}{tag}", unset) for tag, unset in _DETAILS.items())
     recipients = ",".join(node.text or "" for node in root.iterfind("{*}Metadata/{*}Recipient"))
     comment = Comment(
         is_coltime=etree.QName(root).localname == "ColTime",
@@ -114,16 +107,9 @@ def comment_draft(
     key, placeholder = key or hrefs.new_id(), f"target_{uuid.uuid4().hex}"
     now = timestamps.format_time(timestamps.now())
     make = ElementMaker(namespace=_NAMESPACE, nsmap={None: _NAMESPACE})
-    metadata = {
-        "Initials": "".join(word[0] for word in author.split()[:4]).upper(),
-        "ThreadID": thread,
-        "Sender": author,
-        "Recipient": "",
-        "CreationDate": now,
-        "ModificationDate": now,
-        "Category": "unknown",
-        "Status": "unknown",
-    }
+    initials = "".join(word[0] for word in author.split()[:4]).upper()
+    metadata = {"Initials": initials, "ThreadID": thread, "Sender": author, "Recipient": ""}
+    metadata |= {"CreationDate": now, "ModificationDate": now} | _UNKNOWN
     root = make.ColTime(
         make.Metadata(*(make(tag, value) for tag, value in metadata.items())),
         make.AnnotationFile(link, URL=placeholder, type="EAF"),

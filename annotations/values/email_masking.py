@@ -86,11 +86,8 @@ def masked_json(value: Any) -> Any:
     whole = value | _masked_quote(value)
     if isinstance(label := value.get("label"), str):
         whole["label"] = masked_headline(label)
-    return {
-        masked(name): masked_json(item)
-        for name, item in whole.items()
-        if not ADDRESS_PROPERTY.search(name)
-    }
+    kept = (name for name in whole if not ADDRESS_PROPERTY.search(name))
+    return {masked(name): masked_json(whole[name]) for name in kept}
 
 
 def _masked_start(text: str) -> str:

@@ -38,9 +38,8 @@ def note_in(body: Body) -> Note:
         return Note(etree.tostring(root, encoding="unicode"), is_source=True)
     if root.tag == _SPAN:
         colour = _BACKGROUND.search(root.get("style", ""))
-        return Note(
-            body.plain_text(), colour=colour[1] if colour else "", quote=root.get("title", "")
-        )
+        quote = root.get("title", "")
+        return Note(body.plain_text(), colour=colour[1] if colour else "", quote=quote)
     return Note("".join(holder.itertext()), place=str(place_in(coltime.annotated_file(root))))
 
 

@@ -50,9 +50,7 @@ class TimePlace:
     def label(self) -> str:
         """For a list, which names the tier beside it."""
         if self.start is not None:
-            return " – ".join(
-                format_clock(time) for time in (self.start, self.end) if time is not None
-            )
+            return " – ".join(format_clock(t) for t in (self.start, self.end) if t is not None)
         if self.segment:
             return f"Annotation {self.segment[:20]}, which is not in this file"
         return "The whole tier" if self.tier else "The whole file"

@@ -75,9 +75,8 @@ class W3CViewSet(SignedInViewSet):
         document = self.shown(document_of(with_targets([annotation])[0], self.origin))
         # A write has happened by now, so its answer must not fail for want of an RDF form.
         is_read = self.request.method in ("GET", "HEAD")
-        response = (
-            self.respond(document) if is_read else linked_data_response(document, "json", status)
-        )
+        media_type = preferred_type(self.request, MEDIA_TYPES) if is_read else "json"
+        response = linked_data_response(document, media_type, status)
         etag = variant_of(
             annotation.etag,
             json.dumps([response["Content-Type"], document], sort_keys=True).encode(),
@@ -91,11 +90,8 @@ class W3CViewSet(SignedInViewSet):
         return response
 
     def handle_exception(self, exc: Exception) -> Any:
-        is_anonymous = (
-            isinstance(exc, Forbidden)
-            and self.request.method in ("GET", "HEAD")
-            and not self.visitor
-        )
+        is_read = self.request.method in ("GET", "HEAD")
+        is_anonymous = isinstance(exc, Forbidden) and is_read and not self.visitor
         return super().handle_exception(NotAuthenticated() if is_anonymous else exc)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
@@ -161,9 +157,8 @@ class ContainerViewSet(W3CViewSet):
         path = self.request.path.rstrip("/") + "/"
         container = Container(annotations, label, self.origin, path, target, only_iris)
         minimal = "#PreferMinimalContainer" in prefer
-        document = self.shown(
-            container.description(minimal=minimal) if page is None else container.page(page)
-        )
+        whole = container.description(minimal=minimal) if page is None else container.page(page)
+        document = self.shown(whole)
         response = self.respond(document)
         digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
         etag = f'"{digest[:32]}"'

@@ -69,9 +69,8 @@ def _context() -> Json:
     for kind, terms in _TERMS.items():
         for term in terms.split():
             alias, _, name = term.rpartition("=")
-            context[alias or name.partition(":")[2]] = (
-                {"@id": name, "@type": kind} if kind else name
-            )
+            short_name = alias or name.partition(":")[2]
+            context[short_name] = {"@id": name, "@type": kind} if kind else name
     return context
 
 
@@ -81,9 +80,7 @@ def serialise_rdf(document: Json, media_type: str) -> bytes:
     # In a collection, one person's odd annotation must not hide the others. It is only named.
     page = document["first"] if isinstance(document.get("first"), dict) else document
     if page.get("type") == "AnnotationPage":
-        page["items"] = [
-            item if _serialised(item, media_type) else item["id"] for item in page["items"]
-        ]
+        page["items"] = [i if _serialised(i, media_type) else i["id"] for i in page["items"]]
         written = _serialised(document, media_type)
     if written is None:
         raise NotAcceptable(

@@ -9,18 +9,8 @@ from uuid import UUID
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.links import annotation_id_in
-from annotations.values.w3c import outline
+from annotations.values.w3c import json_ld, outline
 from annotations.values.w3c.bodies import main_body
-from annotations.values.w3c.json_ld import (
-    CONTEXT,
-    Json,
-    first_text,
-    id_of,
-    is_absolute,
-    many,
-    one_or_many,
-    types_of,
-)
 from annotations.values.w3c.open_annotation import from_open_annotation
 from annotations.values.w3c.selectors import link_of
 from annotations.w3c.writing import Stored, supplied_by_server, target_form, with_copies
@@ -34,18 +24,18 @@ _OUR_COPY = re.compile(rf"/api/cached/{UUID_PATTERN}/stream\Z")
 def read_new(sent: Any) -> Draft:
     """The server gives the annotation its id, and the one that it came with becomes `via`."""
     document = _annotation(sent)
-    former = id_of(document)
+    former = json_ld.id_of(document)
     if re.fullmatch(f"#?{UUID_PATTERN}", former):
         former = f"urn:uuid:{former.removeprefix('#')}"
-    if is_absolute(former) and former not in many(document.get("via")):
-        document["via"] = one_or_many([*many(document.get("via")), former])
+    if json_ld.is_absolute(former) and former not in json_ld.many(document.get("via")):
+        document["via"] = json_ld.one_or_many([*json_ld.many(document.get("via")), former])
     return _draft(document)
 
 
 def read_replacement(sent: Any, stored: Stored, origin: str) -> Draft:
     """What is sent back as it was shown stays as it is stored, with all that W3C cannot say."""
     document, annotation = _annotation(sent), stored.annotation
-    if annotation_id_in(id_of(document)) not in (None, annotation.uuid) and id_of(
+    if annotation_id_in(json_ld.id_of(document)) not in (None, annotation.uuid) and json_ld.id_of(
         document
     ).startswith(origin):
         raise BadInput("The id in the body is that of another annotation.")
@@ -62,10 +52,10 @@ def read_replacement(sent: Any, stored: Stored, origin: str) -> Draft:
     return replace(draft, targets=targets, body=_still_xml(draft.body, annotation.body))
 
 
-def _annotation(sent: Any) -> Json:
+def _annotation(sent: Any) -> json_ld.Json:
     if not isinstance(sent, dict):
         raise BadInput("This is no annotation: send one JSON object with a target.")
-    if (kinds := types_of(sent)) and "Annotation" not in kinds:
+    if (kinds := json_ld.types_of(sent)) and "Annotation" not in kinds:
         raise BadInput(f"This is no annotation: its type is {', '.join(sorted(kinds))[:80]}.")
     document = from_open_annotation(sent) if "on" in sent and "target" not in sent else dict(sent)
     if not document.get("target"):
@@ -73,29 +63,31 @@ def _annotation(sent: Any) -> Json:
     return document
 
 
-def _draft(document: Json) -> Draft:
+def _draft(document: json_ld.Json) -> Draft:
     found: list[Any] = []
     kept = {name: value for name, value in document.items() if name not in ("id", "@id", "@type")}
     kept["target"] = outline.split(document["target"], found)
-    if CONTEXT not in (contexts := many(kept.get("@context"))):
-        kept["@context"] = one_or_many([CONTEXT, *contexts])
-    if "Annotation" not in many(kept.get("type")):
+    if json_ld.CONTEXT not in (contexts := json_ld.many(kept.get("@context"))):
+        kept["@context"] = json_ld.one_or_many([json_ld.CONTEXT, *contexts])
+    if "Annotation" not in json_ld.many(kept.get("type")):
         kept["type"] = "Annotation"
     targets = [TargetDraft(link_of(target), w3c=target) for target in found]
-    return Draft(first_text(document.get("label")), main_body(document), targets, w3c=kept)
+    return Draft(json_ld.first_text(document.get("label")), main_body(document), targets, w3c=kept)
 
 
-def _keep_provenance(document: Json, stored: Json) -> None:
+def _keep_provenance(document: json_ld.Json, stored: json_ld.Json) -> None:
     """The protocol has a server keep `canonical` and `via` once they are set."""
     for name in ("canonical", "via"):
-        if name in stored and many(document.setdefault(name, stored[name])) != many(stored[name]):
+        if name in stored and json_ld.many(document.setdefault(name, stored[name])) != json_ld.many(
+            stored[name]
+        ):
             raise Conflict(f"`{name}` cannot be changed once it is set.")
 
 
 def _identity(form: Any) -> str:
     """The same for a target whichever of our own cached copies it was shown with."""
     wrapped = with_copies(form, [(UUID(int=0), timestamps.now())], "")
-    states = many(wrapped["state"])
+    states = json_ld.many(wrapped["state"])
     foreign = [
         s for s in states if not (isinstance(s, dict) and _OUR_COPY.search(str(s.get("cached"))))
     ]

@@ -59,13 +59,10 @@ def with_targets(annotations: list[Annotation]) -> list[Stored]:
 def document_of(stored: Stored, origin: str) -> Json:
     annotation = stored.annotation
     sent = annotation.w3c or _native(annotation)
-    forms = [
-        (
-            target.link,
-            with_copies(target_form(target, annotation, origin), stored.copies[target.pk], origin),
-        )
-        for target in stored.targets
-    ]
+    forms = []
+    for target in stored.targets:
+        form = target_form(target, annotation, origin)
+        forms.append((target.link, with_copies(form, stored.copies[target.pk], origin)))
     head = {"@context": CONTEXT, "id": origin + w3c_path(annotation.uuid), "type": "Annotation"}
     document = head | supplied_by_server(stored, origin) | sent
     return document | {"target": outline.fill(sent.get("target"), forms)}
@@ -95,9 +92,8 @@ def target_form(target: Target, annotation: Annotation, origin: str) -> Any:
     kept, selector = selector_for(fragment)
     page = origin + page if page.startswith("/") else page
     source = as_uri(f"{page}#{kept}" if kept else page)
-    return (
-        {"type": "SpecificResource", "source": source, "selector": selector} if selector else source
-    )
+    specific = {"type": "SpecificResource", "source": source, "selector": selector}
+    return specific if selector else source
 
 
 def with_copies(form: Any, copies: list[tuple[UUID, datetime]], origin: str) -> Any:
@@ -105,14 +101,8 @@ def with_copies(form: Any, copies: list[tuple[UUID, datetime]], origin: str) -> 
         return form
     if not (isinstance(form, dict) and ("source" in form or "selector" in form)):
         form = {"type": "SpecificResource", "source": form}
-    states = [
-        {
-            "type": "TimeState",
-            "sourceDate": format_time(created),
-            "cached": f"{origin}{href('cached', uuid)}/stream",
-        }
-        for uuid, created in copies
-    ]
+    urls = ((format_time(time), f"{origin}{href('cached', uuid)}/stream") for uuid, time in copies)
+    states = [{"type": "TimeState", "sourceDate": time, "cached": url} for time, url in urls]
     return form | {"state": one_or_many([*many(form.get("state")), *states])}
 
 

@@ -30,13 +30,8 @@ _SETTINGS = (
     *("DWAN_MAX_PAGE_BYTES", "DWAN_BASE_PATH"),
 )
 # A library that cannot allocate may abort or crash.
-_ENDED_BY_A_LIMIT = {
-    OUT_OF_MEMORY,
-    -signal.SIGPROF,
-    -signal.SIGXCPU,
-    -signal.SIGABRT,
-    -signal.SIGSEGV,
-}
+_SIGNALS_OF_A_LIMIT = (signal.SIGPROF, signal.SIGXCPU, signal.SIGABRT, signal.SIGSEGV)
+_ENDED_BY_A_LIMIT = {OUT_OF_MEMORY, *(-number for number in _SIGNALS_OF_A_LIMIT)}
 _START = "from dwan_wire.confinement.child import main; main()"
 
 

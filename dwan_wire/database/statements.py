@@ -46,13 +46,12 @@ class Statement:
         """`rows` is a `values_list` that names its columns."""
         self._compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
         self._sql, self._parameters = self._compiler.as_sql()
-        self._converters = self._compiler.get_converters(
-            [column[0] for column in self._compiler.select]
-        )
+        columns = [column for column, *_ in self._compiler.select]
+        self._converters = self._compiler.get_converters(columns)
         self._slots = {slot.name: slot for slot in self._parameters if isinstance(slot, Slot)}
         self._name = f"dwan_{secrets.token_hex(8)}"
 
-    def rows(self, **values: Any) -> list[Sequence[Any]]:
+    def rows(self, **values: Any) -> list[Any]:
         connection = connections[DEFAULT_DB_ALIAS]
         given = {
             name: slot.output_field.get_db_prep_value(values[name], connection)
@@ -65,11 +64,9 @@ class Statement:
                     [given[p.name] if isinstance(p, Slot) else p for p in self._parameters],
                 )
             rows = cursor.fetchall()
-        return (
-            list(self._compiler.apply_converters(rows, self._converters))
-            if self._converters
-            else rows
-        )
+        if self._converters:
+            return list(self._compiler.apply_converters(rows, self._converters))
+        return rows
 
     def first(self, **values: Any) -> Sequence[Any] | None:
         return next(iter(self.rows(**values)), None)
@@ -80,9 +77,8 @@ class Statement:
             self._prepare(cursor.db)
             prepared.add(self._name)
         try:
-            cursor.execute(
-                f"EXECUTE {self._name}({', '.join(['%s'] * len(given))})", [*given.values()]
-            )
+            values = ", ".join(["%s"] * len(given))
+            cursor.execute(f"EXECUTE {self._name}({values})", [*given.values()])
         except DatabaseError as error:
             if getattr(error.__cause__, "pgcode", None) not in _OUTDATED:
                 raise
@@ -104,11 +100,8 @@ class Statement:
 
 def _may_prepare(connection: Any) -> bool:
     """Never in a transaction, which an outdated statement would abort."""
-    return (
-        settings.DWAN_PREPARE_STATEMENTS
-        and connection.vendor == "postgresql"
-        and not connection.in_atomic_block
-    )
+    is_free = connection.vendor == "postgresql" and not connection.in_atomic_block
+    return settings.DWAN_PREPARE_STATEMENTS and is_free
 
 
 def _prepared_on(connection: Any) -> set[str]:
@@ -140,9 +133,8 @@ def _insertion(model: type[models.Model]) -> tuple[str, list[Field]]:
     connection = connections[DEFAULT_DB_ALIAS]
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
     columns = ", ".join(connection.ops.quote_name(str(field.column)) for field in fields)
-    sql = (
-        f"INSERT INTO {model._meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
-    )
+    values = ", ".join(["%s"] * len(fields))
+    sql = f"INSERT INTO {model._meta.db_table} ({columns}) VALUES ({values})"
     return sql + " RETURNING id" * (connection.vendor == "postgresql"), fields
 
 

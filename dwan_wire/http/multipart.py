@@ -99,9 +99,5 @@ def _part(headers: Message, chunks: Iterator[bytes]) -> Part:
         charset = headers.get_content_charset()
     except (TypeError, ValueError):
         raise BadInput("The headers of a part cannot be read.") from None
-    return Part(
-        name=name if isinstance(name, str) else None,
-        media_type=headers.get_content_type() if "Content-Type" in headers else None,
-        charset=charset,
-        chunks=chunks,
-    )
+    media_type = headers.get_content_type() if "Content-Type" in headers else None
+    return Part(name if isinstance(name, str) else None, media_type, charset, chunks)

@@ -11,10 +11,7 @@ from dwan_wire.http.describing import number
 from dwan_wire.http.query import Query
 
 _MAX_SIZE = 1000
-PAGING = {
-    "page": number(1, "A page of the list"),
-    "limit": number(1, "At most this many at a time"),
-}
+PAGING = {"page": number(1, "A page of the list"), "limit": number(1, "The most at a time")}
 
 
 @dataclass(frozen=True)
@@ -34,6 +31,5 @@ class Slice:
     def next_url(self, request: HttpRequest) -> str | None:
         query = request.GET.copy()
         query["page"] = str(self.number + 1)
-        return (
-            absolute_url(request, f"{request.path}?{query.urlencode()}") if self.has_next else None
-        )
+        url = absolute_url(request, f"{request.path}?{query.urlencode()}")
+        return url if self.has_next else None

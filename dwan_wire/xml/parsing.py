@@ -20,12 +20,7 @@ _has_too_many_attributes = etree.XPath(f"boolean(/descendant::*[@*[{MAX_ATTRIBUT
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
-_WIDE_OPENINGS = {
-    b"<\0\0\0": "utf-32-le",
-    b"\0\0\0<": "utf-32-be",
-    b"<\0": "utf-16-le",
-    b"\0<": "utf-16-be",
-}
+_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 # Matched first and left alone by the patterns below, since nothing inside them is markup.
 _LITERAL = r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)"
@@ -84,7 +79,7 @@ def parse_stored(text: str) -> Element:
 
 def encoding_of(data: bytes, charset: str | None) -> str:
     """The order is that of RFC 7303: what the bytes show, the charset, the declaration."""
-    wide = next((name for start, name in _WIDE_OPENINGS.items() if data.startswith(start)), None)
+    wide = next((name for name in _WIDE if data.startswith("<".encode(name))), None)
     if encoding := marked_encoding(data) or wide or charset:
         return encoding
     match = _DECLARED_ENCODING.match(data[:1024])

@@ -11,16 +11,7 @@ from lxml import etree
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import Readable, check_limit, read_up_to
 from dwan_wire.text import clean_text, decode
-from dwan_wire.xml.parsing import (
-    MAX_ATTRIBUTES,
-    NO_DOCTYPE,
-    TOO_MANY_ATTRIBUTES,
-    Element,
-    check_namespace,
-    encoding_of,
-    refuse_nesting,
-    with_storable_references,
-)
+from dwan_wire.xml import parsing
 
 _CHUNK_BYTES = 64 * 1024
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
@@ -37,18 +28,18 @@ class XmlStream:
         self._unanswered = 0
         """What was read since the last event: a start tag, say, and the text before it."""
 
-    def drop(self, element: Element) -> None:
+    def drop(self, element: parsing.Element) -> None:
         """Forget an element that has ended, and all that came before it in its parent."""
         element.clear()
         if (parent := element.getparent()) is not None:
             del parent[: parent.index(element)]
         self._held = 0
 
-    def __iter__(self) -> Iterator[tuple[str, Element]]:
+    def __iter__(self) -> Iterator[tuple[str, parsing.Element]]:
         open_sizes: list[int] = []
         for event, element in self._events():
             if event == "start-ns":
-                check_namespace(element[1])
+                parsing.check_namespace(element[1])
                 continue
             if event == "start":
                 open_sizes.append(self._unanswered)
@@ -58,13 +49,13 @@ class XmlStream:
             self._unanswered = 0
             yield event, element
 
-    def _check_start(self, element: Element, open_sizes: list[int]) -> None:
+    def _check_start(self, element: parsing.Element, open_sizes: list[int]) -> None:
         if len(open_sizes) == 1 and element.getroottree().docinfo.doctype:
-            raise BadInput(NO_DOCTYPE)
+            raise BadInput(parsing.NO_DOCTYPE)
         if len(open_sizes) > settings.DWAN_MAX_NESTING:
-            refuse_nesting()
-        if len(element.attrib) > MAX_ATTRIBUTES:
-            raise BadInput(TOO_MANY_ATTRIBUTES)
+            parsing.refuse_nesting()
+        if len(element.attrib) > parsing.MAX_ATTRIBUTES:
+            raise BadInput(parsing.TOO_MANY_ATTRIBUTES)
         if open_sizes[-1] > _CHUNK_BYTES:  # No drop frees the elements that are still open.
             size = sum(open_sizes) - _CHUNK_BYTES * len(open_sizes)
             check_limit("DWAN_MAX_DOCUMENT_BYTES", size // self._room, "What surrounds an element")
@@ -82,15 +73,12 @@ class XmlStream:
         )
         try:
             for text in self._texts():
-                parser.feed(with_storable_references(text).encode())
+                parser.feed(parsing.with_storable_references(text).encode())
                 yield from parser.read_events()
                 self._held += len(text)
                 self._unanswered += len(text)
-                check_limit(
-                    "DWAN_MAX_DOCUMENT_BYTES",
-                    (self._held - _CHUNK_BYTES) // self._room,
-                    "One element",
-                )
+                held = (self._held - _CHUNK_BYTES) // self._room
+                check_limit("DWAN_MAX_DOCUMENT_BYTES", held, "One element")
             parser.close()
             yield from parser.read_events()
         except etree.XMLSyntaxError as error:
@@ -101,7 +89,7 @@ class XmlStream:
         data = read_up_to(self._file, _CHUNK_BYTES)
         if not data.strip():
             raise BadInput("The file is empty.")
-        encoding = encoding_of(data, self._charset)
+        encoding = parsing.encoding_of(data, self._charset)
         decode(b"", encoding)  # Refuses an unknown one.
         decoder, line, rest = codecs.getincrementaldecoder(encoding)(), 1, None
         while data:

@@ -73,8 +73,6 @@ def _from_xml(root: Element) -> Entry:
 
 def _identity(former_id: str, draft: Draft, content: str) -> str:
     """An id such as `#1` means something only in its file, and two tools may both use localhost."""
-    return (
-        f"{former_id} {page_key(draft.targets[0].link)}"
-        if is_absolute(former_id) and draft.targets
-        else content
-    )
+    if is_absolute(former_id) and draft.targets:
+        return f"{former_id} {page_key(draft.targets[0].link)}"
+    return content

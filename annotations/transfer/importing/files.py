@@ -83,9 +83,8 @@ def _line_items(text: IO[str]) -> Iterator[Item]:
         try:
             check_limit("DWAN_MAX_DOCUMENT_BYTES", len(line), "The line")
             value = parse_json(line)
-            holds_more = (
-                isinstance(value, dict) and "target" not in value and _HOLDING_KEYS & set(value)
-            )
+            is_container = isinstance(value, dict) and "target" not in value
+            holds_more = is_container and _HOLDING_KEYS & set(value)
             yield from _json_items(io.StringIO(json.dumps(value))) if holds_more else [value]
         except Refusal as refusal:
             yield refusal
@@ -136,9 +135,8 @@ def _json_items(text: IO[str]) -> Iterator[Item]:
                 stack[-2].value.clear()  # Of a container, only what it holds is wanted.
                 candidates.append(stack[-1])
             continue
-        closed = (
-            stack.pop() if event.startswith("end_") else _Open(value, stack[-1].holds_candidates)
-        )
+        is_end = event.startswith("end_")
+        closed = stack.pop() if is_end else _Open(value, stack[-1].holds_candidates)
         parent = stack[-1]
         if closed is candidates[-1]:
             candidates.pop()

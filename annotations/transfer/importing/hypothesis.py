@@ -30,18 +30,18 @@ def parent_of(row: Json) -> str:
 
 
 def from_hypothesis(row: Json) -> Json:
-    bodies = [
-        {"type": "TextualBody", "value": tag, "purpose": "tagging"} for tag in many(row.get("tags"))
-    ]
+    tags = many(row.get("tags"))
+    bodies = [{"type": "TextualBody", "value": tag, "purpose": "tagging"} for tag in tags]
     if text := string(row.get("text")):
         bodies.insert(0, {"type": "TextualBody", "value": text, "format": "text/markdown"})
     user = string(row.get("user"))
     shown_name = next((info.get("display_name") for info in objects(row.get("user_info"))), None)
     name = string(shown_name) or user.removeprefix("acct:").partition("@")[0]
+    motivation = "commenting" if text else "highlighting"
     document = {
         "id": f"urn:hypothesis:{row['id']}" if row.get("id") else None,
         "via": next((links.get("html") for links in objects(row.get("links"))), None),
-        "motivation": "replying" if parent_of(row) else "commenting" if text else "highlighting",
+        "motivation": "replying" if parent_of(row) else motivation,
         "creator": {"id": user, "type": "Person", "name": name} if user else None,
         "created": row.get("created"),
         "modified": row.get("updated"),
@@ -76,8 +76,5 @@ def _selector(selector: Json) -> Json:
             "refinedBy": {"type": "TextPositionSelector", "start": offset, "end": offset},
         }
 
-    return {
-        "type": "RangeSelector",
-        "startSelector": boundary("start"),
-        "endSelector": boundary("end"),
-    }
+    ends = {f"{side}Selector": boundary(side) for side in ("start", "end")}
+    return {"type": "RangeSelector"} | ends

@@ -117,9 +117,5 @@ class Import:
             parent = derived_id(self.owner, entry.parent)
             if parent in present or self._ids.get(entry.parent):
                 return [TargetDraft(href("annotations", parent))]
-        return [
-            TargetDraft(href("annotations", moved))
-            if (moved := self._ids.get(target.link))
-            else target
-            for target in entry.draft.targets
-        ]
+        moved = ((target, self._ids.get(target.link)) for target in entry.draft.targets)
+        return [TargetDraft(href("annotations", new)) if new else old for old, new in moved]

@@ -26,9 +26,8 @@ class Address:
         self.sign_in = next(iter(self._sign_ins), "")
         address, mark, quoted = self.whole.partition(":~:")
         safe = "".join(map(self._without_credentials, _SECTION.findall(address)))
-        self.safe = (
-            safe + ("#" if mark and "#" in address and "#" not in safe else "") + mark + quoted
-        )
+        lost_its_hash = mark and "#" in address and "#" not in safe
+        self.safe = safe + ("#" if lost_its_hash else "") + mark + quoted
         """Without the credentials either."""
 
     def stored(self, *, keeps_credentials: bool) -> str:

@@ -79,11 +79,8 @@ class Parameter:
         """Whether its value, met in a page, can be taken for this credential."""
         value = unquote(self.value)
         may_be_a_word = self.plain_name in _AMBIGUOUS_NAMES - {"token"}
-        return (
-            self.is_credential
-            and len(value) >= _SHORTEST_SECRET
-            and not (may_be_a_word and _PLAIN_WORDS.fullmatch(value))
-        )
+        is_plain = may_be_a_word and _PLAIN_WORDS.fullmatch(value)
+        return self.is_credential and len(value) >= _SHORTEST_SECRET and not is_plain
 
 
 def credentials_among(parameters: list[Parameter]) -> set[Parameter]:

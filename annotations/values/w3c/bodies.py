@@ -42,9 +42,8 @@ def with_tags_and_relation(document: Json, tags: list[str], relation: str) -> Js
         bodies.insert(0, textual_body(main_body(document)))
     purposes = [*((tag, "tagging") for tag in tags), *[(relation, "linking")] * bool(relation)]
     bodies += [{"type": "TextualBody", "value": value, "purpose": why} for value, why in purposes]
-    return {name: value for name, value in document.items() if name != "bodyValue"} | {
-        "body": bodies
-    }
+    rest = {name: value for name, value in document.items() if name != "bodyValue"}
+    return rest | {"body": bodies}
 
 
 def further_comments(document: Json) -> list[Body]:

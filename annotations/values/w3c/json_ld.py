@@ -15,7 +15,9 @@ _AUTHORITY = re.compile(
 
 
 def many(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def one_or_many(values: list[Any]) -> Any:
@@ -43,11 +45,9 @@ def types_of(value: Json) -> set[str]:
 def first_text(value: Any) -> str:
     """Of a string, a list, a language map or a value object."""
     while isinstance(value, list | dict) and value:
-        value = (
-            value[0]
-            if isinstance(value, list)
-            else value.get("@value") or next(iter(value.values()))
-        )
+        if isinstance(value, dict):
+            value = [value.get("@value") or next(iter(value.values()))]
+        value = value[0]
     return string(value)
 
 
