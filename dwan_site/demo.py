@@ -57,9 +57,8 @@ def load_demo() -> str | None:
     )
     colleague = create_account("demo-colleague", f"colleague{DEMO_DOMAIN}", name="Demo Colleague")
     readable = Permissions(Level.READ, {colleague.href: Level.WRITE})
-    notebook = notebooks.create_notebook(
-        author, notebooks.NotebookDraft("Marsh birds", readable)
-    ).notebook
+    draft = notebooks.NotebookDraft("Marsh birds", readable)
+    notebook = notebooks.create_notebook(author, draft).notebook
 
     def annotate(who: Principal, headline: str, body: Body, *links: str) -> Annotation:
         draft = Draft(headline, body, [TargetDraft(link) for link in links], readable)
@@ -73,19 +72,16 @@ def load_demo() -> str | None:
         return annotation
 
     with spool([Path(__file__).with_name("demo.eaf").read_bytes()]) as content:
-        holder = annotate(
-            author, "An interview about the marsh", Body(""), content_link(content.sha256)
-        )
+        link = content_link(content.sha256)
+        holder = annotate(author, "An interview about the marsh", Body(""), link)
         metadata = Metadata(ElanTranscription.media_type, "demo", file_name="interview.eaf")
         add_copy(author, holder.current_uses()[0].target, "", metadata, content)
-    comment = comment_draft(
-        colleague.public_name, f"{RECORDING}#t=4.200/5.600;tier=Answer", COMMENT
-    )
+    place = f"{RECORDING}#t=4.200/5.600;tier=Answer"
+    comment = comment_draft(colleague.public_name, place, COMMENT)
     comment = replace(comment, headline="A local name for the bittern", permissions=readable)
     notebooks.create_annotation_in(colleague, notebook.uuid, comment)
-    annotate(
-        author, "How far does it carry?", Body(HIGHLIGHT, "application/xml+xhtml", True), GUIDE
-    )
+    highlight = Body(HIGHLIGHT, "application/xml+xhtml", is_xml=True)
+    annotate(author, "How far does it carry?", highlight, GUIDE)
     contradiction = annotate(
         author,
         "The guide and the survey disagree",

@@ -141,11 +141,8 @@ def database(folder: Path) -> dict[str, Any]:
         raise ImproperlyConfigured(
             "DATABASE_URL must look like postgres://user:password@host/name."
         )
-    config: dict[str, Any] = (
-        env.db_url_config(url)
-        if url
-        else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "dwan.sqlite3")}
-    )
+    sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "dwan.sqlite3")}
+    config: dict[str, Any] = env.db_url_config(url) if url else sqlite
     if config["ENGINE"].endswith("sqlite3"):
         config["OPTIONS"] = {
             # A deferred transaction that starts to write fails at once instead of waiting.

@@ -64,14 +64,10 @@ def metrics(request: HttpRequest) -> HttpResponse:
     expected = f"Bearer {settings.DWAN_METRICS_TOKEN}"
     if not constant_time_compare(request.META.get("HTTP_AUTHORIZATION", ""), expected):
         return text_response("Send DWAN_METRICS_TOKEN as a Bearer token.\n", 401)
-    from prometheus_client import (
-        CONTENT_TYPE_LATEST,
-        CollectorRegistry,
-        generate_latest,
-        multiprocess,
-    )
+    import prometheus_client as prometheus
+    from prometheus_client import multiprocess
 
     # Adds up the files that the server's processes write.
-    registry = CollectorRegistry()
+    registry = prometheus.CollectorRegistry()
     multiprocess.MultiProcessCollector(registry)
-    return HttpResponse(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)
+    return HttpResponse(prometheus.generate_latest(registry), prometheus.CONTENT_TYPE_LATEST)

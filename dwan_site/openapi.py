@@ -68,10 +68,8 @@ def description(base_url: str) -> dict[str, Any]:
 
 def _described(route: Route) -> dict[str, Any]:
     operation = route.operation
-    success = {
-        "description": _in_words(operation.gives) or "No content",
-        "content": operation.gives,
-    }
+    gives = operation.gives
+    success = {"description": _in_words(gives) or "No content", "content": gives}
     statuses = operation.statuses or ((200,) if operation.gives else (204,))
     parameters = list(map(_path_parameter, re.findall(r"{(\w+)}", route.path))) + [
         {"name": name, "in": "query", "description": schema["description"], "schema": schema}
@@ -98,7 +96,5 @@ def _path_parameter(name: str) -> dict[str, Any]:
 
 
 def _in_words(content: Content) -> str:
-    roots = {
-        kind: details.get("schema", {}).get("xml") for kind, details in content.items() if details
-    }
+    roots = {kind: each["schema"].get("xml") for kind, each in content.items() if each}
     return ", ".join(f"<{root['name']}>" if root else kind for kind, root in roots.items())

@@ -93,20 +93,13 @@ WSGI_APPLICATION = "dwan_site.wsgi.application"
 APPEND_SLASH = False
 
 DWAN_TEMPLATE_DIRS = environment.paths("DWAN_TEMPLATE_DIR")
+_LOADERS = ["dwan_site.template_loader.Loader", "django.template.loaders.app_directories.Loader"]
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [*DWAN_TEMPLATE_DIRS, Path(__file__).resolve().parent.parent / "templates"],
         "OPTIONS": {
-            "loaders": [
-                (
-                    "django.template.loaders.cached.Loader",
-                    [
-                        "dwan_site.template_loader.Loader",
-                        "django.template.loaders.app_directories.Loader",
-                    ],
-                )
-            ],
+            "loaders": [("django.template.loaders.cached.Loader", _LOADERS)],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

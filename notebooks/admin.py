@@ -30,10 +30,8 @@ class NotebookAdmin(base.BaseAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> base.Preview:
         doomed = base.as_queryset(Notebook, objs)
-        counts = {
-            "notebooks": doomed.count(),
-            "filings": Filing.objects.filter(notebook__in=doomed).count(),
-        }
+        filings = Filing.objects.filter(notebook__in=doomed)
+        counts = {"notebooks": doomed.count(), "filings": filings.count()}
         return base.preview(doomed[:100], counts, ["Kept: the annotations that are filed."])
 
 

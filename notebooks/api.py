@@ -61,15 +61,13 @@ class NotebookViewSet(SignedInViewSet):
             or query.choice("descending", ("false", "true"), default="false") == "true"
         )
         sign = "-" if descending else ""
-        ordered = notebook.annotations_for(self.caller).order_by(
-            f"{sign}{_ORDERINGS[ordering]}", f"{sign}pk"
-        )
+        order = (f"{sign}{_ORDERINGS[ordering]}", f"{sign}pk")
+        ordered = notebook.annotations_for(self.caller).order_by(*order)
         start = max(query.number("startAnnotation", minimum=-1) or 0, 0)
         count = query.number("maximumAnnotations", minimum=-1)
         end = None if count is None or count == -1 else start + count
-        hrefs = (
-            href("annotations", uuid) for uuid in ordered.values_list("uuid", flat=True)[start:end]
-        )
+        ids = ordered.values_list("uuid", flat=True)[start:end]
+        hrefs = (href("annotations", uuid) for uuid in ids)
         return Response(reference_list("referenceList", hrefs), headers={"ETag": notebook.etag})
 
     @Operation("Read", xml("notebook"))
@@ -94,9 +92,8 @@ class NotebookViewSet(SignedInViewSet):
         uuid = self._fetch(nid, Level.ALL).uuid
         if (document := self.xml_or_text_body()) == "":
             raise BadInput("The body is empty. Send a title, <notebookInfo> or <notebook>.")
-        written = services.update_notebook(
-            self.caller, uuid, read_notebook(document), self.if_match
-        )
+        draft = read_notebook(document)
+        written = services.update_notebook(self.caller, uuid, draft, self.if_match)
         actions = unknown_principal_actions(written.unknown_principals)
         return self._envelope(written.notebook, actions)
 
@@ -115,9 +112,8 @@ class NotebookViewSet(SignedInViewSet):
 
     @Operation("File an annotation", ENVELOPE)
     def file_annotation(self, request: Request, nid: str, aid: str) -> Response:
-        notebook = services.file_annotation(
-            self.caller, parse_id(nid), parse_id(aid), self.if_match
-        )
+        ids = parse_id(nid), parse_id(aid)
+        notebook = services.file_annotation(self.caller, *ids, self.if_match)
         return self._envelope(notebook, [])
 
     @Operation("Take an annotation out")

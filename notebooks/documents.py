@@ -19,11 +19,8 @@ def read_notebook(document: Element | str) -> NotebookDraft:
         return NotebookDraft(title=document or None)
     expect_root(document, "notebook", "notebookInfo")
     title = optional_child(document, "title")
-    ids = (
-        referenced_id("annotations", text_of(entry))
-        for listed in children(document, "annotations")
-        for entry in children(listed, "href")
-    )
+    entries = (e for listed in children(document, "annotations") for e in children(listed, "href"))
+    ids = (referenced_id("annotations", text_of(entry)) for entry in entries)
     return NotebookDraft(
         title=None if title is None else text_of(title),
         permissions=read_optional_permissions(document),

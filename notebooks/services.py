@@ -36,14 +36,9 @@ class WrittenNotebook:
 @one_transaction
 def create_notebook(actor: Principal, draft: NotebookDraft) -> WrittenNotebook:
     permissions = draft.permissions or Permissions(Level.NONE)
-    now = timestamps.now()
-    notebook = Notebook.objects.create(
-        owner=actor,
-        title=draft.title or "",
-        public_level=permissions.public,
-        created=now,
-        modified=now,
-    )
+    notebook = Notebook(owner=actor, title=draft.title or "", public_level=permissions.public)
+    notebook.created = notebook.modified = timestamps.now()
+    notebook.save()
     rows = sharing.resolve(permissions.rows)
     with announcing_grants(actor, notebook):
         sharing.add_grants(notebook, rows.levels)

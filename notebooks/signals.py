@@ -47,13 +47,9 @@ def hand_over_notebooks(
         services.change_sharing(actor, uuid, SharingChange(owner=successor))
     # A filing shares only while its filer holds `all`, so the successor must stand behind it.
     filings = Filing.objects.filter(filed_by=giver, annotation__uuid__in=annotations)
-    Filing.objects.bulk_create(
-        (
-            Filing(notebook_id=notebook, annotation_id=annotation, filed_by=successor)
-            for notebook, annotation in filings.values_list("notebook", "annotation")
-        ),
-        ignore_conflicts=True,
-    )
+    rows = filings.values("notebook_id", "annotation_id")
+    again = (Filing(**row, filed_by=successor) for row in rows)
+    Filing.objects.bulk_create(again, ignore_conflicts=True)
 
 
 @receiver(deleting_work)

@@ -43,9 +43,8 @@ def _is_known_to(caller: Principal | None) -> Q:
     if caller.is_admin:
         return EVERYTHING
     groups = caller.memberships.values("group")
-    is_known = Q(pk__in=groups) | Q(
-        pk__in=Membership.objects.filter(group__in=groups).values("member")
-    )
+    fellows = Membership.objects.filter(group__in=groups).values("member")
+    is_known = Q(pk__in=groups) | Q(pk__in=fellows)
     for kind, relation in (("annotation", "grants"), ("notebook", "notebookgrants")):
         grants, owner = related_model(Principal, relation).objects, f"{kind}__owner"
         is_known |= Q(pk__in=grants.filter(**{owner: caller}).values("principal"), is_group=False)

@@ -82,10 +82,8 @@ def current_principal_element(principal: Principal, is_caller: bool) -> Element:
 
 
 def permissions_element(permissions: Permissions, name: str = "permissions") -> Element:
-    rows = (
-        element("permission", principalHref=href, level=level.label)
-        for href, level in permissions.rows.items()
-    )
+    levels = permissions.rows.items()
+    rows = (element("permission", principalHref=href, level=level.label) for href, level in levels)
     return element(name, *rows, public=permissions.public.label)
 
 

@@ -28,14 +28,14 @@ def by_login(login_key: str, address_key: str = "") -> list[tuple[Principal, boo
     Each comes with whether any wrong password has been counted against them.
     """
     rows = _by_login(or_address=bool(address_key)).rows(login=login_key, address=address_key)
-    found = [(_principal(row[:-1]), row[-1]) for row in rows]
+    found = [(_principal(columns), has_failures) for *columns, has_failures in rows]
     return sorted(found, key=lambda pair: pair[0].username_key != login_key)
 
 
 def by_token(digest: str) -> tuple[Principal, datetime | None] | None:
     """With when the token was last used."""
-    row = _by_token().first(digest=digest)
-    return (_principal(row[:-1]), row[-1]) if row else None
+    rows = _by_token().rows(digest=digest)
+    return next(((_principal(columns), last_used) for *columns, last_used in rows), None)
 
 
 def _principal(row: Sequence[Any]) -> Principal:

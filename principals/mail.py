@@ -14,9 +14,8 @@ def send(template: str, address: str, **context: Any) -> bool:
     """False if there is no mail server or it failed. No account change is undone for that."""
     if not settings.DWAN_SENDS_MAIL:
         return False
-    text = render_to_string(
-        f"principals/mail/{template}.txt", {"origin": settings.DWAN_ORIGIN} | context
-    )
+    context = {"origin": settings.DWAN_ORIGIN} | context
+    text = render_to_string(f"principals/mail/{template}.txt", context)
     subject, _, body = text.strip().partition("\n")
     try:
         send_mail(subject, body.strip() + "\n", None, [address])

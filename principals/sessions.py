@@ -13,9 +13,9 @@ from dwan_wire.text import clean_text
 
 class SessionStore(db.SessionStore):
     def load(self) -> dict[str, Any]:
-        row = _by_key().first(key=clean_text(self.session_key or ""))
-        if row and row[1] > timezone.now():
-            return self.decode(row[0])
+        for data, expiry in _by_key().rows(key=clean_text(self.session_key or "")):
+            if expiry > timezone.now():
+                return self.decode(data)
         self._session_key = None
         return {}
 

@@ -38,14 +38,8 @@ def resolve(rows: dict[str, Level]) -> ResolvedRows:
         return ResolvedRows({}, [])
     ids = {reference: referenced_id("principals", reference) for reference in rows}
     known = Principal.objects.only("uuid").in_bulk(set(ids.values()) - {None}, field_name="uuid")
-    return ResolvedRows(
-        {
-            known[ids[reference]].pk: rows[reference]
-            for reference in rows
-            if ids[reference] in known
-        },
-        [reference for reference in rows if ids[reference] not in known],
-    )
+    levels = {known[ids[name]].pk: level for name, level in rows.items() if ids[name] in known}
+    return ResolvedRows(levels, [name for name in rows if ids[name] not in known])
 
 
 def add_grants(shared: Shared, levels: dict[int, Level]) -> None:

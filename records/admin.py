@@ -73,12 +73,7 @@ class RecordVersionAdmin(base.Unchangeable, base.BaseAdmin):
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> base.Preview:
         doomed = base.as_queryset(RecordVersion, objs)
         if doomed.filter(current_of__isnull=False).exists():
-            return (
-                [],
-                {},
-                set(),
-                ["It is current. Make another version current, or delete the record."],
-            )
+            return base.refused("It is current. Make another one current, or delete the record.")
         return _preview(doomed.select_related("record"), doomed)
 
 

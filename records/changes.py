@@ -63,7 +63,8 @@ class Checker:
     def _check(self, change: Change) -> Change:
         place = self.document.locate(change.selector)
         named = self.template_at(place)
-        label = named.label if named else place.path if place.hops else WHOLE_RECORD
+        unnamed = place.path if place.hops else WHOLE_RECORD
+        label = named.label if named else unnamed
         try:
             expectation = _expectation(change, place)
             value = self._value(change.value.strip(), place, expectation)
@@ -112,14 +113,9 @@ def as_body(motivation: str, changes: list[Change]) -> Body:
     root = make.proposal(type=motivation)
     for change in changes:
         texts = {"label": change.label, "value": change.value, "comment": change.comment}
-        root.append(
-            make.element(
-                *(make(name, text) for name, text in texts.items() if text),
-                selector=change.selector,
-                expectation=change.expectation,
-                askedAs=change.asked_as,
-            )
-        )
+        parts = (make(name, text) for name, text in texts.items() if text)
+        asked = {"selector": change.selector, "expectation": change.expectation}
+        root.append(make.element(*parts, **asked, askedAs=change.asked_as))
     etree.indent(root)
     return Body.of_xml(root, "application/xml")
 
@@ -145,8 +141,7 @@ def summary_of(body: Body) -> str:
     def said(change: Change) -> str:
         value = f"remove {change.value}".strip() if change.expectation == "remove" else change.value
         both = value and change.comment
-        return (
-            f"{change.label}: {f'{value} ({change.comment})' if both else value or change.comment}"
-        )
+        said = f"{value} ({change.comment})" if both else value or change.comment
+        return f"{change.label}: {said}"
 
     return "; ".join(map(said, read_body(body)[1]))

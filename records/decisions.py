@@ -37,10 +37,8 @@ class Standing:
 
 
 def decisions_in(curation: RecordAnnotation) -> list[Decision]:
-    return [
-        Decision(number, result, comment, curation)
-        for number, result, comment in curation.decisions
-    ]
+    rows = curation.decisions
+    return [Decision(number, result, comment, curation) for number, result, comment in rows]
 
 
 def latest_decisions(proposals: Iterable[RecordAnnotation]) -> dict[int, dict[int, Decision]]:
@@ -72,9 +70,8 @@ def _standings(
         now = then if today is annotated else _place_today(change, annotated, today)
         is_held = current.number > row.subject.number and _holds(change, then, now, today)
         decision = decided.get(number, Decision(number, "undecided"))
-        yield Standing(
-            number, change, then, now.value if now else None, current if is_held else None, decision
-        )
+        holder = current if is_held else None
+        yield Standing(number, change, then, now.value if now else None, holder, decision)
 
 
 def _place_today(change: Change, annotated: Document, today: Document) -> Place | None:

@@ -166,12 +166,8 @@ class RecordAnnotationQuerySet(models.QuerySet["RecordAnnotation"]):
         return self.readable(None).proposals().filter(Exists(record))
 
     def whole(self) -> Self:
-        return self.select_related(
-            "annotation__owner",
-            "version__record",
-            "version__cached__blob__head",
-            "mass__annotation",
-        ).defer("annotation__search_text")
+        related = ("annotation__owner", "version__record", "version__cached__blob__head")
+        return self.select_related(*related, "mass__annotation").defer("annotation__search_text")
 
     def in_batches(self, size: int = 200) -> Iterator[list[Any]]:
         last = 0
@@ -222,7 +218,9 @@ class RecordAnnotation(Searchable):
 
     @property
     def state(self) -> str:
-        return "decided" if self.is_settled else "open" if self.published else "draft"
+        if self.is_settled:
+            return "decided"
+        return "open" if self.published else "draft"
 
     @property
     def time(self) -> datetime:

@@ -43,7 +43,9 @@ class _Description:
     def triples(self) -> Iterator[Triple]:
         row, annotation = self.row, self.row.annotation
         motivation, software = term(f"annosys:{row.motivation}"), self.part("software")
-        kind = "linking" if row.is_mass else "replying" if row.is_curation else "editing"
+        kind = "replying" if row.is_curation else "editing"
+        if row.is_mass:
+            kind = "linking"
         yield from _about(
             self.node,
             ("rdf:type", term("oa:Annotation")),
@@ -71,9 +73,8 @@ class _Description:
 
     def _proposal(self) -> Iterator[Triple]:
         record, state = self.row.subject, self.part("state")
-        specimen = NamedNode(
-            ":".join(["urn:lsid", *(quote(i, safe="") for i in record.record.ids)])
-        )
+        ids = (quote(part, safe="") for part in record.record.ids)
+        specimen = NamedNode(":".join(["urn:lsid", *ids]))
         yield from _about(
             state,
             ("rdf:type", term("oa:TimeState")),
@@ -145,6 +146,5 @@ def _about(subject: NamedNode, *statements: tuple[str, Any]) -> Iterator[Triple]
         if isinstance(value, datetime):
             value = Literal(format_time(value), datatype=term("xsd:dateTime"))
         if value != "":
-            yield Triple(
-                subject, term(relation), Literal(value) if isinstance(value, str) else value
-            )
+            node = Literal(value) if isinstance(value, str) else value
+            yield Triple(subject, term(relation), node)

@@ -78,13 +78,8 @@ class InboxViewSet(JsonViewSet):
     def list_notices(self, request: Request) -> Response:
         inbox = Notice.objects.inbox_of(self.caller)
         page = Slice.of(inbox.whole(), request._request)
-        return Response(
-            {
-                "items": list(map(_notice_json, page.entries)),
-                "unread": inbox.filter(read=False).count(),
-                "next": page.next_url(request._request),
-            }
-        )
+        items, unread = list(map(_notice_json, page.entries)), inbox.filter(read=False).count()
+        return Response({"items": items, "unread": unread, "next": page.next_url(request._request)})
 
     @Operation("Mark some or all as read", takes=json_for(ReadSerializer))
     def mark_read(self, request: Request) -> HttpResponse:

@@ -53,9 +53,8 @@ def message_about(notices: list[Notice], recipient: Principal, *, as_digest: boo
     }
     # A mail program would decode "=?…?=", and could find a line break inside.
     subject = _one_line(subject).replace("=?", "= ?")
-    return EmailMessage(
-        subject, body.strip() + "\n", to=[recipient.confirmed_email], headers=headers
-    )
+    to = [recipient.confirmed_email]
+    return EmailMessage(subject, body.strip() + "\n", to=to, headers=headers)
 
 
 def _item(notice: Notice) -> dict[str, Any]:

@@ -18,30 +18,16 @@ from subscriptions.models import Event
 def record_change(
     actor: Principal, annotation: Annotation, revision: Revision, is_new: bool, **_: Any
 ) -> None:
-    insert(
-        Event(
-            kind=Event.Kind.CREATED if is_new else Event.Kind.REVISED,
-            occasion=annotation.uuid if is_new else new_id(),
-            actor=actor,
-            annotation=annotation,
-            details={"revision": revision.pk, "sharing": revision.sharing},
-        )
-    )
+    kind = Event.Kind.CREATED if is_new else Event.Kind.REVISED
+    details = {"revision": revision.pk, "sharing": revision.sharing}
+    _record(annotation, is_new, kind=kind, actor=actor, details=details)
 
 
 @receiver(annotation_filed)
 def record_filing(
     actor: Principal, annotation: Annotation, notebook: Notebook, is_new: bool, **_: Any
 ) -> None:
-    insert(
-        Event(
-            kind=Event.Kind.FILED,
-            occasion=annotation.uuid if is_new else new_id(),
-            actor=actor,
-            annotation=annotation,
-            notebook=notebook,
-        )
-    )
+    _record(annotation, is_new, kind=Event.Kind.FILED, actor=actor, notebook=notebook)
 
 
 @receiver(notebook_shared)
@@ -54,9 +40,9 @@ def record_notebook_grants(
 
 @receiver(passages_changed)
 def record_passages(statuses: dict[int, str], **_: Any) -> None:
-    insert(
-        *(
-            Event(kind=Event.Kind.PASSAGE, annotation_id=key, details={"status": status})
-            for key, status in statuses.items()
-        )
-    )
+    kind, rows = Event.Kind.PASSAGE, statuses.items()
+    insert(*(Event(kind=kind, annotation_id=key, details={"status": new}) for key, new in rows))
+
+
+def _record(annotation: Annotation, is_new: bool, **fields: Any) -> None:
+    insert(Event(annotation=annotation, occasion=annotation.uuid if is_new else new_id(), **fields))

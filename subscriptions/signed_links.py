@@ -28,9 +28,8 @@ def unsubscriber(key: str) -> Principal:
 
 def feed_key(person: Principal, path: str, query: QueryDict) -> str:
     """It opens this one search, and no other."""
-    search = urlencode(
-        sorted((name, value) for name, value in query.lists() if name != "key"), True
-    )
+    parameters = sorted((name, value) for name, value in query.lists() if name != "key")
+    search = urlencode(parameters, doseq=True)
     return _key(person, f"{Preferences.of(person).feed_generation} {path.rstrip('/')}?{search}")
 
 

@@ -106,16 +106,11 @@ class RecordMatcher:
         self.ids = dict(zip(IDS, map(fold, version.record.ids), strict=True))
 
     def keys(self) -> set[str]:
-        return {
-            _ANY_RECORD,
-            *(key_of(name, value) for name, value in self.ids.items()),
-            *(
-                key_of(facet, synonym)
-                for facet in WHOLE_FACETS
-                for name in getattr(self.facets, facet).split("\n")
-                for synonym in synonyms_of(facet, name)
-            ),
-        }
+        keys = {_ANY_RECORD, *(key_of(name, value) for name, value in self.ids.items())}
+        for facet in WHOLE_FACETS:
+            for name in getattr(self.facets, facet).split("\n"):
+                keys.update(key_of(facet, synonym) for synonym in synonyms_of(facet, name))
+        return keys
 
     def matches(self, criteria: Mapping[str, str]) -> bool:
         # The selector comes last, since only it needs the record's file.

@@ -72,9 +72,7 @@ def unfollow(request: HttpRequest, caller: Principal, uuid: UUID) -> HttpRespons
     subscription = services.fetch_subscription(caller, uuid)
     services.unfollow(caller, uuid)
     messages.success(request, "You no longer follow this.")
-    followed = (
-        (subscription.annotation or subscription.notebook) if "stay" in request.POST else None
-    )
+    followed = "stay" in request.POST and (subscription.annotation or subscription.notebook)
     return redirect(followed or "subscriptions")
 
 

@@ -30,10 +30,8 @@ def restore_backup(file: IO[bytes], progress: Progress) -> list[str]:
     try:
         with zipfile.ZipFile(file) as archive:
             manifest = json.loads(archive.read(layout.MANIFEST))
-            loader, nodes = (
-                MigrationLoader(connection),
-                [tuple(node) for node in manifest["migrations"]],
-            )
+            loader = MigrationLoader(connection)
+            nodes = [tuple(node) for node in manifest["migrations"]]
             if manifest["format"] != layout.FORMAT or not all(
                 node in loader.graph for node in nodes
             ):
@@ -43,12 +41,8 @@ def restore_backup(file: IO[bytes], progress: Progress) -> list[str]:
                 # The rows fit the tables of their own day, and are then migrated like any others.
                 for app_label, name in set(nodes) - set(loader.graph.leaf_nodes()):
                     call_command("migrate", app_label, name, verbosity=0)
-                _load(
-                    archive,
-                    manifest,
-                    layout.kept_models(loader.project_state(nodes).apps),
-                    progress,
-                )
+                models = layout.kept_models(loader.project_state(nodes).apps)
+                _load(archive, manifest, models, progress)
             finally:
                 call_command("migrate", verbosity=0)
             discard_log()
@@ -121,11 +115,6 @@ def _load_table(archive: zipfile.ZipFile, model: Any) -> Iterator[int]:
         fields = [model._meta.get_field(column) for column in columns]
         while lines := entry.readlines(_BATCH_BYTES):
             rows = (zip(fields, json.loads(line), strict=True) for line in lines)
-            model._base_manager.bulk_create(
-                (
-                    model(**{field.attname: field.to_python(value) for field, value in row})
-                    for row in rows
-                ),
-                batch_size=500,
-            )
+            values = ({field.attname: field.to_python(v) for field, v in row} for row in rows)
+            model._base_manager.bulk_create((model(**each) for each in values), batch_size=500)
             yield len(lines)

@@ -30,9 +30,8 @@ class Gateway:
         self._callers, self._threads = Callers(), Threads(settings.DWAN_THREADS)
         self._transfers = WeakValueDictionary[Hashable, asyncio.Semaphore]()
         self._awaited = Counter[Hashable]()
-        self._short = min(
-            _SHORT_BODY_BYTES, settings.DWAN_MAX_DOCUMENT_BYTES, settings.DWAN_MAX_FILE_BYTES
-        )
+        limit = min(settings.DWAN_MAX_DOCUMENT_BYTES, settings.DWAN_MAX_FILE_BYTES)
+        self._short = min(_SHORT_BODY_BYTES, limit)
 
     async def __call__(self, scope: dict[str, Any], receive: Receive, send: Send) -> None:
         environ = environ_of(scope)

@@ -37,6 +37,10 @@ def preview(names: Iterable[object], counts: dict[str, int], kept: Iterable[str]
     return [*map(str, names), *kept], {name: n for name, n in counts.items() if n}, set(), []
 
 
+def refused(*reasons: str) -> Preview:
+    return [], {}, set(), list(reasons)
+
+
 @one_transaction
 def _delete(rows: QuerySet) -> None:
     # Locked first, so that two operators at once do not both free the room that a row took.

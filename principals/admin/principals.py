@@ -187,12 +187,7 @@ class PrincipalAdmin(base.BaseAdmin):
         notebooks = related_model(Principal, "notebooks").objects.filter(owner__in=doomed)
         if frozen := annotations.filter(frozen=True).only("headline")[:100]:
             names = (f"The frozen annotation “{annotation}”" for annotation in frozen)
-            return (
-                [],
-                {},
-                set(),
-                [*names, "Withdraw these first, or deactivate the account instead."],
-            )
+            return base.refused(*names, "Withdraw these first, or deactivate the account instead.")
         counts = {"principals": doomed.count(), "notebooks": notebooks.count()}
         kept = [
             "Kept: other people's annotations, including replies and whatever is filed in these "

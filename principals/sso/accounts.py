@@ -102,11 +102,8 @@ def _is_usable(email: str) -> bool:
         validate_email(email)
     except ValidationError:
         return False
-    return (
-        len(email) <= 254
-        and clean_text(email) == email
-        and not email.lower().endswith(GROUP_DOMAIN)
-    )
+    is_storable = len(email) <= 254 and clean_text(email) == email
+    return is_storable and not email.lower().endswith(GROUP_DOMAIN)
 
 
 def _free_login(wish: str) -> str:

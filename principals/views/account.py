@@ -40,11 +40,8 @@ def profile(request: HttpRequest, caller: Principal) -> HttpResponse:
             ):
                 ask_for_confirmation(request, account)
             return redirect("profile")
-    context = {
-        "form": form,
-        "sends_mail": settings.DWAN_SENDS_MAIL,
-        "allowance": Allowance.of(caller),
-    }
+    allowance = Allowance.of(caller)
+    context = {"form": form, "sends_mail": settings.DWAN_SENDS_MAIL, "allowance": allowance}
     return render(request, "principals/profile.html", context, status=form.status)
 
 

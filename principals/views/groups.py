@@ -68,6 +68,5 @@ def delete_group(request: HttpRequest, caller: Principal, gid: UUID) -> HttpResp
         groups.delete_group(caller, gid)
         messages.success(request, "The group is deleted.")
         return redirect("groups")
-    return render(
-        request, "principals/group_delete.html", {"group": groups.fetch_group(caller, gid)}
-    )
+    group = groups.fetch_group(caller, gid)
+    return render(request, "principals/group_delete.html", {"group": group})

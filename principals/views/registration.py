@@ -22,9 +22,8 @@ def set_up(request: HttpRequest, key: str) -> HttpResponse:
     if form.is_valid():
         with form.showing_refusals():
             fields = dict(form.cleaned_data)
-            start_session(
-                request, accounts.create_first_administrator(fields.pop("username"), **fields)
-            )
+            first = accounts.create_first_administrator(fields.pop("username"), **fields)
+            start_session(request, first)
             return redirect("home")
     return render(request, "principals/setup.html", {"form": form}, status=form.status)
 
@@ -44,11 +43,8 @@ def register(request: HttpRequest) -> HttpResponse:
                 return redirect("home")
             by_address = registration.is_approved_by_address(account)
             return render(request, "principals/registered.html", {"by_address": by_address})
-    context = {
-        "form": form,
-        "mode": settings.DWAN_REGISTRATION,
-        "domains": settings.DWAN_REGISTRATION_DOMAINS,
-    }
+    mode, domains = settings.DWAN_REGISTRATION, settings.DWAN_REGISTRATION_DOMAINS
+    context = {"form": form, "mode": mode, "domains": domains}
     return render(request, "principals/register.html", context, status=form.status)
 
 
@@ -97,10 +93,9 @@ def confirm_address(request: HttpRequest, key: str) -> HttpResponse:
 
 def _check_is_holder(request: HttpRequest, account: Principal, password: str) -> None:
     # An account that waits for approval cannot sign in, so its password is checked directly.
-    is_right = (
-        check_password(request, account.username, password)
-        if account.is_active
-        else account.check_password(password)
-    )
+    if account.is_active:
+        is_right = bool(check_password(request, account.username, password))
+    else:
+        is_right = account.check_password(password)
     if not is_right:
         raise BadInput(f"That is not the password of {account.username}.")

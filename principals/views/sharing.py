@@ -31,12 +31,9 @@ class SharingForms:
             return self._done(f"{who.public_name} {LEVEL_WORDS[level].lower()}.")
         if self.row.is_valid() or self.request.POST.get("action") == "remove":
             who = fetch_principal(self.request.POST.get("principal", ""))
-            save(
-                SharingChange({who: self.row.cleaned_data["level"] if self.row.is_bound else None})
-            )
-            return self._done(
-                f"{who.public_name} is {'changed' if self.row.is_bound else 'removed'}."
-            )
+            level = self.row.cleaned_data["level"] if self.row.is_bound else None
+            save(SharingChange({who: level}))
+            return self._done(f"{who.public_name} is {'removed' if level is None else 'changed'}.")
         if self.public.is_valid():
             save(SharingChange(public=self.public.cleaned_data["public"]))
             return self._done("The level for everyone who is signed in is saved.")
@@ -48,13 +45,9 @@ class SharingForms:
         return False
 
     def context(self, may_share: bool) -> dict[str, Any]:
-        grants = (
-            self.shared.grants.exclude(principal=self.shared.owner)
-            .select_related("principal")
-            .annotate(member_count=Count("principal__members"))
-            .order_by("principal__name_key")
-        )
-        rows = list(grants)
+        others = self.shared.grants.exclude(principal=self.shared.owner).select_related("principal")
+        grants = others.annotate(member_count=Count("principal__members"))
+        rows = list(grants.order_by("principal__name_key"))
         is_owner = self.caller.is_admin or self.caller == self.shared.owner
         return {
             "shared": self.shared,

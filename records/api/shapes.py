@@ -47,10 +47,8 @@ def summary_json(row: RecordAnnotation, origin: str) -> Json:
         "published": row.published and format_time(row.published),
     }
     if not row.is_mass:
-        summary |= {
-            "record": origin + row.subject.path,
-            "mass": row.mass and row.mass.annotation.href,
-        }
+        summary["record"] = origin + row.subject.path
+        summary["mass"] = row.mass and row.mass.annotation.href
     return summary if row.is_mass or row.is_curation else summary | {"state": row.state}
 
 

@@ -46,9 +46,8 @@ def _says_something(change: Change) -> bool:
 def typed_changes(data: QueryDict) -> list[Change]:
     clean = TextField(required=False).clean
     columns = (map(clean, data.getlist(n)) for n in ("selector", "expectation", "value", "comment"))
-    return list(
-        filter(_says_something, (Change(*row) for row in zip_longest(*columns, fillvalue="")))
-    )
+    changes = (Change(*row) for row in zip_longest(*columns, fillvalue=""))
+    return list(filter(_says_something, changes))
 
 
 def rows_for(

@@ -98,9 +98,8 @@ class Envelope:
         if namespace == BIOCASE:
             return "The provider answered with its capabilities, and with no records."
         if self._has_known_format or not name:
-            return (
-                f"The {'response' if self._is_response else 'file'} is empty: it holds no records."
-            )
+            source = "response" if self._is_response else "file"
+            return f"The {source} is empty: it holds no records."
         where = f"in {quoted(namespace, 120)}" if namespace else "without a namespace"
         return f"The format is not supported: it starts with {quoted(name)} {where}. {TAKEN}"
 

@@ -146,11 +146,8 @@ class RecordImport:
                     continue
                 if name not in heads:
                     heads[name] = common_head(FORMATS[name], metadata) if self.total > 1 else b""
-                yield (
-                    place,
-                    assemble(FORMATS[name], metadata, parse_stored(xml.decode())),
-                    heads[name],
-                )
+                unit = parse_stored(xml.decode())
+                yield place, assemble(FORMATS[name], metadata, unit), heads[name]
 
     def _store(
         self, scratch: sqlite3.Connection, place: str, document: Document | Refusal, head: bytes
@@ -162,14 +159,12 @@ class RecordImport:
         except (BadInput, TooLarge) as refusal:
             self._report(place, str(refusal))
             return
-        row = (digest(*ids), hashlib.sha256(content).hexdigest())
-        if earlier := scratch.execute(
-            "SELECT sha256 FROM stored WHERE key = ?", row[:1]
-        ).fetchone():
-            if earlier != row[1:]:
+        key, sha256 = digest(*ids), hashlib.sha256(content).hexdigest()
+        for (earlier,) in scratch.execute("SELECT sha256 FROM stored WHERE key = ?", [key]):
+            if earlier != sha256:
                 self._report(place, f"An earlier unit is {' : '.join(ids)} too, and was kept.")
             return
-        scratch.execute("INSERT INTO stored VALUES (?, ?)", row)
+        scratch.execute("INSERT INTO stored VALUES (?, ?)", [key, sha256])
         version, is_new = store_version(self.supplier, document, content, self.supply, head)
         self._keys.append(version.pk)
         self._are_new.append(is_new)

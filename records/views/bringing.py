@@ -71,18 +71,13 @@ def _follow_link(request: HttpRequest, caller: Principal) -> HttpResponse:
 
 
 def _search_url(query: Query) -> str:
-    institution, source, unit = (
-        query.get(name) or "" for name in ("institution", "source", "unitID")
-    )
+    institution, source, unit = (query.get(n) or "" for n in ("institution", "source", "unitID"))
     if not unit:
         raise BadInput("The link names a providerURL, but no unitID.")
-    protocol, namespace = (
-        query.get("protocolURI") or BIOCASE,
-        query.get("formatURI") or ABCD.namespace,
-    )
-    return biocase_url(
-        query.get("providerURL") or "", protocol, namespace, (institution, source, unit)
-    )
+    protocol = query.get("protocolURI") or BIOCASE
+    namespace = query.get("formatURI") or ABCD.namespace
+    provider = query.get("providerURL") or ""
+    return biocase_url(provider, protocol, namespace, (institution, source, unit))
 
 
 def _open_stored(uri: str) -> HttpResponse:

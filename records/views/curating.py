@@ -36,9 +36,8 @@ def decide(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
     proposals, problem = curating.open_to(caller, row), ""
     clean = TextField(required=False).clean
     columns = (map(clean, request.POST.getlist(name)) for name in ("decision", "comment"))
-    typed = [
-        Decision(n, *pair) for n, pair in enumerate(zip_longest(*columns, fillvalue=""), start=1)
-    ]
+    pairs = zip_longest(*columns, fillvalue="")
+    typed = [Decision(number, *pair) for number, pair in enumerate(pairs, start=1)]
     if request.method == "POST":
         # A comment alone is a decision to leave it undecided.
         given = [replace(d, result=d.result or "undecided") for d in typed if d.result or d.comment]
@@ -51,20 +50,12 @@ def decide(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
             return redirect(row.annotation)
     page = Slice.of(proposals, request, size=25)
     shown = list(with_standings(page.entries))
-    context = {
-        "row": row,
-        "page": page,
-        "count": proposals.count(),
-        "elements": [
-            {
-                "standings": list(zip(page.entries, standings, strict=True)),
-                "change": standings[0].change,
-            }
-            for standings in zip(*(standings for _, standings in shown), strict=True)
-        ],
-        "results": RESULTS,
-        "problem": problem,
-    }
+    elements = [
+        {"standings": list(zip(page.entries, each, strict=True)), "change": each[0].change}
+        for each in zip(*(standings for _, standings in shown), strict=True)
+    ]
+    context = {"row": row, "page": page, "count": proposals.count(), "elements": elements}
+    context |= {"results": RESULTS, "problem": problem}
     return render(request, "records/decide.html", context, status=400 if problem else 200)
 
 

@@ -67,9 +67,8 @@ def _editor(
         correction = proposals.Correction(kind.name, changes, action == "publish", origin)
         try:
             if draft:
-                return redirect(
-                    proposals.revise(caller, draft.annotation.uuid, correction).annotation
-                )
+                revised = proposals.revise(caller, draft.annotation.uuid, correction)
+                return redirect(revised.annotation)
             return redirect(proposals.propose(caller, versions, correction).annotation)
         except (BadInput, Conflict, TooLarge) as refusal:
             problem, status = str(refusal), refusal.status

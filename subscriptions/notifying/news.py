@@ -113,9 +113,8 @@ class _News:
             revisions = Revision.objects.filter(annotation=annotation, created__lte=event.created)
             sharing = revisions.order_by("pk").values_list("sharing", flat=True).last()
             reached = Audiences([sharing] if sharing else []).of(sharing)
-            interests += [
-                (who, why) for who, why in others if who not in reached and who not in told
-            ]
+            untold = ((who, why) for who, why in others if who not in told)
+            interests += [(who, why) for who, why in untold if who not in reached]
         if people := [person for person, _ in interests]:
             readers = {who.pk for who in _active(people, can_read_filing(annotation, notebook))}
             yield from ((person, reason) for person, reason in interests if person in readers)

@@ -72,7 +72,7 @@ def _claim() -> set[int]:
     locked = theirs.order_by("recipient", "pk").select_for_update()
     rows = list(locked.values_list("pk", "recipient")[:_MOST_NOTICES])
     # The last person's may have been cut off, and would then come in two mails.
-    cut_off = rows[-1][1] if len(rows) == _MOST_NOTICES else None
+    cut_off = max(person for _, person in rows) if len(rows) == _MOST_NOTICES else None
     keys = {key for key, person in rows if person != cut_off} or {key for key, _ in rows}
     _set_due(keys, timestamps.now() + LEASE)
     return keys

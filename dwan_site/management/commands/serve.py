@@ -31,12 +31,8 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (127.0.0.1)")
         parser.add_argument("--port", type=int, default=8000, help="port to listen on (8000)")
-        parser.add_argument(
-            "--workers",
-            type=int,
-            default=min(os.cpu_count() or 1, 4),
-            help="number of processes (one for each core, at most 4)",
-        )
+        workers, meaning = min(os.cpu_count() or 1, 4), "processes (one for each core, at most 4)"
+        parser.add_argument("--workers", type=int, default=workers, help=f"number of {meaning}")
 
         parser.add_argument(
             "--no-worker", action="store_true", help="leave background work to `dwan worker`"

@@ -28,13 +28,8 @@ class Command(BaseCommand):
         try:
             password = _piped_password() if options["password_stdin"] else _asked_password()
             call_command("migrate", verbosity=0, interactive=False)
-            account = accounts.create_account(
-                login,
-                options["email"],
-                name=options["name"],
-                password=password,
-                admin=options["admin"],
-            )
+            given = {name: options[name] for name in ("name", "admin")}
+            account = accounts.create_account(login, options["email"], password=password, **given)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from None
         self.stdout.write(f"Created {account.username}: {account.href}")
