@@ -109,7 +109,8 @@ def test_paused_downloads_hold_up_nobody_and_can_go_on(server, begin):
 
 
 def test_one_accounts_slow_work_holds_up_nobody_else_whatever_its_tokens(server):
-    may_answer, tokens = threading.Event(), [server.bearer("ada") for _ in range(6)]
+    may_answer = threading.Event()
+    tokens = [{"Authorization": f"Bearer {server.new_token('ada')}"} for _ in range(6)]
     assert_all_are_served(server, *tokens)
     with serving_site() as site, ThreadPoolExecutor(len(tokens)) as pool:
         site["/"] = lambda request: (may_answer.wait(200), request.answer(200, "Owls"))

@@ -72,8 +72,14 @@ class Server:
         done = self.command("adduser", login, *details, *options, stdin=PASSWORD.encode())
         assert done.returncode == 0, done.stderr
 
+    def new_token(self, login):
+        return self.command("token", login).stdout.decode().strip()
+
     def bearer(self, login):
-        return {"Authorization": f"Bearer {self.command('token', login).stdout.decode().strip()}"}
+        """A prepared store brings a token along, which saves starting a command."""
+        kept = self.folder / "data" / f"{login}.token"
+        token = kept.read_text() if kept.exists() else self.new_token(login)
+        return {"Authorization": f"Bearer {token}"}
 
     def cookie(self, login):
         form = urlencode({"username": login, "password": PASSWORD})
@@ -130,6 +136,8 @@ def _prepared(logins):
     store, database = _until_exit.enter_context(_store(folder, logins[:-1] if logins else None))
     if logins:
         store.add_user(logins[-1], *["--admin"] * (logins[-1] == "root"))
+        if logins[-1] == "ada":
+            (folder / "data" / "ada.token").write_text(store.new_token("ada"))
     else:
         assert store.command("migrate").returncode == 0
     return folder / "data", database
