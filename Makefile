@@ -2,21 +2,25 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 # The tests start hundreds of processes, and each would compile all the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 # These would learn little from a second database. test_access_rule.py does run on both.
-ALIKE_ON_BOTH := browser fuzz copies/test_fetching.py copies/test_remapping.py \
+ALIKE_ON_BOTH := fuzz copies/test_fetching.py copies/test_remapping.py \
 	copies/test_costly_input.py copies/test_encodings.py annotator/test_browsers_copies.py \
 	protocol/test_access_table.py protocol/test_wired_marker.py w3c/test_costly_imports.py \
 	server/test_deployment.py server/test_single_sign_on.py
 
-.PHONY: run test lint check bench bench-remap requirements
+.PHONY: run test test-browser lint check bench bench-remap requirements
 
 run: $(VENV)/runtime-installed
 	$(BIN)/dwan serve $(ARGS)
 
 test: $(VENV)/dev-installed
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(PYTEST) --ignore=tests/browser $(ARGS)
+
+test-browser: $(VENV)/dev-installed
+	$(PYTEST) tests/browser $(ARGS)
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
@@ -25,7 +29,7 @@ lint: $(VENV)/dev-installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/dwan makemigrations --check --dry-run --settings=tests.settings --pythonpath=.
 
-check: node_modules lint test
+check: node_modules lint test test-browser
 	npm run --silent lint
 	.ci/with-postgresql $(MAKE) test ARGS='$(addprefix --ignore=tests/,$(ALIKE_ON_BOTH))'
 	$(BIN)/pytest tests/release/store_check.py

@@ -130,8 +130,8 @@ def test_two_people_annotate_and_reply_and_then_the_page_is_edited(install, page
     expect(ada.card("Which farmer?")).to_contain_text("orphaned")
     with ada.tab.context.expect_page() as opened:
         ada.card("Which farmer?").get_by_role("link", name="Cached copy").click()
-    copy = opened.value.frame_locator("iframe")
-    expect(copy.locator("mark", has_text="farmer objected")).to_be_visible()
+    copy, in_reader = opened.value.frame_locator("#copy"), Researcher(opened.value)
+    expect(in_reader.card("Which farmer?").locator("button.quote")).to_contain_text("farmer")
     expect(copy.locator("p").first).to_have_css("color", "rgb(0, 80, 0)")
     assert copy.locator("img").evaluate("image => image.naturalWidth") == 300
 

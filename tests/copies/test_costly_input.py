@@ -8,9 +8,8 @@ from annotations.models import Annotation
 from annotations.services import change_sharing
 from annotations.values.bodies import Body
 from principals.sharing import SharingChange
-from tests.copies.test_viewer import framed
 from tests.support.documents import annotation_xml, id_of, target_xml, text_body, xml_body
-from tests.support.pages import browse
+from tests.support.pages import browse, framed
 from tests.support.passages import PARAGRAPHS, REVISED, annotate, as_html, quoting, remap
 from tests.support.w3c import CONTAINER, CONTEXT, post, web_annotation
 

@@ -145,6 +145,7 @@ def test_the_table_holds_every_route_of_the_protocol(ids):
         ("GET", "authentication/login"),
         ("POST", "targets/{tid}/capture"),
         ("DELETE", "annotator/token"),
+        ("POST", "annotator/places"),  # Its id is in the body, and test_reader.py tries that.
     ]
     paths = ((method, path.format(**ids).partition("?")[0]) for method, path, *_ in tabled)
     assert served == {(method, resolve(f"/api/{path}").func) for method, path in paths}

@@ -84,6 +84,8 @@ export class Editor {
     for (const name of TEXT_FIELDS) {
       if (this.#field(name).value !== draft[name]) this.#field(name).value = draft[name];
     }
+    // ELAN shows its comments as plain text.
+    if (draft.targets.some(({ time }) => time)) this.#field("text").placeholder = "";
     this.#field("text").required = draft.kind === "reply";
     this.#field("colour").value = draft.colour;
     this.#field("keepsCopy").checked = draft.keepsCopy;

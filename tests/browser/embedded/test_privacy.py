@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.annotating import newest, on_our_site
+from tests.support.annotating import Researcher, newest, on_our_site
 from tests.support.browsing import check_page, press
 from tests.support.documents import MULTIPART, upload_body
 from tests.support.passages import PARAGRAPHS, as_html, quoting
@@ -93,7 +93,11 @@ def sentence_is_intact(ada, text):
 
 def sentence_is_marked_in_copy(tab, site, note):
     tab.goto(f"{site.url}/cached/{note['target']['state']['cached'].split('/')[-2]}")
-    marks = tab.frame_locator("iframe").locator("mark:not(.changed)")
+    card = Researcher(tab).sidebar.locator("article", has_text="shingle")
+    expect(card.locator("button.quote")).to_be_visible()
+    expect(card.locator(".badge")).to_have_count(0)
+    tab.goto(f"{tab.url}/document")
+    marks = tab.locator("mark:not(.changed)")
     expect(marks).to_have_text(["Terns", "breed on the", "shingle."])
 
 
@@ -174,7 +178,7 @@ def test_the_copy_and_the_quote_hold_what_could_be_seen_or_unfolded(site, pages,
     sentence_is_intact(ada, "Discreet")
 
     sentence_is_marked_in_copy(ada.tab, site, note)
-    copy = ada.tab.frame_locator("iframe")
+    copy = ada.tab
     expect(copy.get_by_text("Loud")).to_have_css("color", "rgb(0, 80, 0)")
     expect(copy.get_by_text("Loud")).to_have_css("font-weight", "700")
     expect(copy.locator("symbol#tern")).to_have_count(1)
