@@ -32,6 +32,21 @@ async function passOf(tabId) {
 }
 
 /**
+ * The right that a click grants can reach a busy page's process after the click has reached us.
+ * @param {number} tabId
+ * @param {number} retries
+ */
+async function inject(tabId, retries) {
+  try {
+    await chrome.scripting.executeScript({ target: { tabId }, files: [CONTENT_SCRIPT] });
+  } catch (error) {
+    if (!retries) throw error;
+    await new Promise((resolve) => setTimeout(resolve, 200));
+    await inject(tabId, retries - 1);
+  }
+}
+
+/**
  * @param {number} tabId
  * @param {boolean} startsClosed
  */
@@ -39,7 +54,7 @@ async function turnOn(tabId, startsClosed) {
   const pass = (await passOf(tabId)) ?? crypto.randomUUID();
   await chrome.storage.session.set({ [keyOf(tabId)]: pass });
   try {
-    await chrome.scripting.executeScript({ target: { tabId }, files: [CONTENT_SCRIPT] });
+    await inject(tabId, startsClosed ? 0 : 5);
     await chrome.tabs.sendMessage(tabId, { type: "start", pass, startsClosed });
     await chrome.action.setBadgeText({ tabId, text: "on" });
   } catch {
