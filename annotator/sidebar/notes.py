@@ -15,7 +15,7 @@ from annotations.values.w3c.selectors import first_value
 from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
-from annotator.reader.reading import MOST_NOTES
+from annotator.reader.reading import MOST_NOTES, private_among
 from cache_store.models import Copy
 from dwan_wire.http.describing import shape
 from dwan_wire.timestamps import format_time
@@ -28,7 +28,7 @@ _TARGET = shape(
     "href", "fragment", "url", "address", "quote", "prefix", "suffix", like=_PLACE, isHere=bool
 )
 _TEXTS = shape("id", "etag", "author", "created", "headline", "html", "text", "colour", "relation")
-_SAID = shape(like=_TEXTS, tags=[str], mayEdit=bool, mayDelete=bool)
+_SAID = shape(like=_TEXTS, tags=[str], isPrivate=bool, mayEdit=bool, mayDelete=bool)
 NOTE = shape(like=_SAID, targets=[_TARGET], replies=[shape(like=_SAID, depth=int)])
 
 
@@ -53,6 +53,7 @@ class PageNotes:
         self.annotations = [*self.roots, *(reply.annotation for reply in replies)]
         rows = Annotation.objects.filter(pk__in=[annotation.pk for annotation in self.annotations])
         self.levels = rows.levels_of(caller)
+        self.private = sorted(private_among(self.levels))
         self.copies = Copy.objects.filter(use__annotation__in=self.roots).count()
         self.audiences = audiences_of(caller)
 
@@ -61,7 +62,7 @@ class PageNotes:
         """Changes whenever the answer would, so that most polls render nothing."""
         times = [annotation.modified for annotation in self.annotations]
         facts = (self.caller.pk, self.page, self.images, times, self.levels, self.copies)
-        return hashlib.sha256(repr((facts, self.audiences)).encode()).hexdigest()[:32]
+        return hashlib.sha256(repr((facts, self.audiences, self.private)).encode()).hexdigest()[:32]
 
     def as_json(self) -> Json:
         notes = list(map(self._with_replies, with_targets(self.roots)))
@@ -89,6 +90,7 @@ class PageNotes:
             "tags": body.tags,
             "colour": body.note.colour,
             "relation": relation_of(annotation.w3c or {}),
+            "isPrivate": annotation.pk in self.private,
             "mayEdit": level >= Level.WRITE,
             "mayDelete": level == Level.ALL,
         }

@@ -7,7 +7,7 @@ from annotations.values.regions import as_svg
 from cache_store.formats.base import Facts, Format, Mark
 
 _DOCUMENT = """<!doctype html><html lang="en"><title>Image</title><style>
-div {{ position: relative; width: fit-content; margin: auto }}
+div {{ position: relative; width: {width}; margin: auto }}
 img {{ display: block; max-width: 100% }}
 svg {{ position: absolute; inset: 0; width: 100%; height: 100%; pointer-events: none }}
 g > * {{ fill-opacity: .25; stroke-width: 2; vector-effect: non-scaling-stroke }}
@@ -36,6 +36,7 @@ class Image(Format):
         return format_html(
             _DOCUMENT,
             link=self.file.url,
+            width="fit-content" if size else "auto",  # A drawing without a size would get none.
             view_box=format_html('viewBox="0 0 {} {}"', *size) if size else "",
             regions=format_html_join("", _REGION, regions),
         )

@@ -87,6 +87,15 @@ def test_a_drawn_shape_is_shown_and_leads_to_its_note(site, visit):
     expect(ada.sidebar.locator(".chosen")).to_contain_text("A corner")
 
 
+def test_a_drawing_without_a_size_fills_the_frame(site, visit):
+    drawing = b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 4 3"><circle r="2"/></svg>'
+    tab = visit("ada")
+    tab.goto(f"cached/{cached_copy(site, 'urn:drawing', drawing, 'image/svg+xml')}")
+    image = tab.frame_locator("#copy").locator("img")
+    expect(image).to_be_visible()
+    assert image.bounding_box()["width"] > 400
+
+
 def test_a_file_that_cannot_be_shown_takes_a_note_as_a_whole(site, visit):
     tab = visit("ada")
     tab.goto(f"cached/{cached_copy(site, '', b'%PDF', 'application/pdf')}")
@@ -96,6 +105,7 @@ def test_a_file_that_cannot_be_shown_takes_a_note_as_a_whole(site, visit):
     press(ada.sidebar, "Page")
     ada.save("Read this")
     expect(ada.sidebar.locator("#count")).to_have_text("2 notes")
+    expect(ada.card("Read this").locator(".badge")).to_have_count(0)
     check_page(tab)
 
 

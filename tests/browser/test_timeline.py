@@ -115,6 +115,20 @@ def test_comments_go_each_way_between_the_sidebar_and_elan(visit, elan):
     expect(ada.locator("#selected")).to_contain_text("0:05.000")
 
 
+def test_a_draft_for_one_files_readers_becomes_private_in_another(visit, elan):
+    ada = visit("ada")
+    open_in_reader(ada, file=("owls.eaf", eaf(elan.urn)))
+    segment(ada, "jagen").click()
+    press(ada, "Annotate")
+    sidebar(ada).get_by_label("Note", exact=True).fill("Begun")
+    expect(sidebar(ada).get_by_label("Who sees it")).to_have_value("file")
+    open_in_reader(ada, file=("diary.txt", b"Not for the readers of the transcription."))
+    press(sidebar(ada), "Page")
+    expect(sidebar(ada).get_by_label("Who sees it")).to_have_value("me")
+    save(ada, "Begun")
+    expect(card(ada, "Begun").locator(".badge")).to_have_text("private")
+
+
 def test_a_span_a_tier_and_a_segment_are_chosen_by_mouse_keys_and_address(visit, elan):
     ada = visit("ada")
     open_in_reader(ada, file=("owls.eaf", eaf(elan.urn)))

@@ -137,6 +137,7 @@ export class Cards {
    */
   #said(note, badges) {
     const { actions } = this;
+    const page = `${actions.serverUrl}annotations/${note.id}`;
     // The server has cleaned this HTML, and the sidebar's policy runs no inline script.
     const body = new DOMParser().parseFromString(note.html, "text/html").body;
     const remove = button(this.#doomed === note.id ? "Really delete" : "Delete", () => {
@@ -147,18 +148,21 @@ export class Cards {
     return [
       make("div", { dir: "auto" }, ...body.childNodes),
       badges,
-      make("p", { className: "quiet" }, `${note.author} · ${dates.format(new Date(note.created))}`),
+      make(
+        "p",
+        { className: "quiet" },
+        `${note.author} · `,
+        make("a", { href: page, title: "Open this note" }, dates.format(new Date(note.created))),
+        " ",
+        note.isPrivate && make("span", { className: "badge" }, "private"),
+      ),
       make(
         "div",
         { className: "row" },
         button("Reply", () => actions.reply(note)),
         note.mayEdit && button("Edit", () => actions.edit(note)),
         note.mayDelete && remove,
-        make(
-          "a",
-          { href: `${actions.serverUrl}annotations/${note.id}/permissions` },
-          "Permissions",
-        ),
+        make("a", { href: `${page}/permissions` }, "Permissions"),
       ),
     ];
   }

@@ -111,6 +111,11 @@ export class Drafts {
     const suggested = target.audience ? { audience: target.audience } : {};
     if (!draft)
       return this.begin({ kind: "new", title: "New note", targets: [target], ...suggested });
+    // One file's readers are no choice for another, whose copy they would get.
+    if (draft.audience === "file" && target.time?.copy !== draft.targets[0].time?.copy) {
+      const typed = await instantStore.get(typedKey(draft)).catch(() => null);
+      await this.keepTyped(draft, { ...typed, audience: "me" });
+    }
     await this.update(draft, { targets: [...draft.targets, target] });
     return draft;
   }

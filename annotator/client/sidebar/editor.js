@@ -111,7 +111,7 @@ export class Editor {
             label: this.draft.audience === "me" ? "Only me" : "As you chose last time",
           },
         ];
-    const onFile = this.draft.targets.some(({ time }) => time) ? [AS_THE_FILE] : [];
+    const onFile = this.draft.targets.every(({ time }) => time) ? [AS_THE_FILE] : [];
     select.replaceChildren(
       ...[...onFile, ...offered].map(({ value, label }) => new Option(label, value)),
     );

@@ -30,6 +30,7 @@ import { store } from "./store.js";
  * @property {string[]} tags
  * @property {string} colour
  * @property {string} relation
+ * @property {boolean} isPrivate
  * @property {boolean} mayEdit
  * @property {boolean} mayDelete
  * @property {number} [depth] Of a reply.

@@ -88,14 +88,14 @@ def annotate_sentence(ada, text):
 def sentence_is_intact(ada, text):
     whole = ada.page.locator("#s").text_content()
     assert "wavy" not in ada.highlights(whole)[whole]
-    expect(ada.card(text).locator(".badge")).to_have_count(0)
+    expect(ada.card(text).locator(".targets .badge")).to_have_count(0)
 
 
 def sentence_is_marked_in_copy(tab, site, note):
     tab.goto(f"{site.url}/cached/{note['target']['state']['cached'].split('/')[-2]}")
     card = Researcher(tab).sidebar.locator("article", has_text="shingle")
     expect(card.locator("button.quote")).to_be_visible()
-    expect(card.locator(".badge")).to_have_count(0)
+    expect(card.locator(".targets .badge")).to_have_count(0)
     tab.goto(f"{tab.url}/document")
     marks = tab.locator("mark:not(.changed)")
     expect(marks).to_have_text(["Terns", "breed on the", "shingle."])
@@ -216,6 +216,6 @@ def test_notes_that_quote_hidden_words_are_still_found(site, pages, arrive):
     ada = arrive(f"{pages.url}/older")
     whole = ada.tab.locator("#s").text_content()
     assert "wavy" not in str(ada.highlights(whole, "breed"))
-    expect(ada.sidebar.locator(".badge")).to_have_text(["hidden"])
+    expect(ada.sidebar.locator(".targets .badge")).to_have_text(["hidden"])
     ada.tab.evaluate("document.querySelector('p.off').className = ''")
     ada.highlights(whole, "breed", "Gulls")
