@@ -88,7 +88,7 @@ class PrincipalViewSet(SignedInViewSet):
         principal = fetch_principal(prid)
         return Response(current_principal_element(principal, principal == self.caller))
 
-    @Operation("Find by address", xml("principal"), query={"email": "An address, or a group's handle"})
+    @Operation("Find by address", xml("principal"), query={"email": "Or a group's handle"})
     def find_by_address(self, request: Request) -> Response:
         if not (address := Query(request._request).get("email")):
             raise BadInput("Name the address to look for, as in ?email=name@example.org.")

@@ -1,0 +1,1 @@
+"""What a search means, apart from any database."""
