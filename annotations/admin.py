@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from annotations import models, services
-from annotations.models import Annotation, Grant, Revision, Target, TargetUse
+from annotations.models import Annotation, Grant, Revision, Target, TargetUse, finding
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.services.targets import attach_targets, choose_targets
@@ -235,3 +235,8 @@ class TombstoneAdmin(base.Unchangeable, base.BaseAdmin):
 @admin.register(models.PublicationLog, models.PublicationChange)
 class PublicationAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_display = ["__str__", "number"]
+
+
+@admin.register(finding.Wording, finding.Tagging, finding.Title, finding.Naming)
+class FindingAdmin(base.Derived):
+    pass

@@ -3,6 +3,7 @@ from typing import Any
 from django.dispatch import Signal
 
 from annotations.models import Annotation, Piece, Revision, Target, TargetUse, Tombstone
+from annotations.models.finding import Naming, Title
 from dwan_wire.batches import batched
 from principals.cascading import KEYS_PER_QUERY, after_deleting, unused
 
@@ -35,6 +36,12 @@ def leave_tombstones(rows: list[Annotation], **_: Any) -> None:
 def delete_unused_targets(rows: list[TargetUse], **_: Any) -> None:
     for targets in unused(Target, {use.target_id for use in rows}, "uses"):
         targets.only("pk").delete()
+
+
+@after_deleting(Naming)
+def delete_unused_titles(rows: list[Naming], **_: Any) -> None:
+    for titles in unused(Title, {naming.title_id for naming in rows}, "namings"):
+        titles.only("pk").delete()
 
 
 @after_deleting(Revision)

@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from annotations.models import Annotation, Target, TargetUse
-from annotations.values.text_fragments import text_fragment_in
 from annotations.values.w3c.json_ld import types_of
-from annotations.values.w3c.selectors import first_value
 from principals.access import related_model
 from principals.models import Principal
 
@@ -49,8 +47,7 @@ class ShownTarget:
 
     @property
     def quote(self) -> str:
-        exact = first_value(self.target.selectors, "TextQuoteSelector", "exact")
-        return exact or str(text_fragment_in(self.target.fragment) or "")
+        return self.target.quote
 
 
 def show_targets(annotation: Annotation, visitor: Principal | None) -> list[ShownTarget]:

@@ -9,13 +9,14 @@ import sqlite3
 from collections.abc import Callable
 from typing import Any, Literal
 
-from django.db import connection, connections, transaction
+from django.db import connection, connections
 from django.db.models import Expression, F, Func, IntegerField, Model, Q, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Left, Right
 from django.db.models.lookups import Exact, GreaterThan
 
 from dwan_wire.database.statements import Slot
+from dwan_wire.database.word_index import install_on_sqlite
 
 Position = Literal["contains", "startswith", "endswith"]
 
@@ -75,37 +76,8 @@ def _candidates(model: type[Model], phrase: Any) -> Q:
 
 
 def install_sqlite_indexes(using: str, **_: Any) -> None:
-    """Runs after every migration, since Django drops a table's triggers when it alters it."""
-    database = connections[using]
-    if database.vendor != "sqlite" or not _SQLITE_HAS_TRIGRAMS:
-        return
-    with database.cursor() as cursor:
-        cursor.execute("SELECT name FROM sqlite_master")
-        present = {name for (name,) in cursor.fetchall()}
+    if connections[using].vendor == "sqlite" and _SQLITE_HAS_TRIGRAMS:
         for table, indexes in _INDEXED_COLUMNS.items():
-            # Restoring an earlier backup passes through tables that lack later columns.
-            cursor.execute("SELECT name FROM pragma_table_info(%s)", [table])
-            for column in indexes.keys() & {name for (name,) in cursor.fetchall()}:
-                if f"{indexes[column]}_update" not in present:
-                    with transaction.atomic(using):
-                        for statement in _index_statements(table, column, indexes[column]):
-                            cursor.execute(statement)
-
-
-def _index_statements(table: str, column: str, index: str) -> list[str]:
-    is_there = f"{{0}}.id, {{0}}.{column} WHERE {{0}}.{column} IS NOT NULL;"
-    add = f"INSERT INTO {index}(rowid, {column}) SELECT {is_there.format('new')}"
-    remove = f"INSERT INTO {index}({index}, rowid, {column}) SELECT 'delete', "
-    remove += is_there.format("old")
-    trigger = f"CREATE TRIGGER IF NOT EXISTS {index}"
-    return [
-        f"DROP TABLE IF EXISTS {index}",
-        f"CREATE VIRTUAL TABLE {index} USING fts5({column}, content={table}, content_rowid=id, "
-        "columnsize=0, detail=none, tokenize='trigram case_sensitive 1')",
-        f"{trigger}_insert AFTER INSERT ON {table} WHEN new.{column} IS NOT NULL BEGIN {add} END",
-        f"{trigger}_delete AFTER DELETE ON {table} BEGIN {remove} END",
-        f"{trigger}_update AFTER UPDATE OF {column} ON {table} "
-        f"WHEN old.{column} IS NOT new.{column} BEGIN {remove} {add} END",
-        f"INSERT INTO {index}(rowid, {column}) "
-        f"SELECT id, {column} FROM {table} WHERE {column} IS NOT NULL",
-    ]
+            for column, index in indexes.items():
+                tokenizer = "trigram case_sensitive 1"
+                install_on_sqlite(connections[using], table, column, index, tokenizer)

@@ -12,7 +12,7 @@ from django.db import connection
 from django.db.models import Q
 
 from annotations.models import Annotation
-from annotations.search.filters import has_target
+from annotations.search.targets import has_target
 from annotations.services.content import create_annotation
 from annotations.services.steps import Written, lock_for_change, save_content
 from annotations.values import coltime

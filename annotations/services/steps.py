@@ -5,6 +5,7 @@ from uuid import UUID
 
 from annotations.lookups import grants_of
 from annotations.models import Annotation, Target
+from annotations.services.indexing import index_again, index_new
 from annotations.services.revisions import revision_of, store_revisions
 from annotations.services.revoking import only_revokes
 from annotations.signals import annotation_changed
@@ -52,6 +53,10 @@ def record(
     revision = revision_of(actor, annotation, targets, grants_of(annotation))
     added = store_revisions(revision) + annotation.uncharged_bytes
     annotation.uncharged_bytes = 0
+    if targets is not None and is_new:
+        index_new((annotation, targets))
+    elif targets is not None:
+        index_again(annotation, targets)
     annotation_changed.send(
         Annotation, actor=actor, annotation=annotation, revision=revision, is_new=is_new
     )

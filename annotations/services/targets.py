@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from annotations.models import Annotation, Target, TargetUse
+from annotations.services.indexing import name_by_labels
 from annotations.signals import targets_created, targets_reused
 from annotations.values.drafts import TargetDraft
 from annotations.values.w3c.selectors import relinked
@@ -70,6 +71,7 @@ def attach_targets(
         use.is_reuse = use.target_id in existing
         use.measure()
     insert(*added)
+    name_by_labels(added)
     if reused := [use for use in added if use.is_reuse]:
         targets_reused.send(TargetUse, author=actor, uses=reused)
     annotation.uncharged_bytes += sum(use.counted_bytes for use in added)

@@ -92,6 +92,13 @@ class Undeletable:
         return False
 
 
+class Derived(Unchangeable, Undeletable, BaseAdmin):
+    """Rows that follow others. There is nothing to do with them, so the index leaves them out."""
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return False
+
+
 class ExistingRows(admin.TabularInline):
     """Shows relations read-only, because an autocomplete field costs a query in every row."""
 

@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
+from annotations.models import finding  # noqa: F401
 from annotations.values import coltime, links
 from annotations.values.bodies import Body
 from annotations.values.drafts import TargetDraft
@@ -13,6 +14,7 @@ from annotations.values.notes import colour_of, note_in
 from annotations.values.passage_status import PassageStatus
 from annotations.values.pieces import LONG_TEXT
 from annotations.values.regions import Shape, shapes_in
+from annotations.values.sources import quote_in
 from annotations.values.w3c.bodies import further_comments, tags_of, with_content
 from annotations.values.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
@@ -192,6 +194,10 @@ class Target(models.Model):
     @property
     def fragment(self) -> str:
         return self.link.partition("#")[2]
+
+    @property
+    def quote(self) -> str:
+        return quote_in(self.link, self.w3c)
 
     @property
     def selectors(self) -> list[dict[str, Any]]:

@@ -1,0 +1,89 @@
+"""What annotations are found and named by. Every write derives these rows from its content."""
+
+from typing import Self
+
+from django.db import models
+from django.db.models import OuterRef
+
+from dwan_wire.database.subqueries import has_row
+from principals.access import related_model
+from principals.models import Principal
+
+
+class Worded(models.Model):
+    """Its `words` are indexed. A migration makes PostgreSQL's index with `index_operation`."""
+
+    words = models.TextField(editable=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.words[:80]
+
+
+class Wording(Worded):
+    """A `Part` of what an annotation says."""
+
+    annotation = models.ForeignKey("Annotation", models.CASCADE, related_name="wordings")
+    heading_end = models.PositiveIntegerField()
+    quote_end = models.PositiveIntegerField()
+    shows_address = models.BooleanField(default=False, help_text="It is only for the signed in.")
+
+
+class Tagging(models.Model):
+    annotation = models.ForeignKey("Annotation", models.CASCADE, related_name="taggings")
+    name = models.TextField()
+    key = models.CharField(max_length=100, db_index=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class TitleQuerySet(models.QuerySet["Title"]):
+    def readable(self, principal: Principal | None) -> Self:
+        return self.filter(has_row(self.namings_for(principal)))
+
+    def namings_for(self, principal: Principal | None) -> models.QuerySet["Naming"]:
+        """Those of the outer title that come with an annotation which `principal` can read."""
+        annotations = related_model(Wording, "annotation").objects.accessible(principal)
+        return Naming.objects.filter(
+            has_row(annotations.filter(pk=OuterRef("use__annotation"))),
+            title=OuterRef("pk"),
+            use__position__isnull=False,
+        )
+
+
+class Title(Worded):
+    """One of the names that a page has been given. It is no page's row, and nobody can edit it."""
+
+    page_hash = models.CharField(max_length=32)
+    text = models.TextField()
+    shows_address = models.BooleanField(default=False)
+
+    objects = TitleQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["page_hash"], name="title_by_page")]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Naming(models.Model):
+    """An annotation's target, or a copy of that, gives a title. Only its readers learn of it."""
+
+    class Kind(models.IntegerChoices):
+        """The better come later."""
+
+        FILE_NAME = 0
+        LABEL = 1
+        CONTENT = 2
+
+    title = models.ForeignKey(Title, models.PROTECT, related_name="namings")
+    use = models.ForeignKey("TargetUse", models.CASCADE, related_name="namings")
+    kind = models.PositiveSmallIntegerField(choices=Kind)
+    cached_key = models.BigIntegerField(null=True, db_index=True, help_text="Of the giving copy.")
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} of use {self.use_id}"

@@ -1,0 +1,33 @@
+"""Looking for a word or phrase in rows that have `words`."""
+
+from typing import Any
+
+from django.apps import apps
+from django.db import connections
+from django.db.models import Expression, F, Q, QuerySet, Value
+from django.db.models.functions import StrIndex
+from django.db.models.lookups import GreaterThan
+
+from annotations.models.finding import Worded
+from annotations.values.searching.words import Sought
+from dwan_wire.database.word_index import has_keys, install_on_sqlite
+
+_WORDS = F("words")
+
+
+def holds(sought: Sought, words: F | Expression = _WORDS) -> Q:
+    """What decides a match, in the same way on both databases. It uses no index."""
+    return Q(GreaterThan(StrIndex(words, Value(sought.needle)), 0))
+
+
+def candidates(model: Any, sought: Sought) -> QuerySet:
+    """Through the index, all rows that hold it, and perhaps some more."""
+    return model.objects.filter(has_keys(model._meta.db_table, sought.keys))
+
+
+def install_sqlite_word_indexes(using: str, **_: Any) -> None:
+    if connections[using].vendor == "sqlite":
+        for model in apps.get_models():
+            if issubclass(model, Worded):
+                table = model._meta.db_table
+                install_on_sqlite(connections[using], table, "words", f"{table}_words", "ascii")

@@ -1,0 +1,33 @@
+"""Subqueries that run as they are written.
+
+A planner cannot tell how many rows hold a word. Where it guesses, it may read a whole table.
+"""
+
+from typing import Any
+
+from django.db.models import BooleanField, F, Func, Q, QuerySet, Subquery, Value
+
+
+class _IsThere(Func):
+    template = "CASE WHEN %(expressions)s IS NULL THEN FALSE ELSE TRUE END"
+    output_field = BooleanField()
+
+
+class _Among(Func):
+    template, arg_joiner = "%(expressions)s", " IN "
+    output_field = BooleanField()
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        return self.as_sql(
+            compiler, connection, template="%(expressions)s)", arg_joiner=" = ANY(ARRAY"
+        )
+
+
+def has_row(correlated: QuerySet) -> Q:
+    """As `Exists`, but asked for each outer row, and only once the query has got to that."""
+    return Q(_IsThere(Subquery(correlated.order_by().values(one=Value(1))[:1])))
+
+
+def among(field: str, few: QuerySet) -> Q:
+    """As `__in`, but `few` is run first, and its values are then looked up in the field's index."""
+    return Q(_Among(F(field), Subquery(few)))
