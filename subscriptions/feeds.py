@@ -1,6 +1,7 @@
 """The newest results of a search, as Atom."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -47,7 +48,8 @@ class FeedViewSet(DwanViewSet):
             title = str(notebooks[0])
         form, asked = SearchForm(request.GET, notebooks), read_request(Query(request._request))
         form.check()
-        found = search(reader, form.filters()) & search(reader, asked.filters)
+        found = search(reader, form.filters(), None if asked.xpath else _ENTRIES)
+        found &= search(reader, replace(asked.filters, q=""))
         found = found.order_by("-created", "-pk")
         if asked.xpath:
             matching = matching_keys(found, asked.xpath, str if reader else masked_xml)

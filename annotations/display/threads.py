@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from annotations.display.bodies import ShownBody, show_body
 from annotations.models import Annotation, TargetUse
-from annotations.search.filters import has_target
+from annotations.search.targets import has_target
 from principals.models import Principal
 
 _MAX_REPLIES = 500

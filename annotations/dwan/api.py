@@ -10,7 +10,7 @@ from annotations.dwan import reading, wired_marker, writing
 from annotations.dwan.elan import for_elan, is_elan_comment
 from annotations.dwan.listing import FILTERS, list_annotations
 from annotations.models import Annotation, Target, TargetUse
-from annotations.search.filters import on_page
+from annotations.search.targets import on_page
 from annotations.services import Written
 from annotations.w3c.responses import LINKED_DATA, MEDIA_TYPES, linked_data_response
 from annotations.w3c.writing import document_of, with_targets

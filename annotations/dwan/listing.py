@@ -13,7 +13,8 @@ from django.http import HttpRequest
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, PassageStatus
 from annotations.search.compiled import quick_keys
-from annotations.search.filters import ACCESS_MODES, MATCH_MODES, Filters, search
+from annotations.search.filters import ACCESS_MODES, Filters, search
+from annotations.search.targets import MATCH_MODES
 from annotations.search.xpath import XPathFilter, matching_keys
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import referenced_id
@@ -25,6 +26,7 @@ from principals.models import Principal
 FILTERS = {
     "link": "A target's link",
     "matchMode": one_of(MATCH_MODES, "How to compare link"),
+    "q": 'Words, "a phrase", -word, tag:, user:, group:, site:, quote:, since: and until:',
     "text": "Part of the headline or body",
     "access": one_of(ACCESS_MODES, "The caller's least level"),
     "owner": "A principal's id or href",
@@ -68,7 +70,8 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
         raise
     if not (wanted.xpath or wanted.limit or wanted.after_cursor):
         return Listing(_all_keys(caller, wanted.filters))
-    found = search(caller, wanted.filters).filter(wanted.after_cursor).order_by("created", "pk")
+    found = search(caller, wanted.filters, None if wanted.xpath else wanted.limit)
+    found = found.filter(wanted.after_cursor).order_by("created", "pk")
     if wanted.xpath:
         keys = matching_keys(found, wanted.xpath)
     else:
@@ -107,6 +110,7 @@ def read_request(query: Query) -> ListRequest:
         link=query.get("link") or "",
         match_mode=query.choice("matchMode", MATCH_MODES, default=""),
         text=query.get("text") or "",
+        q=query.get("q") or "",
         access=query.choice("access", ACCESS_MODES, default="read"),
         owner=owner_id,
         status=query.choice("status", PassageStatus.values, default=""),

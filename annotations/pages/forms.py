@@ -67,10 +67,8 @@ class SearchForm(PageForm):
 
     def filters(self) -> Filters:
         values = self.cleaned_data
-        is_link = values["q"].startswith(("http://", "https://", "urn:", "hdl:"))
         return Filters(
-            link=values["q"] if is_link else "",
-            text="" if is_link else values["q"],
+            q=values["q"],
             access={"mine": "owner", "shared": "shared"}.get(values["show"], "read"),
             status=values["passage"],
             site=values["site"],

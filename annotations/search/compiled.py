@@ -6,8 +6,9 @@ from functools import cache
 from django.db.models import Q, QuerySet
 
 from annotations.models import Annotation
-from annotations.search.filters import Filters, has_target, match_mode_of
+from annotations.search.filters import Filters, match_mode_of
 from annotations.search.substrings import has_term, index_phrase
+from annotations.search.targets import has_target
 from annotations.values import links
 from dwan_wire.database.statements import Statement, text_slot
 from dwan_wire.text import fold

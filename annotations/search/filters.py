@@ -1,7 +1,6 @@
 """The filters of a search, applied on top of the access rule."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
@@ -10,32 +9,23 @@ from django.db.models import Case, F, Q, TextField, Value, When
 from django.db.models.functions import Concat
 
 from annotations.access import AnnotationQuerySet
-from annotations.models import Annotation, Target, TargetUse
+from annotations.models import Annotation, TargetUse
+from annotations.search.planning import meeting
 from annotations.search.strangers import still_matching
-from annotations.search.substrings import Position, has_substring
-from annotations.values import links
-from annotations.values.email_masking import masked
+from annotations.search.substrings import has_substring
+from annotations.search.targets import has_target, site_named, with_link
+from annotations.search.terms import criteria_for
+from annotations.values.searching.language import parse
 from dwan_wire.text import fold
-from principals.access import NOTHING, related_model
+from principals.access import related_model
 from principals.models import Principal
 
-_POSITIONS: dict[str, Position] = {
-    "starts_with": "startswith",
-    "ends_with": "endswith",
-    "contains": "contains",
-}
-_MATCHERS: dict[str, Callable[[str, str], bool]] = {
-    "starts_with": str.startswith,
-    "ends_with": str.endswith,
-    "contains": str.__contains__,
-}
 # A long note keeps its headline and tags in a column of their own.
 _WHOLE_TEXT = Case(
     When(short_search_text=None, then="search_text"),
     default=Concat("short_search_text", Value("\n"), "search_text", output_field=TextField()),
     output_field=TextField(),
 )
-MATCH_MODES = ("exact", *_POSITIONS)
 ACCESS_MODES = ("read", "write", "owner")
 
 
@@ -52,18 +42,19 @@ class Filters:
     status: str = ""
     site: str = ""
     notebook: UUID | None = None
+    q: str = ""
+    """In the search language."""
 
 
-def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
+def search(
+    principal: Principal | None, filters: Filters, wanted: int | None = None
+) -> AnnotationQuerySet:
+    """`wanted` is how many will be read, if not all. It changes the plan, and never the result."""
     found = _accessible(principal, filters.access)
     if filters.link:
         found = found.filter(with_link(principal, filters.link, match_mode_of(filters)))
-    if term := fold(filters.text):
-        found = found.filter(has_substring(Annotation, term))
-        if principal is None:
-            found = found.alias(whole_text=_WHOLE_TEXT)
-            whole = found.annotate(whole_text=F("whole_text"))
-            found = found.filter(still_matching(whole, "whole_text", lambda text: term in text))
+    found = _with_text(found, principal, filters.text)
+    found = matching(found, principal, filters.q, wanted)
     if filters.status:
         found = found.filter(
             pk__in=TargetUse.objects.current().filter(status=filters.status).values("annotation")
@@ -81,17 +72,25 @@ def search(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
     return found.filter(**{name: value for name, value in conditions.items() if value})
 
 
-def has_target(condition: Q) -> Q:
-    """Annotations with a current target that meets the condition."""
-    uses = TargetUse.objects.current().filter(target__in=Target.objects.filter(condition))
-    return Q(pk__in=uses.values("annotation"))
+def matching(
+    found: AnnotationQuerySet, principal: Principal | None, q: str, wanted: int | None = None
+) -> AnnotationQuerySet:
+    if terms := parse(q):
+        return meeting(found, criteria_for(terms, principal), wanted)
+    return _with_text(found, principal, q)  # Signs alone, such as "?!", are sought as they are.
 
 
-def on_page(link: str) -> Q:
-    """Targets on the same page. An annotation is one page, by whichever href it is named."""
-    if uuid := links.annotation_id_in(link):
-        return Q(annotation_uuid=uuid)
-    return Q(page_hash=links.page_hash(link))
+def _with_text(
+    found: AnnotationQuerySet, principal: Principal | None, text: str
+) -> AnnotationQuerySet:
+    if not (term := fold(text)):
+        return found
+    found = found.filter(has_substring(Annotation, term))
+    if principal is None:
+        found = found.alias(whole_text=_WHOLE_TEXT)
+        whole = found.annotate(whole_text=F("whole_text"))
+        found = found.filter(still_matching(whole, "whole_text", lambda text: term in text))
+    return found
 
 
 def _accessible(principal: Principal | None, access: str) -> AnnotationQuerySet:
@@ -112,20 +111,8 @@ def match_mode_of(filters: Filters) -> str:
     return filters.match_mode or ("exact" if has_scheme else "contains")
 
 
-def with_link(principal: Principal | None, link: str, mode: str = "exact") -> Q:
-    if mode == "exact":
-        page = links.page_key(link)
-        return has_target(on_page(link)) if principal or masked(page) == page else NOTHING
-    condition = has_substring(Target, link, _POSITIONS[mode])
-    if principal is None:
-        found = Target.objects.readable(None).filter(condition)
-        condition &= still_matching(found, "link", lambda shown: _MATCHERS[mode](shown, link))
-    return has_target(condition)
-
-
 def _on_site(name: str) -> Q:
-    """By a host name or any of its URLs, with or without www."""
-    site = links.site_of(name if "://" in name else f"http://{name}").removeprefix("www.")
+    site = site_named(name)
     return Q(site__in=[site, f"www.{site}"] if site else [])
 
 

@@ -15,7 +15,8 @@ from rest_framework.request import Request
 from annotations import services
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, Tombstone
-from annotations.search.filters import with_link
+from annotations.search.filters import matching
+from annotations.search.targets import with_link
 from annotations.values.drafts import Draft
 from annotations.values.email_masking import masked_json
 from annotations.values.w3c.json_ld import Json
@@ -47,6 +48,7 @@ _LEVELS = [level.label for level in Level]
 CREATING = {"public": one_of(_LEVELS, "The level for everyone who is signed in")}
 LISTING = {
     "target": "Only annotations on this page",
+    "q": "Only those that this search finds",
     "page": number(0, "A page of the list"),
     "iris": one_of("01", "List ids instead of whole annotations"),
 }
@@ -151,11 +153,14 @@ class ContainerViewSet(W3CViewSet):
         page, target = query.number("page", minimum=0), query.get("target")
         if target:
             annotations = annotations.filter(with_link(self.visitor, target))
+        if q := query.get("q"):
+            annotations = matching(annotations, self.visitor, q)
         # A page's URL says what it holds, so that following a link needs no header.
         prefers_iris = page is None and "#PreferContainedIRIs" in prefer
         only_iris = query.choice("iris", ("0", "1"), default=str(int(prefers_iris))) == "1"
         path = self.request.path.rstrip("/") + "/"
-        container = Container(annotations, label, self.origin, path, target, only_iris)
+        filters = {"target": target, "q": q}
+        container = Container(annotations, label, self.origin, path, filters, only_iris)
         minimal = "#PreferMinimalContainer" in prefer
         whole = container.description(minimal=minimal) if page is None else container.page(page)
         document = self.shown(whole)

@@ -22,11 +22,11 @@ class Container:
     label: str
     origin: str
     path: str
-    target: str | None
+    filters: dict[str, str | None]
     only_iris: bool
 
     def url(self, page: int | None = None) -> str:
-        given = {"target": self.target, "iris": 1 if self.only_iris else None, "page": page}
+        given = self.filters | {"iris": 1 if self.only_iris else None, "page": page}
         query = urlencode({name: value for name, value in given.items() if value is not None})
         return f"{self.origin}{self.path}{'?' * bool(query)}{query}"
 

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 
 from annotations.access import TargetUseQuerySet
 from annotations.models import PassageStatus, Target, TargetUse
-from annotations.search.filters import on_page
+from annotations.search.targets import on_page
 from annotations.values.addresses.address import Address
 from annotations.values.notes import note_in
 from cache_store.contents import open_copy, text_in

@@ -30,13 +30,14 @@ class Command(BaseCommand):
         parser.add_argument("--notebook", metavar="ID", type=UUID, help="only what is filed there")
         parser.add_argument("--link", default="", type=clean_text, help="only those on this page")
         parser.add_argument("--text", default="", type=clean_text, help="only those with this text")
+        parser.add_argument("--q", default="", type=clean_text, help="only those that this finds")
 
     def handle(self, *args: Any, file: str, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
         reader = account_named(options["reader"]) if options["reader"] else Principal(is_admin=True)
         filters = Filters(
             owner=account_named(options["owner"]).uuid if options["owner"] else None,
-            **{name: options[name] for name in ("notebook", "link", "text")},
+            **{name: options[name] for name in ("notebook", "link", "text", "q")},
         )
         name = options["format"] or _BY_EXTENSION.get(Path(file).suffix.lower(), "json")
         found = search(reader, filters).order_by("created", "pk")

@@ -1,0 +1,132 @@
+"""What each term of the search language asks of an annotation."""
+
+from collections.abc import Callable
+
+from django.db.models import F, OuterRef, Q, QuerySet
+from django.db.models.functions import Substr
+from django.utils import timezone
+
+from annotations.models import Annotation, Grant, Target, TargetUse
+from annotations.models.finding import Tagging, Title, Wording
+from annotations.search.planning import Criterion
+from annotations.search.targets import has_target, site_named, with_link
+from annotations.search.words import candidates, holds
+from annotations.values.email_masking import masked
+from annotations.values.searching.language import Term, period_of, tag_key
+from annotations.values.searching.wording import section_of
+from annotations.values.searching.words import Sought
+from dwan_wire.database.subqueries import among, has_row
+from principals.access import NOTHING, related_model
+from principals.levels import Level
+from principals.models import Principal
+
+_QUOTES = Substr("words", F("heading_end") + 1, F("quote_end") - F("heading_end"))
+_MOST_NAMESAKES = 500
+
+
+def criteria_for(terms: list[Term], reader: Principal | None) -> list[Criterion]:
+    """The longest first, since they tend to be the rarest."""
+    ordered = sorted(terms, key=lambda term: -len(term.value))
+    criteria = ((term, _KINDS[term.kind](term, reader)) for term in ordered)
+    return [each.negated() if term.is_negated else each for term, each in criteria]
+
+
+def in_title(sought: Sought, reader: Principal | None) -> Criterion:
+    """One that `reader` knows for any of the annotation's pages."""
+    titles = Title.objects.filter(holds(sought), _open_to(reader)).readable(reader)
+    is_named = has_row(titles.filter(page_hash=OuterRef("target__page_hash")))
+    named = TargetUse.objects.current().filter(is_named, annotation=OuterRef("pk"))
+    pages = candidates(Title, sought).values("page_hash")
+    targets = Target.objects.filter(among("page_hash", pages))
+    on_those_pages = TargetUse.objects.filter(among("target", targets.values("pk")))
+    return Criterion(has_row(named), on_those_pages.values("annotation"))
+
+
+def _words(term: Term, reader: Principal | None) -> Criterion:
+    title = in_title(term.sought, reader)
+    said = candidates(Wording, term.sought).values("annotation")
+    assert title.candidates is not None
+    return Criterion(
+        _says(holds(term.sought), reader) | title.check, said.union(title.candidates, all=True)
+    )
+
+
+def _quote(term: Term, reader: Principal | None) -> Criterion:
+    said = candidates(Wording, term.sought).values("annotation")
+    return Criterion(_says(holds(term.sought, _QUOTES), reader), said)
+
+
+def _says(condition: Q, reader: Principal | None) -> Q:
+    return has_row(Wording.objects.filter(condition, _open_to(reader), annotation=OuterRef("pk")))
+
+
+def _open_to(reader: Principal | None) -> Q:
+    return Q() if reader else Q(shows_address=False)
+
+
+def _tag(term: Term, reader: Principal | None) -> Criterion:
+    key = tag_key(term.value)
+    if reader is None and masked(key) != key:
+        return Criterion(NOTHING)
+    tagged = Tagging.objects.filter(key=key)
+    # Found from the annotation, since the tag may be on very many.
+    own = Tagging.objects.filter(annotation=OuterRef("pk")).alias(whole=Substr("key", 1))
+    return Criterion(has_row(own.filter(whole=key)), tagged.values("annotation"))
+
+
+def _user(term: Term, reader: Principal | None) -> Criterion:
+    if reader and term.value.lower() == "me":
+        return Criterion(Q(owner=reader.pk))
+    return Criterion(Q(owner__in=_called(term, Principal.objects.people(), reader)))
+
+
+def _group(term: Term, reader: Principal | None) -> Criterion:
+    """Shared with it, directly or in a notebook. Grants are not shown without a sign-in."""
+    if reader is None:
+        return Criterion(NOTHING)
+    groups = _called(term, Principal.objects.filter(is_group=True), reader)
+    granted = Grant.objects.filter(principal__in=groups, level__gte=Level.READ)
+    filing = related_model(Annotation, "filings")
+    notebooks = related_model(filing, "notebook").objects.accessible(reader)
+    theirs = notebooks.filter(grants__principal__in=groups, grants__level__gte=Level.READ)
+    filed = filing.objects.filter(notebook__in=theirs)
+    return Criterion(Q(pk__in=granted.values("annotation").union(filed.values("annotation"))))
+
+
+def _called(term: Term, principals: QuerySet[Principal], reader: Principal | None) -> list[int]:
+    """By login or address, or else by whole words of the name."""
+    if reader:
+        known = Q(username_key=term.value.casefold())
+        known |= Q(email_key=term.value.lower(), email_confirmed=True)
+        if keys := list(principals.filter(known).values_list("pk", flat=True)):
+            return keys
+    if not (words := Sought(term.value, is_exact=True)).words:
+        return []
+    everyone = principals.only("username", "display_name").iterator()
+    named = [each.pk for each in everyone if words.needle in section_of(each.public_name)]
+    return named[:_MOST_NAMESAKES]
+
+
+def _site(term: Term, _: Principal | None) -> Criterion:
+    site = site_named(term.value)
+    return Criterion(has_target(Q(site=site) | Q(site__endswith=f".{site}")) if site else NOTHING)
+
+
+def _time(term: Term, _: Principal | None) -> Criterion:
+    period = period_of(term.value, timezone.get_current_timezone())
+    assert period is not None
+    start, end = period
+    return Criterion(Q(created__gte=start) if term.kind == "since" else Q(created__lt=end))
+
+
+_KINDS: dict[str, Callable[[Term, Principal | None], Criterion]] = {
+    "words": _words,
+    "quote": _quote,
+    "tag": _tag,
+    "user": _user,
+    "group": _group,
+    "site": _site,
+    "since": _time,
+    "until": _time,
+    "link": lambda term, reader: Criterion(with_link(reader, term.value)),
+}
