@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.template.defaultfilters import filesizeformat
 from django.utils.html import format_html
 
-from cache_store.models import Blob, CachedRepresentation, Copy, Fetch, FileHold
+from cache_store.models import Blob, CachedRepresentation, Copy, CopyFacts, Extract, Fetch, FileHold
 from principals.admin import base
 
 
@@ -21,13 +21,16 @@ class Copies(base.Unchangeable, base.Undeletable, base.ExistingRows):
 @admin.register(CachedRepresentation)
 class CachedRepresentationAdmin(base.Unchangeable, base.BaseAdmin):
     href_kind = "cached"
-    list_display = ["uuid", "media_type", "size", "tool", "uploader", "created"]
-    list_select_related = ["blob", "uploader"]
+    list_display = ["uuid", "title", "media_type", "size", "tool", "uploader", "created"]
+    list_select_related = ["blob", "uploader", "facts"]
     list_filter = ["created"]
     search_fields = ["media_type", "tool", "uploader__username", "blob__sha256"]
     fields = ["content", "media_type", "charset", "tool", "kind", "blob", "uploader", "created"]
-    fields += ["file_name", "format", "timed_kind", "elan_urn"]
+    fields += ["title", "file_name", "format", "timed_kind", "elan_urn"]
     inlines = [Copies]
+
+    def title(self, cached: CachedRepresentation) -> str:
+        return cached.title
 
     @admin.display(ordering="blob__size")
     def size(self, cached: CachedRepresentation) -> str:
@@ -90,3 +93,8 @@ class FetchAdmin(base.Unchangeable, base.BaseAdmin):
 @admin.register(FileHold)
 class FileHoldAdmin(base.Unchangeable, base.BaseAdmin):
     list_display = ["expires"]
+
+
+@admin.register(CopyFacts, Extract)
+class FactsAdmin(base.Derived):
+    pass

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from annotations.models import Target
 from cache_store import services, uploads
 from cache_store.capture.pages import completed
+from cache_store.contents import required_text_of
 from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
@@ -62,6 +63,10 @@ class CachedRepresentationViewSet(SignedInViewSet):
     @Operation("Its bytes", FILE, statuses=(200, 206))
     def stream(self, request: Request, cid: str) -> HttpResponseBase:
         return file_response(request._request, self._fetch(cid))
+
+    @Operation("The text that offsets count in", TEXT)
+    def text(self, request: Request, cid: str) -> HttpResponse:
+        return text_response(required_text_of(self._fetch(cid)).text)
 
     @Operation("Its image", FILE, statuses=(200, 206))
     def image(self, request: Request, cid: str) -> HttpResponseBase:

@@ -14,6 +14,7 @@ from cache_store.passages.jobs import read_seen_text, read_text
 from cache_store.remapping.page_text import PageText
 from cache_store.resources import Resource
 from dwan_wire.confinement.pool import TooCostly, confined
+from dwan_wire.errors import NotAcceptable
 from dwan_wire.limits import check_limit
 
 
@@ -47,6 +48,14 @@ def text_in(opened: Format) -> PageText | None:
 
 def text_of(cached: CachedRepresentation) -> PageText | None:
     return text_in(open_copy(cached))
+
+
+def required_text_of(cached: CachedRepresentation) -> PageText:
+    if (text := text_of(cached)) is None:
+        raise NotAcceptable(
+            f"This {format_of(cached).label} has no text. Get {cached.href}/stream."
+        )
+    return text
 
 
 def may_hold_an_address(cached: CachedRepresentation) -> bool:

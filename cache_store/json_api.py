@@ -7,21 +7,23 @@ from rest_framework.response import Response
 
 from annotations.models import Target
 from cache_store.capture.pages import capture
-from cache_store.contents import FileText
+from cache_store.contents import FileText, text_of
 from cache_store.formats.html.page import Html
+from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import Remapped, remap, uses_shown_at
 from cache_store.remapping.page_text import PageText
 from cache_store.resources import Resource
 from cache_store.uploads import FOR_ANNOTATION, named_annotation
-from dwan_wire.errors import BadInput
-from dwan_wire.hrefs import parse_id
+from dwan_wire.errors import BadInput, quoted
+from dwan_wire.hrefs import parse_id, referenced_id
 from dwan_wire.http.describing import Operation, content, json_of, shape
 from dwan_wire.http.json_parsing import read_json
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
 from principals.api import JsonViewSet
+from principals.models import Principal
 
-_PAGE = shape("link", text=NotRequired[str], html=NotRequired[str])
+_PAGE = shape("link", text=NotRequired[str], html=NotRequired[str], cached=NotRequired[str])
 _SENT = content("application/json", schema=_PAGE, example={"link": "urn:a", "text": "Owls hunt."})
 _PLACE = shape(start=int | None, end=int | None, exact=str | None, cached=str | None)
 _RESULT = shape("annotation", "target", "status", "original", like=_PLACE)
@@ -35,7 +37,7 @@ class PagesViewSet(JsonViewSet):
     @Operation("Find a page's passages in its present text", REMAPPED, _SENT)
     def remap(self, request: Request) -> Response:
         # Nothing is dropped from the text, because the offsets count in it as it was given.
-        link, page = _read_page(read_json(request._request, cleaned=False))
+        link, page = _read_page(self.caller, read_json(request._request, cleaned=False))
         found = remap(uses_shown_at(link).readable(self.caller), page)
         return Response({"results": list(map(remapped_json, found))})
 
@@ -47,18 +49,30 @@ class PagesViewSet(JsonViewSet):
         return Response(details, headers={"Location": cached.href})
 
 
-def _read_page(sent: Any) -> tuple[str, PageText]:
+def _read_page(caller: Principal, sent: Any) -> tuple[str, PageText]:
     if not isinstance(sent, dict) or not isinstance(sent.get("link"), str):
-        raise BadInput('Send an object with the page\'s "link", and its "text" or "html".')
-    given = [name for name in ("text", "html") if sent.get(name) is not None]
+        raise BadInput(
+            'Send an object with the page\'s "link", and its "text", "html" or "cached".'
+        )
+    given = [name for name in ("text", "html", "cached") if sent.get(name) is not None]
     if len(given) != 1 or not isinstance(content := sent[given[0]], str):
-        raise BadInput('Send the page as a string in either "text" or "html".')
+        raise BadInput(
+            'Send the page as a string in either "text" or "html", or a copy as "cached".'
+        )
     link = clean_text(sent["link"])
     check_limit("DWAN_MAX_LINK_BYTES", len(link.encode()), "The link")
     if given == ["html"]:
         page = Resource(link, "text/html", "utf-8", clean_text(content).encode())
         return link, FileText(Html(page))
-    return link, PageText(content)
+    return link, _text_of_copy(caller, content) if given == ["cached"] else PageText(content)
+
+
+def _text_of_copy(caller: Principal, reference: str) -> PageText:
+    if not (uuid := referenced_id("cached", reference)):
+        raise BadInput(f"{quoted(reference)} is not the id or href of a cached copy.")
+    if (text := text_of(CachedRepresentation.objects.fetch(caller, uuid))) is None:
+        raise BadInput(f"The copy {uuid} has no text in which to find passages.")
+    return text
 
 
 def remapped_json(found: Remapped) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+import zlib
 from typing import Self
 from uuid import UUID
 
@@ -6,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from annotations.access import TargetUseQuerySet
 from annotations.models import TargetUse
+from annotations.models.finding import Worded
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import Forbidden, NotFound
 from principals.models import Counted, Principal
@@ -39,6 +41,39 @@ class TimedKind(models.TextChoices):
     TRANSCRIPTION = "transcription"
     AUDIO = "audio", "Recording"
     VIDEO = "video"
+
+
+class CopyFacts(models.Model):
+    """Read once for all the copies that have the same bytes, and that read them in the same way."""
+
+    blob = models.ForeignKey(Blob, models.CASCADE, related_name="facts", db_index=False)
+    read_as = models.CharField(max_length=80)
+    title = models.TextField(blank=True)
+    authors = models.JSONField(default=list)
+    date = models.CharField(max_length=10, blank=True)
+    doi = models.CharField("DOI", max_length=300, blank=True)
+    language = models.CharField(max_length=35, blank=True)
+    pdf_link = models.TextField("link to the PDF", blank=True)
+    size = models.PositiveBigIntegerField(default=0, help_text="Of its extracts' words, in bytes.")
+
+    class Meta:
+        verbose_name_plural = "copy facts"
+        constraints = [models.UniqueConstraint(fields=["blob", "read_as"], name="read_once")]
+        indexes = [models.Index(fields=["doi"], name="facts_by_doi")]
+
+    def __str__(self) -> str:
+        return self.title or self.read_as
+
+
+class Extract(Worded):
+    """A stretch of a copy's text."""
+
+    facts = models.ForeignKey(CopyFacts, models.CASCADE, related_name="extracts")
+    packed = models.BinaryField(help_text="As it was written, compressed.")
+
+    @property
+    def text(self) -> str:
+        return zlib.decompress(self.packed).decode()
 
 
 class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
@@ -77,10 +112,19 @@ class CachedRepresentation(Counted):
     timed_kind = models.CharField("runs in time as", max_length=13, choices=TimedKind, blank=True)
     elan_urn = models.CharField("ELAN URN", max_length=200, blank=True)
 
+    # They go with the blob, which outlives every cached representation that has it.
+    facts = models.ForeignKey(CopyFacts, models.DO_NOTHING, null=True, related_name="cached")
+    pdf_page = models.CharField(  # noqa: DJ001
+        max_length=32, null=True, help_text="The hash of the page that it names as its PDF."
+    )
+
     objects = CachedQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["elan_urn"], name="cached_by_elan_urn")]
+        indexes = [
+            models.Index(fields=["elan_urn"], name="cached_by_elan_urn"),
+            models.Index(fields=["pdf_page"], name="cached_by_pdf_page"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.media_type[:60]} of {timestamps.format_time(self.created)}"
@@ -88,6 +132,10 @@ class CachedRepresentation(Counted):
     @property
     def href(self) -> str:
         return hrefs.href("cached", self.uuid)
+
+    @property
+    def title(self) -> str:
+        return (self.facts.title if self.facts else "") or self.file_name
 
     @property
     def payer_key(self) -> int | None:

@@ -3,16 +3,20 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.db.models.signals import pre_save
 from django.dispatch import receiver
 
 from annotations.models import TargetUse
+from annotations.models.finding import Naming
 from annotations.signals import targets_reused
 from cache_store.blobs import remove_files
 from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.services.describing import name_pages_of
 from cache_store.tasks import remove_stored_file
+from dwan_wire.batches import batched
 from principals import allowances
-from principals.cascading import after_deleting, unused
+from principals.cascading import KEYS_PER_QUERY, after_deleting, unused
 from principals.models import Principal, bytes_of
 
 
@@ -27,6 +31,8 @@ def join_visible_copies(author: Principal, uses: list[TargetUse], **_: Any) -> N
         for target, cached, fragment, is_original in rows.distinct()
     ]
     Copy.objects.bulk_create(copies, ignore_conflicts=True)
+    if copies:
+        name_pages_of(Copy.objects.filter(use__in=uses))
     for copy in copies:
         copy.use.counted_bytes += TargetUse.ROW_BYTES + bytes_of(copy.fragment)
     TargetUse.objects.bulk_update({copy.use for copy in copies}, ["counted_bytes"], batch_size=200)
@@ -41,6 +47,15 @@ def charge_uploader(instance: CachedRepresentation, **_: Any) -> None:
 @after_deleting(Copy)
 def delete_unused_representations(rows: list[Copy], **_: Any) -> None:
     delete_if_unused({copy.cached_id for copy in rows})
+
+
+@after_deleting(Copy)
+def forget_their_titles(rows: list[Copy], origin: Any, **_: Any) -> None:
+    # Otherwise they went with their uses, and so did the titles.
+    if getattr(origin, "model", type(origin)) in (Copy, CachedRepresentation):
+        still_joined = Copy.objects.filter(use=OuterRef("use"), cached=OuterRef("cached_key"))
+        for keys in batched({copy.cached_id for copy in rows}, KEYS_PER_QUERY):
+            Naming.objects.filter(~Exists(still_joined), cached_key__in=keys).delete()
 
 
 def delete_if_unused(keys: set[int]) -> None:

@@ -13,6 +13,7 @@ urlpatterns = [
     route("cached/<cid>/metadata", CachedRepresentationViewSet, get="metadata"),
     route("cached/<cid>/stream", CachedRepresentationViewSet, get="stream"),
     route("cached/<cid>/content", CachedRepresentationViewSet, get="image"),
+    route("cached/<cid>/text", CachedRepresentationViewSet, get="text"),
     route("remap", PagesViewSet, post="remap"),
     route("targets/<tid>/capture", PagesViewSet, post="capture"),
     path("cached/<uuid:cid>/file", views.file, name="cached-file"),

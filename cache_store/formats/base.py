@@ -1,5 +1,6 @@
 """What every format implements."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import ClassVar
@@ -12,6 +13,7 @@ from cache_store.remapping.page_text import PageText, Span
 from cache_store.resources import Resource
 
 START_BYTES = 2**20
+_DATE = re.compile(r"(?<!\d)\d{4}(?:[-/]\d\d?(?!\d)){0,2}")
 _MEDIA = ("image/", "audio/", "video/")
 
 
@@ -21,6 +23,18 @@ class Facts:
     elan_urn: str = ""
     size: tuple[int, int] | None = None
     """Of a picture, in pixels."""
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a document says of itself."""
+
+    title: str = ""
+    authors: tuple[str, ...] = ()
+    date: str = ""
+    doi: str = ""
+    language: str = ""
+    pdf_link: str = ""
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,8 @@ class Format:
     name: ClassVar[str] = "other"
     """It is stored, and so never changes."""
     label: ClassVar[str] = "file"
+    noun: ClassVar[str] = "File"
+    """What the library calls a document of this kind."""
     stage: ClassVar[str] = "download"
     """Where the reader puts it: its `document` in a "frame", or the file on a "timeline"."""
     media_type: ClassVar[str] = ""
@@ -74,6 +90,13 @@ class Format:
         """What quotes are taken from, and offsets count in."""
         return PageText("")
 
+    def searched_text(self) -> str:
+        """The words that a reader sees."""
+        return read(self).text
+
+    def description(self) -> Description:
+        return Description()
+
     def transcription(self) -> Transcription | None:
         """The tiers to draw on a timeline."""
         return None
@@ -98,6 +121,12 @@ class Format:
     @cached_property
     def magic_type(self) -> str:
         return filetype.guess_mime(self.file.content) or ""
+
+
+def date_in(text: str) -> str:
+    """As 2024, 2024-05 or 2024-05-17."""
+    date = _DATE.search(text)
+    return "-".join(part.zfill(2) for part in re.split("[-/]", date[0])) if date else ""
 
 
 # Showing a copy takes several jobs in a row, which mostly fall to the same process.

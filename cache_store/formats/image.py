@@ -19,6 +19,7 @@ _REGION = '<g id="{0}" fill="{1}" stroke="{1}">{2}</g>'
 
 class Image(Format):
     name, label, stage = "image", "image", "frame"
+    noun = "Image"
 
     def is_recognised(self) -> bool:
         return self.evident_type.startswith("image/")

@@ -10,7 +10,7 @@ _CONTROL_CHARACTER = re.compile(r"[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 class Text(Format):
     name, label, stage = "text", "text", "frame"
-    has_text = True
+    noun, has_text = "Text", True
 
     def is_recognised(self) -> bool:
         if self.evident_type.startswith("text/") or self.evident_type.endswith(("xml", "json")):

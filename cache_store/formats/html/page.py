@@ -1,10 +1,13 @@
 import re
+from typing import cast
 
 from cache_store.encodings import decode_page
-from cache_store.formats.base import Format, Mark, read
+from cache_store.formats.base import Description, Format, Mark, read
+from cache_store.formats.html.bibliography import description_of
 from cache_store.formats.html.highlights import highlighted
 from cache_store.formats.html.markup import parse_page
-from cache_store.remapping.page_text import HtmlText
+from cache_store.remapping.page_text import HtmlText, squeeze
+from cache_store.remapping.unseen import with_unseen_blanked
 
 _TYPES = ("text/html", "application/xhtml+xml", "application/xml+xhtml")
 _START = re.compile(
@@ -15,6 +18,7 @@ _START = re.compile(
 
 class Html(Format):
     name, label, stage = "html", "HTML page", "frame"
+    noun = "Web page"
     has_text = has_parts = True
 
     def is_recognised(self) -> bool:
@@ -24,6 +28,15 @@ class Html(Format):
 
     def text(self) -> HtmlText:
         return HtmlText(parse_page(self.file.content, self.file.media_type, self.file.charset))
+
+    def searched_text(self) -> str:
+        page = cast(HtmlText, read(self))
+        # Some pages hide nearly everything until a script has run.
+        seen = with_unseen_blanked(page)
+        return seen if len(squeeze(seen)) * 4 > len(page.squeezed) else page.text
+
+    def description(self) -> Description:
+        return description_of(cast(HtmlText, read(self)).tree)
 
     def document(self, marks: list[Mark]) -> str:
         text = read(self)

@@ -8,6 +8,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from annotations.values.addresses.address import Address
 from annotations.values.addresses.secrets import Secrets
+from cache_store.formats.html.bibliography import NAMES, PDF_LINKS, name_of
 
 _ADDRESSES = {"action", "cite", "data-dwan-src", "formaction", "href", "src", "xlink:href"}
 # What HTML itself shows, or tells a screen reader. The rest is for scripts and servers.
@@ -32,7 +33,7 @@ def remove_secrets(tree: LexborHTMLParser, secrets: Secrets) -> None:
         if node.is_element_node:
             for name, value in node.attributes.items():
                 if value and not value.startswith("data:"):
-                    safe = secrets.struck_from(_safe(value) if name in _ADDRESSES else value)
+                    safe = secrets.struck_from(_safe(value) if _is_address(node, name) else value)
                     if safe != value:
                         node.attrs[name] = safe
         elif secrets and node.is_comment_node:
@@ -72,9 +73,15 @@ def _safe(link: str) -> str:
     return Address(link).safe if len(link) <= settings.DWAN_MAX_LINK_BYTES else ""
 
 
+def _is_address(node: LexborNode, name: str) -> bool:
+    return name in _ADDRESSES or (name == "content" and name_of(node) in PDF_LINKS)
+
+
 def _presents(node: LexborNode, name: str, *, is_foreign: bool) -> bool:
     if is_foreign:  # SVG and MathML draw with hundreds of attributes.
         return not name.startswith("data-") or name in _PRESENTING
+    if node.tag == "meta" and name in ("content", "property"):
+        return name_of(node) in NAMES
     if name == "value":
         return node.tag in ("input", "li", "meter", "progress")
     return name in _PRESENTING or name.startswith("aria-")

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 from lxml import etree
 
-from cache_store.formats.base import Facts
+from cache_store.formats.base import Description, Facts, date_in
 from cache_store.formats.text import Text
 from cache_store.formats.transcription.eaf import Transcription, read_eaf, urn_in
 from dwan_wire.errors import BadInput
 from dwan_wire.text import decode
-from dwan_wire.xml.parsing import encoding_of
+from dwan_wire.xml.parsing import encoding_of, parse_xml
 
 _HEADER_BYTES = 256 * 1024
 _START = re.compile(
@@ -20,6 +20,7 @@ _START = re.compile(
 
 class ElanTranscription(Text):
     name, label, stage = "transcription", "ELAN file", "timeline"
+    noun = "Transcription"
     media_type, suffixes = "text/x-eaf+xml", (".eaf",)
 
     def is_recognised(self) -> bool:
@@ -36,6 +37,15 @@ class ElanTranscription(Text):
 
     def transcription(self) -> Transcription:
         return read_eaf(self.file.content, self.file.charset or None)
+
+    def searched_text(self) -> str:
+        tiers = self.transcription().tiers
+        return "\n".join(segment.text for tier in tiers for segment in tier.segments)
+
+    def description(self) -> Description:
+        root = parse_xml(self.file.content, self.file.charset or None)
+        authors = tuple(filter(None, [root.get("AUTHOR", "").removeprefix("unspecified")]))
+        return Description(authors=authors, date=date_in(root.get("DATE", "")))
 
     def _from_root(self) -> str:
         start = self.file.content[:_HEADER_BYTES]

@@ -11,6 +11,7 @@ from django.core.management import BaseCommand, call_command
 from django.db import InterfaceError, OperationalError, connection
 
 from annotations.sparql.index import keep_current
+from cache_store.catching_up import CatchingUp
 from dwan_site.task_queue import TaskQueue
 from subscriptions.notifying.delivery import deliver_events
 from subscriptions.notifying.mailing import Mailer
@@ -33,7 +34,12 @@ class Command(BaseCommand):
         if parent is None:
             call_command("migrate", verbosity=0, interactive=False)
         tasks = TaskQueue(f"{socket.gethostname()[:50]}:{os.getpid()}")
-        others: list[Job] = [deliver_events, Mailer().send_due, keep_current]
+        others: list[Job] = [
+            deliver_events,
+            Mailer().send_due,
+            keep_current,
+            CatchingUp().describe_waiting,
+        ]
         if once:
             for job in (tasks.run_due, *others):
                 _attempt(job)

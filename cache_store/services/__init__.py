@@ -14,6 +14,7 @@ from cache_store.formats.base import START_BYTES
 from cache_store.models import Blob, CachedRepresentation, Copy
 from cache_store.receivers import uses_open_to
 from cache_store.resources import Resource
+from cache_store.services.describing import describe_now, name_pages_of
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Conflict, Forbidden
@@ -59,19 +60,24 @@ def add_copy(
         Copy.objects.bulk_create(Copy(use=use, cached=cached, fragment=fragment) for use in uses)
         return cached
 
-    return with_blob(content, write)
+    describe_now(stored := with_blob(content, write))
+    return stored
 
 
 def add_version(uses: list[TargetUse], metadata: Metadata, content: Spooled) -> None:
     """The page as the server has found it since, for an operator's recheck."""
 
-    def write(blob: Blob) -> None:
-        if remaining := list(TargetUse.objects.filter(pk__in=[use.pk for use in uses])):
-            cached = represent(blob, metadata, content, uploader=None)
-            copies = (Copy(use=use, cached=cached, is_original=False) for use in remaining)
-            Copy.objects.bulk_create(copies)
+    def write(blob: Blob) -> CachedRepresentation | None:
+        if not (remaining := list(TargetUse.objects.filter(pk__in=[use.pk for use in uses]))):
+            return None
+        cached = represent(blob, metadata, content, uploader=None)
+        Copy.objects.bulk_create(
+            Copy(use=use, cached=cached, is_original=False) for use in remaining
+        )
+        return cached
 
-    with_blob(content, write)
+    if stored := with_blob(content, write):
+        describe_now(stored)
 
 
 @one_transaction
@@ -84,6 +90,7 @@ def join_copy(
         (Copy(use=use, cached=cached, fragment=target.fragment) for use in uses),
         ignore_conflicts=True,
     )
+    name_pages_of(cached.copies.filter(use__in=uses))
 
 
 @one_transaction
@@ -128,6 +135,7 @@ def move_target(
     replace_annotation(actor, annotation.uuid, Draft(annotation.headline, annotation.body, targets))
     sibling = annotation.current_uses()[current.index(use)]
     Copy.objects.update_or_create(use=sibling, cached=version, defaults={"is_original": True})
+    name_pages_of(version.copies.filter(use=sibling))
     record_statuses({sibling.pk: PassageStatus.INTACT})
 
 
