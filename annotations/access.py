@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
 from annotations.cascade import cascade_counts
+from dwan_wire.database.subqueries import has_row
 from dwan_wire.errors import Forbidden, NotFound
 from principals.access import SharedQuerySet, holds, is_granted, related_model
 from principals.levels import Level
@@ -65,6 +66,10 @@ class TargetUseQuerySet(models.QuerySet["TargetUse"]):
             Q(Exists(annotation.accessible(principal)), position__isnull=False)
             | Q(Exists(annotation.accessible(principal, Level.WRITE)), position__isnull=True)
         )
+
+    def shown(self, principal: Principal | None) -> Self:
+        """The current ones among the readable."""
+        return self.current().filter(has_row(self._own_annotation().accessible(principal)))
 
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.filter(Exists(self._own_annotation().changeable(principal, level)))

@@ -4,12 +4,14 @@ from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
+from django.utils.text import Truncator
 
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
 from annotations.models import finding  # noqa: F401
 from annotations.values import coltime, links
 from annotations.values.bodies import Body
 from annotations.values.drafts import TargetDraft
+from annotations.values.holders import names_a_copy
 from annotations.values.notes import colour_of, note_in
 from annotations.values.passage_status import PassageStatus
 from annotations.values.pieces import LONG_TEXT
@@ -90,7 +92,7 @@ class Annotation(Shared, Content):
         ]
 
     def __str__(self) -> str:
-        return self.headline.strip()[:80] or "Untitled"
+        return self.headline.strip()[:80] or self._stand_in()
 
     def get_absolute_url(self) -> str:
         return reverse("annotation", args=[self.uuid])
@@ -98,6 +100,26 @@ class Annotation(Shared, Content):
     @property
     def href(self) -> str:
         return hrefs.href("annotations", self.uuid)
+
+    def _stand_in(self) -> str:
+        """For a missing headline: the start of the text, or else of the quote."""
+        note = note_in(self.body)
+        text = self.body.plain_text() if note.is_source or not self.body_is_xml else note.text
+        if not (text := text.strip() or note.quote) and self.pk:
+            uses = vars(self).get("listed_uses") or self.current_uses()
+            text = next(filter(None, (use.target.quote for use in uses)), "")
+        return Truncator(" ".join(text[:400].split())).chars(80) or "A note without text"
+
+    @staticmethod
+    def prepare_names(annotations: list["Annotation"]) -> None:
+        """So that `str` takes no query for each highlight of a list."""
+        uses = TargetUse.objects.current().select_related("target").order_by("position")
+        unnamed = [annotation for annotation in annotations if not annotation.headline.strip()]
+        models.prefetch_related_objects(unnamed, models.Prefetch("uses", uses, "listed_uses"))
+
+    def is_holder_on(self, first_target: "Target") -> bool:
+        is_silent = not self.body_content and self.w3c is None
+        return is_silent and names_a_copy(self.headline, first_target.link)
 
     def set_content(self, headline: str, body: Body) -> None:
         self.stored_texts = self.stored_texts or self._texts()

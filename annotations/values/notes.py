@@ -19,6 +19,10 @@ _BACKGROUND = re.compile(
     r"(#(?:[0-9a-f]{3}){1,2}\b|rgba?\([0-9., %]{5,40}\)|[a-z]{3,20}\b(?!\())",
     re.IGNORECASE | re.ASCII,
 )
+DEFAULT_COLOUR = "#f3cb52"
+COLOUR_NAMES = {DEFAULT_COLOUR: "yellow", "#74c983": "green", "#6cb4ee": "blue", "#f08fb8": "pink"}
+COLOUR_NAMES |= {"#b296ee": "purple", "#f59a55": "orange"}
+"""Those that the sidebar offers."""
 
 
 @dataclass(frozen=True)

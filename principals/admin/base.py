@@ -58,6 +58,18 @@ class BaseAdmin(admin.ModelAdmin):
         """An indexed search, in place of Django's scan over `search_fields`."""
         return None
 
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        """A model whose names need other rows fetches those at once, in `prepare_names`."""
+        listed = super().get_changelist_instance(request)
+        paths = self.list_select_related if isinstance(self.list_select_related, list) else []
+        for steps in ([], *(path.split("__") for path in paths)):
+            rows = list(listed.result_list)
+            for step in steps:
+                rows = [related for row in rows if (related := getattr(row, step, None))]
+            if rows and hasattr(rows[0], "prepare_names"):
+                rows[0].prepare_names(rows)
+        return listed
+
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if isinstance(db_field, models.TextField):
             kwargs["form_class"] = TextField
