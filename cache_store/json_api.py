@@ -6,6 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Target
+from annotations.values.addresses.address import Address
 from cache_store.capture.pages import capture
 from cache_store.contents import FileText, text_of
 from cache_store.formats.html.page import Html
@@ -14,6 +15,7 @@ from cache_store.passages.on_page import Remapped, remap, uses_shown_at
 from cache_store.remapping.page_text import PageText
 from cache_store.resources import Resource
 from cache_store.uploads import FOR_ANNOTATION, named_annotation
+from cache_store.versions import other_versions
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import parse_id, referenced_id
 from dwan_wire.http.describing import Operation, content, json_of, shape
@@ -23,7 +25,13 @@ from dwan_wire.text import clean_text
 from principals.api import JsonViewSet
 from principals.models import Principal
 
-_PAGE = shape("link", text=NotRequired[str], html=NotRequired[str], cached=NotRequired[str])
+_PAGE = shape(
+    "link",
+    text=NotRequired[str],
+    html=NotRequired[str],
+    cached=NotRequired[str],
+    versions=NotRequired[bool],
+)
 _SENT = content("application/json", schema=_PAGE, example={"link": "urn:a", "text": "Owls hunt."})
 _PLACE = shape(start=int | None, end=int | None, exact=str | None, cached=str | None)
 _RESULT = shape("annotation", "target", "status", "original", like=_PLACE)
@@ -37,8 +45,10 @@ class PagesViewSet(JsonViewSet):
     @Operation("Find a page's passages in its present text", REMAPPED, _SENT)
     def remap(self, request: Request) -> Response:
         # Nothing is dropped from the text, because the offsets count in it as it was given.
-        link, page = _read_page(self.caller, read_json(request._request, cleaned=False))
-        found = remap(uses_shown_at(link).readable(self.caller), page)
+        link, page = _read_page(self.caller, sent := read_json(request._request, cleaned=False))
+        pages = Address(link).page_hashes
+        versions = other_versions(pages, self.caller) if sent.get("versions") is True else {}
+        found = remap(uses_shown_at(link, versions).readable(self.caller), page)
         return Response({"results": list(map(remapped_json, found))})
 
     @Operation("Have the server fetch a copy", _CAPTURED, query=FOR_ANNOTATION)

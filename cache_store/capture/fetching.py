@@ -146,6 +146,11 @@ class Fetcher:
         return Resource(url.url, media_type, charset, bytes(content))
 
 
+def requested_url(link: str) -> str:
+    """The `url` of the resource, unless a redirect leads on."""
+    return _checked_url(link).url
+
+
 def _checked_url(link: str) -> Url:
     with suppress(LocationParseError):
         url = parse_url(link.strip())

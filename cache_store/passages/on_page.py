@@ -40,12 +40,13 @@ def uses_on_page(link: str) -> TargetUseQuerySet:
     return TargetUse.objects.current().filter(target__in=Target.objects.filter(on_page(link)))
 
 
-def uses_shown_at(link: str) -> TargetUseQuerySet:
-    """With those that were stored without the link's credentials.
+def uses_shown_at(link: str, versions: Iterable[str] = ()) -> TargetUseQuerySet:
+    """With those that were stored without the link's credentials, and those on `versions`.
 
     Not for rechecking, which would give them a page that was fetched with another's token.
     """
-    targets = Target.objects.filter(on_page(link) | Q(page_hash__in=Address(link).page_hashes))
+    pages = {*Address(link).page_hashes, *versions}
+    targets = Target.objects.filter(on_page(link) | Q(page_hash__in=pages))
     return TargetUse.objects.current().filter(target__in=targets)
 
 

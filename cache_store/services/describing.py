@@ -43,7 +43,7 @@ def describe(cached: CachedRepresentation) -> None:
 def name_pages_of(copies: QuerySet[Copy]) -> None:
     """For copies that have just been joined or described."""
     described = copies.filter(cached__facts__isnull=False)
-    rows = list(described.select_related("cached__facts", "use__target").defer("use__target__w3c"))
+    rows = list(described.select_related("cached__facts", "use__target"))
     given = Naming.objects.filter(cached_key__in={copy.cached_id for copy in rows})
     known = set(given.filter(use__in=described.values("use")).values_list("use", "cached_key"))
     new = (copy for copy in rows if (copy.use_id, copy.cached_id) not in known)
@@ -53,6 +53,8 @@ def name_pages_of(copies: QuerySet[Copy]) -> None:
 def _names_from(copy: Copy) -> list[Name]:
     cached, target = copy.cached, copy.use.target
     assert cached.facts
+    if isinstance(target.w3c, dict) and "scope" in target.w3c:
+        return []  # The copy may be of the page around an image.
     texts = {
         Naming.Kind.CONTENT: cached.facts.title,
         Naming.Kind.FILE_NAME: as_title(cached.file_name),

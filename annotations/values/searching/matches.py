@@ -4,6 +4,7 @@ import re
 import unicodedata
 from array import array
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, islice
@@ -61,11 +62,13 @@ def matches_in(text: str, sought: list[Sought]) -> list[Match]:
 
 
 def best_of(matches: list[Match]) -> Match:
-    """The first that has the most of the different terms close behind it."""
+    """The first that has the most of the terms close behind it. A rare term counts more."""
+    counts = Counter(match.sought for match in matches)
 
-    def company(index: int) -> int:
+    def company(index: int) -> tuple[int, int]:
         limit = matches[index].start + _NEAR
-        return len({match.sought for match in matches[index : index + 40] if match.start < limit})
+        near = {match.sought for match in matches[index : index + 40] if match.start < limit}
+        return len(near), -min(map(counts.__getitem__, near))
 
     return matches[max(range(len(matches)), key=company)]
 

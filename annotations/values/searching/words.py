@@ -25,7 +25,7 @@ _IGNORED = re.compile(
 )
 # Unicode does not count these as letters with an accent, but those who type them do.
 _PLAIN_LETTERS = str.maketrans(
-    {"ı": "i", "ø": "o", "ł": "l", "đ": "d", "ħ": "h", "æ": "ae", "œ": "oe"}
+    {"ı": "i", "ø": "o", "ł": "l", "đ": "d", "ħ": "h", "æ": "ae", "œ": "oe", "ð": "d"}
 )
 _RUN = re.compile(f"[{PAIRED}]+")
 _GAP_IN_A_RUN = re.compile(f"(?<=[{UNSPACED}]) +(?=[{UNSPACED}])")

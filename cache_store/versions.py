@@ -1,0 +1,47 @@
+"""Pages that are versions of one work: they have one DOI, or one names the other as its PDF."""
+
+from collections.abc import Collection
+
+from django.db.models import Min, Q
+
+from annotations.models import Target, TargetUse
+from cache_store.models import CachedRepresentation, Copy
+from principals.models import Principal
+
+_MOST_VERSIONS = 30
+
+
+def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str, Target]:
+    """A target on each, by its page hash. Only copies that the reader can read join two pages."""
+    if not _may_have_versions(pages):
+        return {}
+    # A note on an image keeps a copy of the page around it, and is no version of that.
+    uses = TargetUse.objects.shown(reader).exclude(target__w3c__has_key="scope")
+    found: dict[str, int] = {}
+    # The second round leads from a PDF, through its landing page, to the others with that DOI.
+    for _ in range(2):
+        known = {*pages, *found}
+        said = uses.filter(target__page_hash__in=known).values_list(
+            "copies__cached__facts__doi", "copies__cached__pdf_page"
+        )
+        rows = list(said.distinct()[: 4 * _MOST_VERSIONS])
+        dois, pdfs = {doi for doi, _ in rows if doi}, {pdf for _, pdf in rows if pdf}
+        cached = CachedRepresentation.objects.values("pk")
+        alike = cached.filter(facts__doi__in=dois).union(cached.filter(pdf_page__in=known | pdfs))
+        on_pdfs = TargetUse.objects.filter(target__page_hash__in=pdfs).values("pk")
+        related = Copy.objects.filter(cached__in=alike).values("use").union(on_pdfs)
+        new = uses.filter(pk__in=related).exclude(target__page_hash__in=known)
+        firsts = new.values_list("target__page_hash").annotate(first=Min("target"))
+        if not (more := dict(firsts.order_by("first")[: _MOST_VERSIONS - len(found)])):
+            break
+        found |= more
+    targets = Target.objects.in_bulk(found.values())
+    return {page: targets[key] for page, key in found.items() if key in targets}
+
+
+def _may_have_versions(pages: Collection[str]) -> bool:
+    """Open sidebars ask every few seconds, and most pages have none. This needs no access rule."""
+    says_so = Q(cached__facts__doi__gt="") | Q(cached__pdf_page__isnull=False)
+    here = Copy.objects.filter(says_so, use__target__page_hash__in=pages).values("cached")
+    naming_it = CachedRepresentation.objects.filter(pdf_page__in=pages).values("pk")
+    return bool(here.union(naming_it, all=True)[:1])
