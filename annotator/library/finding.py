@@ -1,0 +1,155 @@
+"""Listing and searching documents. Like every list, this one is walked and never counted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from annotations.access import AnnotationQuerySet
+from annotations.display.bodies import matching_text
+from annotations.display.captions import captions_of
+from annotations.models import Annotation, Target, TargetUse
+from annotations.search.filters import Filters, matching, search
+from annotations.search.holders import is_holder
+from annotations.search.planning import meeting
+from annotations.search.terms import criteria_for, in_title
+from annotations.values.links import page_hash, page_key
+from annotations.values.searching.language import parse, sought_in
+from annotations.values.searching.matches import Snippet, snippet_of
+from annotator.library.aliases import urns_by_page
+from annotator.library.documents import Document, documents_at
+from cache_store.models import CachedRepresentation
+from cache_store.searching import copies_with, pages_with_any, snippets_in
+from dwan_wire.database.subqueries import among
+from dwan_wire.errors import BadInput
+from dwan_wire.http.paging import Slice
+from principals.models import Principal
+
+MOST_LISTED = 10_000
+_FIRST_RUN, _LONGEST_RUN = 300, 4800
+
+
+class _Lead(NamedTuple):
+    page: str
+    link: str
+    annotation: int | None = None
+    cached: int | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    document: Document
+    snippet: Snippet | None = None
+    cached: CachedRepresentation | None = None
+    """The copy that the snippet is from."""
+    note: Annotation | None = None
+    """Or else the note."""
+
+
+class Finder:
+    """A search lists matches in titles, then those in copies, and then those in notes."""
+
+    def __init__(self, reader: Principal, filters: Filters) -> None:
+        self.reader, self.q, self.terms = reader, filters.q, parse(filters.q)
+        self.annotations = search(reader, replace(filters, q=""))
+        self.is_narrowed = replace(filters, q="") != Filters()
+        words = [term for term in self.terms if term.kind == "words"]
+        self.sought = [term.sought for term in words if not term.is_negated]
+        self.unwanted = [term.sought for term in words if term.is_negated]
+
+    def page(self, number: int, size: int, *, in_notes: bool = True) -> Slice:
+        if (start := (number - 1) * size) >= MOST_LISTED:
+            raise BadInput(f"A list has at most {MOST_LISTED:,} documents. Narrow it by a search.")
+        runs = chain(self._in_titles(), self._in_copies()) if self.sought else iter(())
+        runs = chain(runs, self._in_notes()) if in_notes else runs
+        leads = list(islice(self._distinct(runs), start, start + size + 1))
+        has_next = len(leads) > size and start + size < MOST_LISTED
+        return Slice(self._found(leads[:size]) if leads else [], number, has_next)
+
+    def _in_titles(self) -> Iterator[list[_Lead]]:
+        others = [term for term in self.terms if term.kind != "words" or term.is_negated]
+        criteria = [in_title(each, self.reader) for each in self.sought]
+        found = meeting(self.annotations, criteria + criteria_for(others, self.reader), _FIRST_RUN)
+        return ([lead._replace(annotation=None) for lead in run] for run in _pages_of(found))
+
+    def _in_copies(self) -> Iterator[list[_Lead]]:
+        others = criteria_for([term for term in self.terms if term.kind != "words"], self.reader)
+        shown = TargetUse.objects.shown(self.reader).filter(target__annotation_uuid=None)
+        for keys in copies_with(self.reader, self.sought, self.unwanted):
+            uses = shown.filter(copies__cached__in=keys).order_by("pk")
+            rows = uses.values_list("target__page_hash", "target__link", "copies__cached")
+            leads = [_Lead(page, link, cached=key) for page, link, key in rows[:_LONGEST_RUN]]
+            if others or self.is_narrowed:
+                fitting = self.annotations.filter(*(each.check for each in others))
+                fits = _pages_among({lead.page for lead in leads}, fitting)
+                leads = [lead for lead in leads if lead.page in fits]
+            yield sorted(leads, key=lambda lead: keys.index(lead.cached or 0))
+
+    def _in_notes(self) -> Iterator[list[_Lead]]:
+        yield from _pages_of(matching(self.annotations, self.reader, self.q, _FIRST_RUN))
+
+    def _distinct(self, runs: Iterator[list[_Lead]]) -> Iterator[_Lead]:
+        seen: set[str] = set()
+        for run in runs:
+            new = {lead.page for lead in run} - seen
+            if new and self.unwanted:
+                seen |= pages_with_any(self.reader, new, self.unwanted)
+            urns = urns_by_page(self.reader, new)
+            for lead in run:
+                alias = page_hash(urns[lead.page]) if lead.page in urns else lead.page
+                if not {lead.page, alias} & seen and page_key(lead.link):
+                    yield lead
+                seen |= {lead.page, alias}
+
+    def _found(self, leads: list[_Lead]) -> list[Found]:
+        documents = documents_at(self.reader, [lead.link for lead in leads])
+        if not (sought := sought_in(self.q)):
+            return list(map(Found, documents))
+        matched = CachedRepresentation.objects.in_bulk({lead.cached for lead in leads})
+        copies = [
+            matched.get(lead.cached) or each.cached
+            for lead, each in zip(leads, documents, strict=True)
+        ]
+        snippets = snippets_in({copy.facts_id for copy in copies if copy and copy.facts_id}, sought)
+        notes = Annotation.objects.filter(
+            pk__in=[lead.annotation for lead in leads if lead.annotation]
+        )
+        captions = captions_of(notes.defer("search_text"), self.reader)
+        found = []
+        for lead, document, copy in zip(leads, documents, copies, strict=True):
+            if caption := captions.get(lead.annotation or 0):
+                said = (caption.headline, caption.quote, matching_text(caption.annotation, sought))
+                snippet = snippet_of(" · ".join(filter(None, (*said, *caption.tags))), sought)
+                found.append(Found(document, snippet, note=caption.annotation))
+            elif copy and copy.facts_id in snippets:
+                found.append(Found(document, snippets[copy.facts_id], copy))
+            else:
+                found.append(Found(document))
+        return found
+
+
+def _pages_of(annotations: AnnotationQuerySet) -> Iterator[list[_Lead]]:
+    """Those of the newest annotations first."""
+    rows, size = annotations.order_by("-created", "-pk").values_list("created", "pk"), _FIRST_RUN
+    # A recording that was uploaded with a transcription belongs to that.
+    uses = TargetUse.objects.current().filter(Q(position=0) | ~is_holder("annotation__"))
+    uses = uses.filter(target__annotation_uuid=None).order_by("position")
+    run = list(rows[:size])
+    while run:
+        places = {key: place for place, (_, key) in enumerate(run)}
+        columns = ("target__page_hash", "target__link", "annotation")
+        leads = (_Lead(*row) for row in uses.filter(annotation__in=places).values_list(*columns))
+        yield sorted(leads, key=lambda lead: places[lead.annotation or 0])
+        if len(run) < size:
+            return
+        (created, key), size = run[-1], min(size * 2, _LONGEST_RUN)
+        run = list(rows.filter(created__lte=created).exclude(created=created, pk__gte=key)[:size])
+
+
+def _pages_among(pages: set[str], annotations: AnnotationQuerySet) -> set[str]:
+    targets = Target.objects.filter(page_hash__in=pages).values("pk")
+    uses = TargetUse.objects.current().filter(among("target", targets))
+    fitting = annotations.filter(among("pk", uses.values("annotation")))
+    return set(uses.filter(annotation__in=fitting).values_list("target__page_hash", flat=True))
