@@ -7,6 +7,8 @@ from contextlib import suppress
 from functools import cached_property
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from annotations.models import Annotation
 from annotations.pages.forms import with_scheme
 from annotations.values import links
@@ -39,6 +41,10 @@ def key_of(kind: str, value: object) -> str:
 
 def site_key(site: str) -> str:
     return key_of(Reason.SITE, site.removeprefix("www."))
+
+
+def page_subscription(follower: Principal, link: str) -> QuerySet[Subscription]:
+    return follower.subscriptions.filter(fingerprint=key_of(Reason.PAGE, links.page_hash(link)))
 
 
 def subscription_to(follower: Principal, given: Mapping[str, str]) -> Subscription:

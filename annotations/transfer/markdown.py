@@ -1,0 +1,62 @@
+"""Users' text inside Markdown, where it can neither load an image nor swallow what follows it."""
+
+import re
+
+from annotations.display.bodies import readable_text
+from annotations.display.markup import MARKDOWN_TYPES
+from annotations.models import Annotation
+from annotations.values.bodies import Body
+from annotations.values.w3c.bodies import further_comments, main_body, tags_of
+from annotations.values.w3c.json_ld import as_uri
+
+_LOADS_OR_DEFINES = re.compile(r"\\.|(!(?=\[)|<(?=[A-Za-z/!?])|\](?=:))", re.DOTALL)
+
+
+def escaped(text: str) -> str:
+    text = re.sub(r"[\\`*_\[\]<>&~|]|\A[-+#=]", r"\\\g<0>", text)
+    return re.sub(r"\A(\d+)([.)])", r"\1\\\2", text)
+
+
+def as_line(text: str) -> str:
+    return escaped(" ".join(text.split()))
+
+
+def as_lines(text: str) -> str:
+    return "  \n".join(escaped(line.strip()) for line in text.splitlines())
+
+
+def as_link(address: str) -> str:
+    return f"<{as_uri(' '.join(address.split()))}>"
+
+
+def as_tags(tags: list[str]) -> str:
+    """As note-taking programs know them, without spaces."""
+    return " ".join("#" + escaped(f"x{'-'.join(tag.lstrip('#').split())}")[1:] for tag in tags)
+
+
+def as_list_item(markdown: str, depth: int = 0) -> str:
+    """Whatever it leaves open, such as a block of code, ends with the item."""
+    first, *rest = markdown.splitlines() or [""]
+    indent = "  " * depth
+    lines = [f"{indent}- {first.lstrip()}", *(line and f"{indent}  {line}" for line in rest)]
+    return "\n".join(lines) + "\n"
+
+
+def text_as_markdown(note: Annotation) -> str:
+    """A note that was written in Markdown keeps its form. It needs a list item around it."""
+    document = note.w3c or {}
+    only_repeats_tags = (
+        note.body_content == ", ".join(tags_of(document)) == main_body(document).content
+    )
+    bodies = (
+        further_comments(document)
+        if only_repeats_tags
+        else [note.body, *further_comments(document)]
+    )
+    return "\n\n".join(filter(None, map(_as_markdown, bodies)))
+
+
+def _as_markdown(body: Body) -> str:
+    if body.is_xml or body.essence not in MARKDOWN_TYPES:
+        return as_lines(readable_text(body))
+    return _LOADS_OR_DEFINES.sub(lambda m: "\\" * bool(m[1]) + m[0], body.content.strip())
