@@ -15,3 +15,4 @@ from annotations.services.history import erase_version, restore_version
 from annotations.services.importing import import_drafts
 from annotations.services.sharing import change_sharing, set_permissions, share_several
 from annotations.services.steps import Written
+from annotations.services.tags import rename_tag

@@ -1,6 +1,6 @@
 """A W3C annotation has any number of bodies. DWAN's one body is the first that is a comment."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any
 
@@ -44,6 +44,18 @@ def with_tags_and_relation(document: Json, tags: list[str], relation: str) -> Js
     bodies += [{"type": "TextualBody", "value": value, "purpose": why} for value, why in purposes]
     rest = {name: value for name, value in document.items() if name != "bodyValue"}
     return rest | {"body": bodies}
+
+
+def with_tags_renamed(document: Json, is_meant: Callable[[str], bool], name: str) -> Json:
+    """The first such tag gets the name, and keeps all else that it says. The others go."""
+    document = deepcopy(document)
+    if meant := [body for body in _textual(document) if _is_tag(body) and is_meant(body["value"])]:
+        for body in meant:
+            body["value"] = name
+        if isinstance(bodies := document["body"], list):
+            repeats = {id(body) for body in meant[1:]}
+            document["body"] = [body for body in bodies if id(body) not in repeats]
+    return document
 
 
 def further_comments(document: Json) -> list[Body]:
