@@ -1,7 +1,7 @@
 from django.urls import path
 
 from annotations.dwan.api import AnnotationViewSet, TargetViewSet
-from annotations.pages import editing, history, listing, reading, sharing, transfer
+from annotations.pages import editing, history, listing, reading, sharing, tags, transfer
 from annotations.pages.reading import or_page_for_browsers
 from annotations.sparql.endpoint import SparqlViewSet
 from annotations.w3c import api as w3c
@@ -27,7 +27,8 @@ urlpatterns = [
     route("sparql", SparqlViewSet, under="", name="sparql", get="query", post="query_by_post"),
     path("import", transfer.import_file, name="import"),
     path("export", transfer.download, name="export"),
-    path("", listing.home, name="home"),
+    path("annotations", listing.annotation_list, name="annotations"),
+    path("tags", tags.tags, name="tags"),
     path("annotations/new", editing.create, name="annotation-new"),
     path("annotations/share", sharing.share_several, name="share-several"),
     path("annotations/<uuid:aid>", reading.annotation_page, name="annotation"),

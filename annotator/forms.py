@@ -24,3 +24,21 @@ class LinkForm(AddressesForm):
 class FileForm(PageForm):
     file = forms.FileField(label="A saved page, text, image, ELAN file or recording")
     recording = forms.FileField(label="With an ELAN file: its recording", required=False)
+
+
+class BoxForm(LinkForm):
+    """The library's: an address or a file."""
+
+    link = TextField(
+        label="Paste an address, or drop a file here",
+        required=False,
+        widget=forms.TextInput({"inputmode": "url", "placeholder": "https://…"}),
+    )
+    file = forms.FileField(label="Or choose one", required=False)
+
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        super().__init__(data, auto_id="box-%s", **options)
+
+    def clean(self) -> None:
+        if not (self.errors or self.cleaned_data["link"] or self.cleaned_data["file"]):
+            raise forms.ValidationError("Paste an address, or choose a file.")

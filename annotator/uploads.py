@@ -1,11 +1,11 @@
 """Keeping what someone uploads or has fetched, so that they can annotate it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, wraps
 from mimetypes import guess_type
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.core.files.uploadedfile import UploadedFile
@@ -14,14 +14,22 @@ from django.views.decorators.csrf import csrf_exempt
 
 from annotations import services
 from annotations.models import Annotation, TargetUse
+from annotations.search.holders import is_holder
+from annotations.values.addresses.address import Address
+from annotations.values.addresses.secrets import Secrets
 from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
-from annotations.values.links import content_link
+from annotations.values.holders import HOLDER_PREFIX
+from annotations.values.links import content_link, page_hash, page_key
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
+from cache_store.capture.fetching import requested_url
+from cache_store.capture.pages import metadata_of, snapshot
+from cache_store.contents import format_of
 from cache_store.formats import FORMATS, recognise
 from cache_store.formats.base import Format
-from cache_store.models import Blob, CachedRepresentation, TimedKind
+from cache_store.models import Blob, CachedRepresentation, Copy, TimedKind
 from cache_store.services import Metadata, join_copy, represent
+from cache_store.services.describing import describe_now
 from cache_store.uploads import check_room_for
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, quoted
@@ -47,6 +55,8 @@ class Upload:
         return self.format(self.metadata.resource(self.content)).facts().timed_kind
 
     def check(self) -> None:
+        if not self.content.size:
+            raise BadInput("The file is empty.")
         name = self.metadata.file_name.lower()
         for claimed in FORMATS:
             if name.endswith(claimed.suffixes) and claimed is not self.format:
@@ -63,6 +73,11 @@ class Upload:
     def check_is_recording(self) -> None:
         if self.timed_kind not in (TimedKind.AUDIO, TimedKind.VIDEO):
             raise BadInput(f"{quoted(self.metadata.file_name)} is no audio or video file.")
+
+
+class Kept(NamedTuple):
+    link: str
+    cached: CachedRepresentation
 
 
 def takes_copies(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -88,6 +103,25 @@ def received(file: UploadedFile) -> Iterator[Upload]:
         yield replace(upload, metadata=replace(metadata, media_type=media_type))
 
 
+def keep_files(actor: Principal, *files: UploadedFile) -> Kept:
+    """A file, or a transcription and its recording."""
+    with ExitStack() as stack:
+        first, *others = (stack.enter_context(received(file)) for file in files)
+        return Kept(first.link, keep(actor, first, *others))
+
+
+def keep_page(actor: Principal, address: Address, stored: str) -> Kept:
+    """`stored` is the address as its readers may see it. After a redirect, the last one counts."""
+    page = snapshot(address.whole, actor, stored=stored)
+    if page_key(page.url) != page_key(requested_url(address.whole)):
+        route = page_key(stored).partition("#")[2]
+        stored = Secrets([address.whole]).struck_from(Address(page.url).safe) + (
+            route and f"#{route}"
+        )
+    with spool([page.content]) as content:
+        return Kept(stored, keep(actor, Upload(stored, metadata_of(page), content)))
+
+
 def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> CachedRepresentation:
     """A copy lasts only as long as an annotation has it, so it starts with a private one.
 
@@ -100,29 +134,49 @@ def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> C
             raise BadInput("A recording goes with an ELAN file. Otherwise, upload it alone.")
         recording.check_is_recording()
     uploads = [upload, *filter(None, [recording])]
-    headline = f"Copy of {upload.metadata.file_name or upload.link}"
+    headline = HOLDER_PREFIX + (upload.metadata.file_name or upload.link)
     targets = [TargetDraft(each.link) for each in uploads]
 
-    def write(blobs: list[Blob]) -> CachedRepresentation:
+    def write(blobs: list[Blob]) -> list[CachedRepresentation]:
+        if earlier := _kept_before(actor, uploads, blobs):
+            return [earlier]
         draft = Draft(headline, Body(""), targets, Permissions(Level.NONE))
         uses = services.create_annotation(actor, draft).annotation.current_uses()
-        first, *_ = map(partial(_join, actor), uses, uploads, blobs)
-        return first
+        return list(map(partial(_join, actor), uses, uploads, blobs))
 
-    return with_blobs([each.content for each in uploads], write)
+    copies = with_blobs([each.content for each in uploads], write)
+    for cached in copies:
+        describe_now(cached)
+    return copies[0]
+
+
+def _kept_before(
+    actor: Principal, uploads: list[Upload], blobs: list[Blob]
+) -> CachedRepresentation | None:
+    """The first's copy, if one of the actor's holders has them all."""
+    own = Copy.objects.filter(use__annotation__owner=actor, use__position__isnull=False)
+    first, *others = (
+        own.filter(cached__blob=blob, use__target__page_hash=page_hash(upload.link))
+        for upload, blob in zip(uploads, blobs, strict=True)
+    )
+    for other in others:
+        first = first.filter(use__annotation__in=other.values("use__annotation"))
+    copies = first.filter(is_holder("use__annotation__")).select_related("cached__blob")
+    alike = (copy.cached for copy in copies if format_of(copy.cached) is uploads[0].format)
+    return next(alike, None)
 
 
 def add_recording(actor: Principal, holder: UUID, recording: Upload) -> None:
     recording.check_is_recording()
 
-    def write(blob: Blob) -> None:
+    def write(blob: Blob) -> CachedRepresentation:
         annotation = Annotation.objects.lock(actor, holder, Level.WRITE)
         targets = [use.target.as_draft() for use in annotation.current_uses()]
         draft = Draft(annotation.headline, annotation.body, [*targets, TargetDraft(recording.link)])
         services.replace_annotation(actor, holder, draft)
-        _join(actor, annotation.current_uses()[-1], recording, blob)
+        return _join(actor, annotation.current_uses()[-1], recording, blob)
 
-    with_blob(recording.content, write)
+    describe_now(with_blob(recording.content, write))
 
 
 def _join(actor: Principal, use: TargetUse, upload: Upload, blob: Blob) -> CachedRepresentation:

@@ -1,6 +1,9 @@
 from django.urls import path, re_path
 
 from annotator import views
+from annotator.library import document_views as document
+from annotator.library import views as library
+from annotator.library.api import LibraryViewSet
 from annotator.reader import views as reader
 from annotator.sidebar import connecting
 from annotator.sidebar.api import SidebarViewSet
@@ -8,6 +11,16 @@ from annotator.timeline import views as timed
 from dwan_wire.http.routes import route
 
 urlpatterns = [
+    path("", library.home, name="home"),
+    path("documents", library.documents, name="documents"),
+    path("documents/<slug:key>", document.document_page, name="document"),
+    path("documents/<slug:key>/share", document.share, name="document-share"),
+    path("documents/<slug:key>/file", document.file, name="document-file"),
+    path("documents/<slug:key>/follow", document.follow, name="document-follow"),
+    path("documents/<slug:key>/export", document.export, name="document-export"),
+    path("documents/<slug:key>/delete", document.delete, name="document-delete"),
+    route("documents", LibraryViewSet, get="list_documents", post="create"),
+    route("tags", LibraryViewSet, get="tags"),
     route("annotator/page", SidebarViewSet, post="page"),
     route("annotator/places", SidebarViewSet, post="places"),
     route("annotator/notes", SidebarViewSet, post="create"),

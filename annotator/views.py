@@ -1,5 +1,3 @@
-from contextlib import ExitStack
-
 from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -10,9 +8,7 @@ from django.views.decorators.http import require_safe
 from annotator import uploads
 from annotator.forms import FileForm, LinkForm
 from annotator.sidebar.packages import MEDIA_TYPES, client_files, extension_zip
-from cache_store.blobs import spool
 from cache_store.capture.fetching import FetchFailed
-from cache_store.capture.pages import metadata_of, snapshot
 from dwan_wire.errors import TooMany
 from dwan_wire.hrefs import absolute_url
 from principals.models import Principal
@@ -26,18 +22,14 @@ def start(request: HttpRequest, caller: Principal) -> HttpResponse:
     file_form = FileForm.of(request, "file", files=request.FILES or None)
     if link_form.is_valid():
         with link_form.showing_refusals(FetchFailed, TooMany):
-            link = link_form.stored(link_form.address)
-            page = snapshot(link_form.address.whole, caller, stored=link)
-            with spool([page.content]) as content:
-                cached = uploads.keep(caller, uploads.Upload(link, metadata_of(page), content))
+            kept = uploads.keep_page(caller, link_form.address, link_form.stored(link_form.address))
             for omission in link_form.omissions([link_form.address]):
                 messages.warning(request, omission)
-            return redirect("cached", cached.uuid)
+            return redirect("cached", kept.cached.uuid)
     if file_form.is_valid():
-        with file_form.showing_refusals(), ExitStack() as stack:
+        with file_form.showing_refusals():
             files = filter(None, map(file_form.cleaned_data.get, ("file", "recording")))
-            received = [stack.enter_context(uploads.received(file)) for file in files]
-            return redirect("cached", uploads.keep(caller, *received).uuid)
+            return redirect("cached", uploads.keep_files(caller, *files).cached.uuid)
     context = {"link_form": link_form, "file_form": file_form, "server": _server_url(request)}
     return render(
         request, "annotator/start.html", context, status=max(link_form.status, file_form.status)

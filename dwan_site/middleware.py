@@ -3,10 +3,12 @@
 import secrets
 from collections.abc import Callable
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 
 from dwan_site.gateway.callers import ACCOUNT
@@ -65,6 +67,14 @@ def forgive_double_slash(get_response: GetResponse) -> GetResponse:
     return middleware
 
 
+def _zone_named(name: str) -> ZoneInfo | None:
+    """The pages' script puts the reader's into a cookie."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, OSError, ValueError):
+        return None
+
+
 class PageMiddleware:
     def __init__(self, get_response: GetResponse) -> None:
         self.get_response = get_response
@@ -72,7 +82,11 @@ class PageMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         # Lets a page colour a note, without allowing inline styles at large.
         nonce = request.META["dwan.style_nonce"] = secrets.token_urlsafe(16)
-        response = self.get_response(request)
+        if "zone=" in request.META.get("HTTP_COOKIE", ""):
+            with timezone.override(_zone_named(request.COOKIES.get("zone", "")[:64])):
+                response = self.get_response(request)
+        else:
+            response = self.get_response(request)
         if response.get("Content-Type", "").startswith("text/html"):
             policy = _POLICY.format(nonce=f" 'nonce-{nonce}'")
             response.setdefault("Content-Security-Policy", policy)

@@ -89,7 +89,7 @@ def delete(request: HttpRequest, caller: Principal, nid: UUID) -> HttpResponse:
 def file_annotations(request: HttpRequest, caller: Principal) -> HttpResponse:
     if not (ids := selected_ids(request)):
         messages.error(request, "Tick the annotations that you want to file.")
-        return redirect("home")
+        return redirect("annotations")
     nid = parse_id(request.POST.get("notebook", ""))
     services.file_several(caller, nid, ids)
     return redirect("notebook", nid)

@@ -11,11 +11,11 @@ class RecordsConfig(AppConfig):
 
     def ready(self) -> None:
         from annotations.display.bodies import SUMMARIES
-        from annotations.display.lists import PLACE_NAMES
+        from annotations.display.titles import PLACE_NAMES
         from records import changes, signals, uris  # noqa: F401
 
         SUMMARIES[f"{{{changes.NAMESPACE}}}proposal"] = changes.summary_of
-        PLACE_NAMES["a specimen record"] = uris.is_record_uri
+        PLACE_NAMES.append(uris.record_name)
         checks.register(check_configuration)
 
 

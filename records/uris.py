@@ -46,6 +46,13 @@ def is_record_uri(uri: str) -> bool:
     return _RECORDS in uri
 
 
+def record_name(uri: str) -> str:
+    """From its three ids. It is empty for any other link."""
+    path = clean_text(unquote(uri.partition("#")[0].partition(_RECORDS)[2]))
+    ids = parts["ids"] if (parts := _VERSIONED.fullmatch(path)) else path
+    return f"Specimen {' '.join(re.split('[/+]', ids))}" if ids else ""
+
+
 def stored_version(uri: str) -> RecordVersion | None:
     """Without a version in the URI, the current one."""
     path = unquote(uri.strip().partition("#")[0].partition(_RECORDS)[2])

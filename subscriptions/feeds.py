@@ -1,22 +1,25 @@
 """The newest results of a search, as Atom."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.feedgenerator import Atom1Feed
-from django.utils.html import linebreaks
+from django.utils.html import format_html, linebreaks
+from django.utils.text import Truncator
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 
-from annotations.display.bodies import excerpt, title_of
+from annotations.display.bodies import excerpt
+from annotations.display.captions import Caption, captions_of
 from annotations.dwan.listing import FILTERS, read_request
 from annotations.models import Annotation
 from annotations.pages.forms import SearchForm
 from annotations.search.filters import search
 from annotations.search.xpath import matching_keys
 from annotations.values.email_masking import masked, masked_headline, masked_xml
+from annotations.values.notes import DEFAULT_COLOUR
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.describing import Operation, content
 from dwan_wire.http.query import Query
@@ -31,6 +34,7 @@ from subscriptions.signed_links import feed_reader
 
 _ENTRIES = 50
 _EXCERPT_LENGTH = 2000
+_QUOTE = '<blockquote style="border-left: 4px solid {}; padding-left: 8px">{}</blockquote>'
 _ATOM = content("application/atom+xml")
 _KEY = {"key": "From the feed's link in the pages, in place of a sign-in"}
 
@@ -91,15 +95,15 @@ def _atom(
         feed_url=absolute_url(request, request.get_full_path()),
         feed_guid=absolute_url(request, request.path + suffix),
     )
-    for annotation in annotations:
-        headline, text = title_of(annotation), excerpt(annotation.body, _EXCERPT_LENGTH)
+    for caption in captions_of(annotations, reader).values():
+        annotation, headline = caption.annotation, caption.title
         author = clean_text(annotation.owner.public_name)
         if reader is None:
-            headline, text, author = masked_headline(headline), masked(text), masked(author)
+            headline, author = masked_headline(headline), masked(author)
         feed.add_item(
             title=headline,
-            link=absolute_url(request, annotation.get_absolute_url()),
-            description=linebreaks(text, autoescape=True),
+            link=absolute_url(request, (caption if reader else annotation).get_absolute_url()),
+            description=_summary(caption, str if reader else masked),
             unique_id=f"urn:uuid:{annotation.uuid}",
             author_name=author,
             pubdate=annotation.created,
@@ -107,3 +111,14 @@ def _atom(
         )
     headers = {"Cache-Control": "private, no-cache"}
     return HttpResponse(feed.writeString("utf-8"), content_type=feed.content_type, headers=headers)
+
+
+def _summary(caption: Caption, shown: Callable[[str], str]) -> str:
+    text = shown(excerpt(caption.annotation.body, _EXCERPT_LENGTH))
+    html = linebreaks(text, autoescape=True) if text else ""
+    if caption.quote:
+        quote = shown(Truncator(caption.quote).chars(_EXCERPT_LENGTH))
+        html = f"{format_html(_QUOTE, caption.colour or DEFAULT_COLOUR, quote)}{html}"
+    if caption.sources and not caption.is_holder:
+        html += format_html("<p>On <cite>{}</cite></p>", shown(caption.document))
+    return html

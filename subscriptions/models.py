@@ -1,11 +1,14 @@
 from datetime import datetime, time, timedelta
+from functools import cached_property
+from itertools import groupby
 from typing import Self
 
 from django.conf import settings
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
-from annotations.display.bodies import excerpt, title_of
+from annotations.display.bodies import excerpt
+from annotations.display.captions import Caption, Captions, captions_of
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
 from notebooks.models import Notebook
@@ -145,9 +148,9 @@ class NoticeQuerySet(AboutQuerySet):
         return self.filter(recipient=principal).readable(principal).order_by("-pk")
 
     def whole(self) -> Self:
-        return self.select_related("actor", "annotation__record_annotation", "notebook").defer(
-            "annotation__search_text"
-        )
+        return self.select_related(
+            "recipient", "actor", "annotation__record_annotation", "notebook"
+        ).defer("annotation__search_text")
 
 
 class Notice(models.Model):
@@ -182,9 +185,20 @@ class Notice(models.Model):
         assert subject is not None
         return subject
 
+    @cached_property
+    def caption(self) -> Caption | None:
+        """`add_captions` gives it to many at once."""
+        if self.annotation is None:
+            return None
+        return captions_of([self.annotation], self.recipient)[self.annotation.pk]
+
     @property
     def title(self) -> str:
-        return title_of(self.annotation) if self.annotation else str(self.notebook)
+        return self.caption.title if self.caption else str(self.notebook)
+
+    @property
+    def url(self) -> str:
+        return (self.caption or self.subject).get_absolute_url()
 
     @property
     def excerpt(self) -> str:
@@ -193,3 +207,14 @@ class Notice(models.Model):
         part = row.members().readable(self.recipient).first() if row and row.is_mass else None
         shown = part.annotation if part else self.annotation
         return excerpt(shown.body) if shown else ""
+
+
+def add_captions(notices: list[Notice]) -> None:
+    """Each recipient's are next to each other."""
+    about_notes = [(notice, notice.annotation) for notice in notices if notice.annotation]
+    captions = Captions({note for _, note in about_notes})
+    for recipient, group in groupby(about_notes, lambda pair: pair[0].recipient):
+        theirs = list(group)
+        seen = captions.seen_by(recipient, [note for _, note in theirs])
+        for notice, note in theirs:
+            notice.caption = seen[note.pk]

@@ -10,9 +10,13 @@ from annotations.display.markup import MARKDOWN_TYPES, rendered
 from annotations.models import Content
 from annotations.values.bodies import HTML_TYPES, Body
 from annotations.values.notes import Note, note_in
+from annotations.values.searching.matches import matches_in
+from annotations.values.searching.words import Sought
 from annotations.values.w3c.bodies import further_comments, linked_bodies, tags_of
 from annotations.values.w3c.json_ld import Json, first_text, id_of, many
 from dwan_wire.xml.parsing import parse_stored
+
+_MOST_SEARCHED_FOR_A_SNIPPET = 300_000
 
 SUMMARIES: dict[str, Callable[[Body], str]] = {}
 """By its root's tag, how the XML body that a higher app defines reads as text."""
@@ -53,8 +57,14 @@ def excerpt(body: Body, length: int = 240) -> str:
     return text if len(text) <= length else text[:length].rstrip() + "…"
 
 
-def title_of(content: Content) -> str:
-    return " ".join(content.headline.split())[:80] or excerpt(content.body, 80) or "Untitled"
+def matching_text(content: Content, sought: list[Sought]) -> str:
+    """As much of the note as it takes to show a match."""
+    start = excerpt(content.body, 2000 if sought else 300)
+    if not sought or matches_in(start, sought):
+        return start
+    bodies = [content.body, *further_comments(content.w3c or {})]
+    whole = " ".join(map(readable_text, bodies))[:_MOST_SEARCHED_FOR_A_SNIPPET]
+    return whole if matches_in(whole, sought) else start
 
 
 def provenance_of(document: Json) -> str:

@@ -1,34 +1,71 @@
 """A page of a list of annotations. It is never counted, since counting takes as long as listing."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
-from django.utils.text import Truncator
+from django.utils.safestring import SafeString
 
 from annotations.access import AnnotationQuerySet
-from annotations.display.bodies import excerpt
-from annotations.models import Annotation, TargetUse
-from annotations.values.links import CONTENT_URN, ELAN_URN
+from annotations.display.bodies import excerpt, matching_text
+from annotations.display.captions import Caption, Source, captions_of
+from annotations.display.marking import with_marks
+from annotations.models import Annotation
+from annotations.search.ranking import RANKED_TOGETHER, best_first
+from annotations.values.searching.matches import snippet_of
+from annotations.values.searching.words import Sought
 from principals.levels import Level
 from principals.models import Principal
 
 PAGE_SIZE = 25
 
-PLACE_NAMES: dict[str, Callable[[str], bool]] = {
-    "an uploaded file": lambda link: link.startswith(CONTENT_URN),
-    "an ELAN file": lambda link: link.startswith(ELAN_URN),
-}
-"""What to call a link whose site says little. A higher app adds its own."""
-
 
 @dataclass(frozen=True)
 class Entry:
-    annotation: Annotation
-    excerpt: str
-    places: list[str]
-    statuses: list[str]
+    """Its headline, quote, text and titles come with the matches marked."""
+
+    caption: Caption
+    sought: list[Sought]
     may_share: bool
+
+    @property
+    def annotation(self) -> Annotation:
+        return self.caption.annotation
+
+    @property
+    def headline(self) -> SafeString:
+        return self._marked(self.caption.headline[:20_000], 120)
+
+    @property
+    def quote(self) -> SafeString:
+        return self._marked(self.caption.quote)
+
+    @cached_property
+    def text(self) -> SafeString:
+        return self._marked(matching_text(self.annotation, self.sought))
+
+    @property
+    def sources(self) -> list[tuple[Source, SafeString]]:
+        return [(source, self._marked(source.title, 90)) for source in self.caption.sources]
+
+    @property
+    def tags(self) -> list[tuple[str, SafeString]]:
+        return [(tag, self._marked(tag[:200], 40)) for tag in self.caption.tags[:12]]
+
+    # Templates that operators have overridden use these three.
+    @property
+    def excerpt(self) -> str:
+        return excerpt(self.annotation.body)
+
+    @property
+    def places(self) -> list[str]:
+        return list(map(str, self.caption.sources)) or ["an annotation"] * self.caption.is_reply
+
+    @property
+    def statuses(self) -> list[str]:
+        return self.caption.statuses
+
+    def _marked(self, text: str, length: int = 240) -> SafeString:
+        return with_marks(snippet_of(text, self.sought, length))
 
 
 @dataclass(frozen=True)
@@ -38,34 +75,21 @@ class Page:
     has_next: bool
 
 
-def page_of(ordered: AnnotationQuerySet, caller: Principal, number: int) -> Page:
-    start = (number - 1) * PAGE_SIZE
-    keys = list(ordered.values_list("pk", flat=True)[start : start + PAGE_SIZE + 1])
-    shown = Annotation.objects.filter(pk__in=keys[:PAGE_SIZE])
-    rows = shown.select_related("owner").defer("search_text").in_bulk()
+def page_of(
+    ordered: AnnotationQuerySet,
+    caller: Principal,
+    number: int,
+    sought: list[Sought] | None = None,
+    *,
+    is_ranked: bool = False,
+) -> Page:
+    start, size = (number - 1) * PAGE_SIZE, RANKED_TOGETHER if is_ranked else PAGE_SIZE
+    skipped = start % size
+    run = list(ordered.values_list("pk", flat=True)[start - skipped : start - skipped + size + 1])
+    keys = best_first(run[:size], sought) if is_ranked and sought else run
+    keys = keys[skipped : skipped + PAGE_SIZE]
+    shown = Annotation.objects.filter(pk__in=keys)
+    captions = captions_of(shown.select_related("owner").defer("search_text"), caller)
     shareable = set(shown.changeable(caller, Level.ALL).values_list("pk", flat=True))
-    places: dict[int, dict[str, None]] = defaultdict(dict)
-    uses = TargetUse.objects.current().filter(annotation__in=list(rows)).order_by("position")
-    statuses: dict[int, set[str]] = defaultdict(set)
-    for key, status, site, parent, link in uses.values_list(
-        "annotation", "status", "target__site", "target__annotation_uuid", "target__link"
-    ):
-        statuses[key].add(status)
-        places[key]["an annotation" if parent else _name_of(link, site)] = None
-    entries = [
-        Entry(
-            rows[key],
-            excerpt(rows[key].body),
-            list(places[key]),
-            sorted(statuses[key] - {"", "intact"}),
-            key in shareable,
-        )
-        for key in keys
-        if key in rows
-    ]
-    return Page(entries, number, has_next=len(keys) > PAGE_SIZE)
-
-
-def _name_of(link: str, site: str) -> str:
-    names = (name for name, is_such in PLACE_NAMES.items() if is_such(link))
-    return next(names, site or Truncator(link).chars(40))
+    entries = [Entry(captions[k], sought or [], k in shareable) for k in keys if k in captions]
+    return Page(entries, number, has_next=len(run) > skipped + PAGE_SIZE)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from annotations.display.titles import titles_for
 from annotations.models import Annotation, Target, TargetUse
 from annotations.values.w3c.json_ld import types_of
 from principals.access import related_model
@@ -19,6 +20,8 @@ class ShownTarget:
     copies: list[Any] = field(default_factory=list)
 
     use: TargetUse | None = None
+    title: str = ""
+    """Of its page, if the visitor can read one."""
 
     def __str__(self) -> str:
         return f"“{self.quote}” on {self.address}" if self.quote else self.address
@@ -58,9 +61,12 @@ def show_targets(annotation: Annotation, visitor: Principal | None) -> list[Show
     for copy in joined.select_related("cached__uploader", "cached__blob").order_by("pk"):
         copies[copy.use_id].append(copy.cached)
     pointed_at = {use.target.annotation_uuid for use in uses} - {None}
-    parents = Annotation.objects.accessible(visitor).only("uuid", "headline")
+    parents = Annotation.objects.accessible(visitor).defer("search_text", "w3c")
     by_id = parents.in_bulk(pointed_at, field_name="uuid")
-    return [
-        ShownTarget(use.target, by_id.get(use.target.annotation_uuid), copies[use.pk], use)
-        for use in uses
-    ]
+    titles = titles_for({use.target.page_hash for use in uses}, visitor)
+
+    def shown(use: TargetUse) -> ShownTarget:
+        parent, title = by_id.get(use.target.annotation_uuid), titles.get(use.target.page_hash, "")
+        return ShownTarget(use.target, parent, copies[use.pk], use, title)
+
+    return list(map(shown, uses))

@@ -34,11 +34,12 @@ def create(request: HttpRequest, caller: Principal) -> HttpResponse:
             values = form.cleaned_data
             permissions = Permissions(values["public"])
             draft = Draft(values["headline"], form.body(), form.new_targets(), permissions)
+            draft = replace(draft, w3c=form.tagged(None))
 
             def store(uuid: UUID | None) -> Annotation:
                 return services.create_annotation(caller, replace(draft, uuid=uuid)).annotation
 
-            content = (draft.headline, draft.body, draft.targets)
+            content = (draft.headline, draft.body, draft.targets, *filter(None, [draft.w3c]))
             sent = create_once(caller, values["key"], content, store)
             if sent.is_repeat:
                 messages.info(request, form.SAVED_BEFORE)
@@ -62,7 +63,7 @@ def edit(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
     elif form.is_submitted():
         with form.showing_refusals(Stale):
             kept = form.targets([shown.target for shown in targets])
-            draft = Draft(form.new_headline(), form.body(), kept)
+            draft = Draft(form.new_headline(), form.body(), kept, w3c=form.tagged(annotation.w3c))
             services.replace_annotation(caller, aid, draft, if_match=annotation.etag)
             return _saved(request, form, annotation)
     return render(request, "annotations/edit.html", context, status=form.status)
@@ -92,6 +93,6 @@ def delete(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
     if request.method == "POST":
         services.delete_annotation(caller, aid)
         messages.success(request, "The annotation is deleted.")
-        return redirect("home")
+        return redirect("annotations")
     annotation = Annotation.objects.fetch(caller, aid, Level.ALL)
     return render(request, "annotations/delete.html", heading(annotation, caller))

@@ -1,13 +1,14 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import zip_longest
 from secrets import token_hex
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from annotations.models import Annotation, PassageStatus, Target
 from annotations.search.filters import Filters
@@ -16,7 +17,10 @@ from annotations.values.bodies import Body
 from annotations.values.coltime import elan_link
 from annotations.values.drafts import TargetDraft
 from annotations.values.notes import note_in, with_note
+from annotations.values.searching.language import period_of
 from annotations.values.text_fragments import link_with_quote
+from annotations.values.w3c.bodies import relation_of, tags_of, with_tags_and_relation
+from annotations.values.w3c.json_ld import Json
 from dwan_wire.errors import BadInput
 from dwan_wire.http.forms import PageForm, TextField
 from principals.forms import PUBLIC_WORDS, GrantForm, LevelField
@@ -41,7 +45,7 @@ def _text_field(label: str, rows: int, **options: Any) -> TextField:
 
 
 class SearchForm(PageForm):
-    q = TextField(label="Search", required=False, widget=forms.SearchInput)
+    q = TextField(label="Search", required=False, widget=forms.SearchInput({"data-tags": True}))
     show = forms.ChoiceField(
         required=False,
         choices=[("", "All that I can read"), ("mine", "Mine"), ("shared", "Shared with me")],
@@ -53,7 +57,9 @@ class SearchForm(PageForm):
     passage = forms.ChoiceField(
         label="Passage", required=False, choices=[("", "Any"), *PassageStatus.choices]
     )
-    sort = forms.ChoiceField(required=False, choices=[(k, v[0]) for k, v in ORDERINGS.items()])
+    sort = forms.ChoiceField(
+        required=False, choices=[("", "Best match"), *((k, v[0]) for k, v in ORDERINGS.items())]
+    )
     page = forms.IntegerField(required=False, min_value=1, max_value=10**6)
 
     def __init__(self, data: Any, notebooks: list[Any]) -> None:
@@ -73,18 +79,19 @@ class SearchForm(PageForm):
             status=values["passage"],
             site=values["site"],
             notebook=values["notebook"] or None,
-            after=_just_before(values["since"]),
-            before=values["until"] and datetime.combine(values["until"], time.max, UTC),
+            after=values["since"] and _day_of(values["since"])[0] - timedelta(microseconds=1),
+            before=values["until"] and _day_of(values["until"])[1],
         )
 
     def ordering(self) -> tuple[str, ...]:
         return ORDERINGS[self.cleaned_data["sort"] or "newest"][1]
 
 
-def _just_before(day: date | None) -> datetime | None:
-    if day is None or day == date.min:
-        return None
-    return datetime.combine(day, time.min, UTC) - timedelta(microseconds=1)
+def _day_of(day: date) -> tuple[datetime, datetime]:
+    period = period_of(day.isoformat(), timezone.get_current_timezone())
+    if period is None:
+        raise BadInput(f"{day} is outside the calendar.")
+    return period
 
 
 class KeyedForm(PageForm):
@@ -140,7 +147,21 @@ class NoteForm(AddressesForm):
 
     headline = TextField(required=False)
     text = _text_field("Note", rows=8, required=False)
+    tags = TextField(
+        label="Tags, separated by commas",
+        required=False,
+        widget=forms.TextInput({"data-tags": True}),
+    )
     format = forms.ChoiceField(choices=FORMATS.items(), required=False)
+
+    def tagged(self, document: Json | None) -> Json | None:
+        """The W3C document with the typed tags. None if those are as they were."""
+        typed = self.cleaned_data["tags"]
+        # An operator's template may lack the field.
+        if "tags" not in self.data or typed == self.initial.get("tags", ""):
+            return None
+        tags = list(dict.fromkeys(filter(None, map(str.strip, typed.split(",")))))
+        return with_tags_and_relation(document or {}, tags, relation_of(document or {}))
 
     def typed_targets(self) -> list[TypedTarget]:
         if not self.is_bound:
@@ -191,6 +212,7 @@ class EditForm(NoteForm):
         initial = {
             "headline": _as_one_line(annotation.headline),
             "text": self.note.text,
+            "tags": _as_one_line(", ".join(tags_of(annotation.w3c or {}))),
             "format": annotation.body_type,
             "version": version,
         }
@@ -230,6 +252,16 @@ def _as_one_line(text: str) -> str:
 
 class ReplyForm(KeyedForm):
     text = _text_field("Your reply", rows=4)
+
+
+class RenameTagForm(PageForm):
+    old = TextField()
+    new = TextField(max_length=200, error_messages={"required": "Give the tag a name."})
+
+    def clean_new(self) -> str:
+        if "," in self.cleaned_data["new"]:
+            raise forms.ValidationError("A tag cannot hold a comma, since commas separate tags.")
+        return _as_one_line(self.cleaned_data["new"]).lstrip("# ")
 
 
 class PublishForm(PageForm):

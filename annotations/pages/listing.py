@@ -3,16 +3,19 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from annotations.display.lists import page_of
+from annotations.display.lists import PAGE_SIZE, page_of
 from annotations.models import Annotation
 from annotations.pages.forms import SearchForm
 from annotations.search.filters import search
+from annotations.search.holders import is_holder
+from annotations.search.ranking import RANKED_TOGETHER
+from annotations.values.searching.language import sought_in
 from principals.access import related_model
 from principals.first_run import has_accounts
 from principals.levels import Level
 from principals.models import Principal
 from principals.services import registration
-from principals.views.access import visitor
+from principals.views.access import signed_in
 
 
 def notebooks_of(caller: Principal, level: Level) -> list[Any]:
@@ -20,17 +23,28 @@ def notebooks_of(caller: Principal, level: Level) -> list[Any]:
     return sorted(notebooks.only("uuid", "title"), key=lambda notebook: str(notebook).casefold())
 
 
-def home(request: HttpRequest) -> HttpResponse:
-    if (caller := visitor(request)) is None:
-        welcome = {"is_set_up": has_accounts(), "may_register": registration.is_open()}
-        return render(request, "annotations/welcome.html", welcome)
+def welcome(request: HttpRequest) -> HttpResponse:
+    context = {"is_set_up": has_accounts(), "may_register": registration.is_open()}
+    return render(request, "annotations/welcome.html", context)
+
+
+def awaiting_approval(caller: Principal) -> int:
+    return Principal.objects.filter(awaiting_approval=True).count() if caller.is_admin else 0
+
+
+@signed_in
+def annotation_list(request: HttpRequest, caller: Principal) -> HttpResponse:
     form = SearchForm(request.GET, notebooks_of(caller, Level.READ))
     context: dict[str, Any] = {"form": form, "own_notebooks": notebooks_of(caller, Level.WRITE)}
     if form.is_valid():
-        found = search(caller, form.filters()).order_by(*form.ordering())
-        context["page"] = page_of(found, caller, form.cleaned_data["page"] or 1)
-        readable = Annotation.objects.accessible(caller)
-        context["is_empty"] = not (context["page"].entries or readable.exists())
-    if caller.is_admin:
-        context["awaiting"] = Principal.objects.filter(awaiting_approval=True).count()
+        number, sought = form.cleaned_data["page"] or 1, sought_in(form.cleaned_data["q"])
+        is_ranked = bool(sought) and not form.cleaned_data["sort"]
+        wanted = max(number * PAGE_SIZE, RANKED_TOGETHER * is_ranked)
+        found = search(caller, form.filters(), wanted).exclude(is_holder())
+        page = page_of(
+            found.order_by(*form.ordering()), caller, number, sought, is_ranked=is_ranked
+        )
+        is_empty = not (page.entries or Annotation.objects.accessible(caller).exists())
+        context |= {"page": page, "is_empty": is_empty}
+    context["awaiting"] = awaiting_approval(caller)
     return render(request, "annotations/home.html", context, status=400 if form.errors else 200)

@@ -9,6 +9,7 @@ from django.urls import URLPattern
 from django.utils.cache import patch_vary_headers
 
 from annotations.display.bodies import show_body
+from annotations.display.captions import captions_of
 from annotations.display.targets import show_targets
 from annotations.display.threads import threads_of
 from annotations.models import Annotation
@@ -60,6 +61,7 @@ def heading(annotation: Annotation, caller: Principal | None) -> dict[str, Any]:
     level = Annotation.objects.level_of(caller, annotation)
     return {
         "annotation": annotation,
+        "caption": captions_of([annotation], caller)[annotation.pk],
         "sees_history": level >= Level.WRITE,
         "may_edit": level >= Level.WRITE and not annotation.frozen,
         "may_share": level == Level.ALL and not annotation.frozen,

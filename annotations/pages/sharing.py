@@ -31,7 +31,9 @@ def permissions(request: HttpRequest, caller: Principal, aid: UUID) -> HttpRespo
         save(SharingChange(published=publish.cleaned_data["published"]))
     if publish.is_valid() or forms.submit(save):
         still_readable = Annotation.objects.level_of(caller, annotation)
-        return redirect("annotation-permissions", aid) if still_readable else redirect("home")
+        return (
+            redirect("annotation-permissions", aid) if still_readable else redirect("annotations")
+        )
     context = heading(annotation, caller)
     context |= forms.context(context["may_share"]) | _sharing_notebooks(annotation, caller)
     return render(request, "annotations/permissions.html", context)
@@ -56,14 +58,14 @@ def selected_ids(request: HttpRequest) -> list[UUID]:
 def share_several(request: HttpRequest, caller: Principal) -> HttpResponse:
     if not (ids := selected_ids(request)):
         messages.error(request, "Tick the annotations that you want to share.")
-        return redirect("home")
+        return redirect("annotations")
     form = ShareSeveralForm.of(request, "share")
     if form.is_valid():
         who, level, public = (form.cleaned_data[name] for name in ("who", "level", "public"))
         services.share_several(caller, ids, SharingChange({who: level} if who else {}, public))
         messages.success(request, f"The sharing of {len(ids)} annotation{pluralize(ids)} is saved.")
-        return redirect("home")
-    chosen = Annotation.objects.filter(uuid__in=ids).only("uuid", "headline").order_by("-pk")
+        return redirect("annotations")
+    chosen = Annotation.objects.filter(uuid__in=ids).defer("search_text", "w3c").order_by("-pk")
     shareable = list(chosen.changeable(caller, Level.ALL))
     context = {"form": form, "annotations": shareable, "left_out": len(ids) - len(shareable)}
     return render(request, "annotations/share_several.html", context)

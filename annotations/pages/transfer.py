@@ -6,6 +6,7 @@ from django.shortcuts import render
 from annotations.pages.forms import ImportForm, SearchForm
 from annotations.pages.listing import notebooks_of
 from annotations.search.filters import search
+from annotations.search.holders import is_holder
 from annotations.transfer import exporting
 from annotations.transfer.importing.run import Import
 from dwan_wire.hrefs import absolute_url
@@ -33,7 +34,9 @@ def download(request: HttpRequest, caller: Principal) -> HttpResponseBase:
     form = SearchForm(request.GET, notebooks_of(caller, Level.READ))
     form.check()
     found = search(caller, form.filters()).order_by(*form.ordering())
-    chunks = exporting.export(found, name, absolute_url(request, ""))
+    if name == "markdown":  # It is for people. The others are for programs, and have everything.
+        found = found.exclude(is_holder())
+    chunks = exporting.export(found, name, absolute_url(request, ""), caller)
     chosen = exporting.FORMATS[name]
     response = StreamingHttpResponse(chunks, content_type=chosen.media_type)
     response["Content-Disposition"] = f'attachment; filename="annotations.{chosen.extension}"'

@@ -1,46 +1,69 @@
 """Annotations as files: W3C JSON, CSV, Markdown and N-Quads. Each is written as it is read."""
 
 import json
-import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import tzinfo
 from uuid import uuid4
 
+from django.utils import timezone
 from pyoxigraph import RdfFormat, serialize
 
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import provenance_of, readable_text
+from annotations.display.captions import Caption, captions_of
 from annotations.display.targets import ShownTarget
+from annotations.models import Target
 from annotations.sparql.graphs import quads_of
+from annotations.transfer.markdown import as_line, as_lines, as_link
 from annotations.values.coltime import elan_link
+from annotations.values.notes import note_in
 from annotations.values.w3c.bodies import further_comments, tags_of
-from annotations.values.w3c.json_ld import CONTEXT, as_uri
+from annotations.values.w3c.json_ld import CONTEXT
 from annotations.w3c.writing import Stored, document_of, load
 from dwan_wire.batches import batched
 from dwan_wire.tables import csv_header, csv_row
 from dwan_wire.timestamps import format_time
+from principals.models import Principal
+
+
+@dataclass(frozen=True)
+class Export:
+    annotations: Iterable[Stored]
+    origin: str
+    reader: Principal | None
+    zone: tzinfo
+
+    def captioned(self) -> Iterator[tuple[Stored, Caption]]:
+        for batch in batched(self.annotations, 200):
+            captions = captions_of((stored.annotation for stored in batch), self.reader)
+            yield from ((stored, captions[stored.annotation.pk]) for stored in batch)
 
 
 @dataclass(frozen=True)
 class Format:
     media_type: str
     extension: str
-    write: Callable[[Iterable[Stored], str], Iterator[str]]
+    write: Callable[[Export], Iterator[str]]
 
 
-def export(ordered: AnnotationQuerySet, name: str, origin: str) -> Iterator[str]:
+def export(
+    ordered: AnnotationQuerySet, name: str, origin: str, reader: Principal | None = None
+) -> Iterator[str]:
+    """The documents have the titles that `reader` knows them by."""
     keys = array("q", ordered.values_list("pk", flat=True).iterator(chunk_size=10_000))
-    return FORMATS[name].write(load(keys), origin)
+    return FORMATS[name].write(Export(load(keys), origin, reader, timezone.get_current_timezone()))
 
 
-def _as_json(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+def _as_json(job: Export) -> Iterator[str]:
+    origin = job.origin
     collection = f"urn:uuid:{uuid4()}"
     yield f'{{"@context": "{CONTEXT}", "id": "{collection}", "type": "AnnotationCollection",\n'
     yield f' "first": {{"id": "{collection}#page", "type": "AnnotationPage", "startIndex": 0,\n'
     yield ' "items": ['
     total = 0
-    for total, stored in enumerate(annotations, start=1):
+    for total, stored in enumerate(job.annotations, start=1):
         separator = "," if total > 1 else ""
         yield f"{separator}\n  {json.dumps(document_of(stored, origin), ensure_ascii=False)}"
     yield f'\n ]}},\n "total": {total}}}\n'
@@ -61,12 +84,19 @@ def _text_of(stored: Stored) -> str:
     return "\n\n".join(map(readable_text, bodies))
 
 
-def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+def _quotes_of(stored: Stored) -> list[str]:
+    """One for each target. Wired-Marker keeps its quote in the body."""
+    quotes = [target.quote for target in stored.targets]
+    return quotes if any(quotes) else [note_in(stored.annotation.body).quote, *quotes[1:]]
+
+
+def _as_csv(job: Export) -> Iterator[str]:
+    origin = job.origin
     yield csv_header(
         *("id", "owner", "created", "modified", "headline", "text"),
-        *("tags", "links", "quotes", "provenance"),
+        *("tags", "links", "quotes", "provenance", "documents", "colour"),
     )
-    for stored in annotations:
+    for stored, caption in job.captioned():
         annotation = stored.annotation
         yield csv_row(
             origin + annotation.get_absolute_url(),
@@ -77,41 +107,48 @@ def _as_csv(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
             _text_of(stored),
             ", ".join(tags_of(annotation.w3c or {})),
             "\n".join(_absolute(_placed(t.link, stored), origin) for t in stored.targets),
-            "\n".join(filter(None, (ShownTarget(target).quote for target in stored.targets))),
+            "\n".join(filter(None, _quotes_of(stored))),
             provenance_of(annotation.w3c or {}),
+            "\n".join(map(str, caption.sources)),
+            annotation.colour,
         )
 
 
-def _as_markdown(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+def _as_markdown(job: Export) -> Iterator[str]:
     yield "# Annotations\n"
-    for stored in annotations:
+    for stored, caption in job.captioned():
         annotation = stored.annotation
-        url = origin + annotation.get_absolute_url()
-        yield f"\n## {_escaped(' '.join(annotation.headline.split()) or 'Untitled')}\n\n"
-        author = _escaped(annotation.owner.public_name)
-        yield f"{author}, {annotation.created:%Y-%m-%d}, <{url}>\n\n"
+        yield f"\n## {as_line(caption.headline or caption.description)}\n\n"
+        author, day = as_line(annotation.owner.public_name), annotation.created.astimezone(job.zone)
+        yield f"{author}, {day:%Y-%m-%d}, <{job.origin}{annotation.get_absolute_url()}>\n\n"
         if provenance := provenance_of(annotation.w3c or {}):
-            yield f"Originally {_escaped(' '.join(provenance.split()))}\n\n"
-        for shown in map(ShownTarget, stored.targets):
-            if shown.quote:
-                yield f"> {_escaped(' '.join(shown.quote.split()))}\n\n"
-            address = " ".join(_absolute(_placed(shown.address, stored), origin).split())
-            yield f"On <{as_uri(address)}>\n\n" if shown.url else f"On {_escaped(address)}\n\n"
-        yield "  \n".join(_escaped(line.strip()) for line in _text_of(stored).splitlines()) + "\n"
+            yield f"Originally {as_line(provenance)}\n\n"
+        titles = {source.key: source.title for source in caption.sources if source.is_titled}
+        for target, quote in zip(stored.targets, _quotes_of(stored), strict=False):
+            if quote:
+                yield f"> {as_line(quote)}\n\n"
+            title = titles.get(target.page_hash, "")
+            yield f"On {_source_of(target, title, stored, job.origin)}\n\n"
+        yield as_lines(_text_of(stored)) + "\n"
         if tags := tags_of(annotation.w3c or {}):
-            yield f"\nTags: {_escaped(' '.join(', '.join(tags).split()))}\n"
+            yield f"\nTags: {as_line(', '.join(tags))}\n"
+        if annotation.colour:
+            yield f"\nColour: {as_line(caption.colour_name)}\n"
 
 
-def _escaped(text: str) -> str:
-    """A note stays text, and can neither load an image nor swallow the notes after it."""
-    text = re.sub(r"[\\`*_\[\]<>&~|]|\A[-+#=]", r"\\\g<0>", text)
-    return re.sub(r"\A(\d+)([.)])", r"\1\\\2", text)
+def _source_of(target: Target, title: str, stored: Stored, origin: str) -> str:
+    shown = ShownTarget(target)
+    address = _absolute(_placed(shown.address, stored), origin)
+    if shown.url:
+        return f"{as_line(title)} {as_link(address)}".lstrip()
+    # The title stands for a hash or URN. A time in the fragment still says something.
+    return as_line(f"{title} {address.partition('#')[2]}" if title else address)
 
 
-def _as_nquads(annotations: Iterable[Stored], origin: str) -> Iterator[str]:
+def _as_nquads(job: Export) -> Iterator[str]:
     """What the SPARQL endpoint holds of them, and so only those that are published."""
-    for batch in batched(annotations, 200):
-        yield (serialize(quads_of(batch, origin), format=RdfFormat.N_QUADS) or b"").decode()
+    for batch in batched(job.annotations, 200):
+        yield (serialize(quads_of(batch, job.origin), format=RdfFormat.N_QUADS) or b"").decode()
 
 
 FORMATS = {

@@ -118,7 +118,7 @@ def test_a_recheck_keeps_a_version_only_where_the_text_differs(owner, site, note
     for href, status in zip(notes, ("intact", "changed", "orphaned"), strict=True):
         assert owner.search(status=status) == [href]
         assert status in browse(owner, href).texts(".badge")
-    assert browse(owner).press("Search", passage="changed").texts(
+    assert browse(owner, "/annotations").press("Search", passage="changed").texts(
         ".entries h2, .entries .changed"
     ) == ["accepted the offer", "changed"]
     assert len(browse(owner, notes[0]).follow("All versions").texts("ol li")) == 2

@@ -7,6 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from annotations.models import Annotation, Grant, Revision, Target
+from annotations.values.links import page_hash
 from cache_store.models import Blob, FileHold
 from principals.models import MailTally, Principal
 from subscriptions.notifying.delivery import deliver_events
@@ -14,6 +15,7 @@ from subscriptions.services import set_preferences
 from tests.support.accounts import admin_action, can_sign_in
 from tests.support.client import Caller, group_of
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml
+from tests.support.library import highlight
 from tests.support.notices import follow
 from tests.support.pages import browse
 from tests.support.records import abcd, bring, propose, unit
@@ -55,6 +57,7 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.create(annotation_xml(targets=[target_xml(href=target), target_xml(note)]), notebook)
         other.file(other.create_notebook(public="read"), note)
         other.upload(target)
+        highlight(other, "dusk", title=f"Title {number}", link=f"urn:{number}", tags=["owls"])
         other.principal.fetches.create()
         MailTally.objects.create(key=str(number))
         other.principal.curator_roles.create(institution="MADE")
@@ -71,6 +74,10 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
     def counts():
         urls = [
             "/",
+            "/annotations",
+            "/?q=dusk",
+            f"/documents/{page_hash(LINK)}",
+            "/tags",
             "/records",
             "/records/annotations",
             "/curation",
@@ -102,8 +109,9 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
 
     browse_request = type("Request", (), {"user": administrator.principal})
     grow(0)
+    grow(1)
     few = counts()
-    for number in range(1, 4):
+    for number in range(2, 4):
         grow(number)
     assert counts() == few
 

@@ -16,6 +16,8 @@ from tests.support.pages import browse
 
 ATTACK = "<script>alert(1)</script><img src=x onerror=alert(1)>"
 
+FOREIGN = "//script[not(starts-with(@src, '/annotator/site/'))] | //img | //@onerror"
+
 
 def shown(owner, body):
     return browse(owner, owner.create(annotation_xml(body=body)))
@@ -40,7 +42,7 @@ def test_each_kind_of_body_is_shown_in_its_way(owner, body, selector, text):
 def test_a_spans_colour_is_kept_and_nothing_else_of_its_style(owner):
     style = "color:red;background-color:rgb(255,204,0);}&lt;/style&gt;"
     page = shown(owner, xml_body(SPAN.format(style)))
-    assert page.texts("style") == [".note.own { --mark: rgb(255,204,0); }"]
+    assert page.texts("style") == ["main { --mark: rgb(255,204,0); }"]
     assert (
         f"'nonce-{page.root.find('.//style').get('nonce')}'"
         in page.headers["Content-Security-Policy"]
@@ -71,13 +73,17 @@ def test_users_text_stays_text_on_every_page(owner, administrator, media_type):
     )
     for url in (
         "/",
+        "/annotations",
+        "/?q=script",
+        "/documents?q=script",
+        "/tags",
         "/notebooks",
         notebook,
         f"{notebook}/permissions",
         *(note + part for part in parts),
     ):
         page = browse(owner, url)
-        assert (page.status, page.root.xpath("//script | //img | //@onerror")) == (200, []), url
+        assert (page.status, page.root.xpath(FOREIGN)) == (200, []), url
         assert all(href.startswith(("/", "#", "http")) for href in page.root.xpath("//@href"))
         assert "default-src 'none'" in page.headers["Content-Security-Policy"]
 

@@ -46,7 +46,7 @@ def notebook(owner, reader):
     ],
 )
 def test_search_filters_and_order(reader, notebook, fields, expected):
-    assert headlines(browse(reader).press("Search", **fields)) == expected.split()
+    assert headlines(browse(reader, "/annotations").press("Search", **fields)) == expected.split()
 
 
 def test_the_notebook_filter_is_for_its_readers(reader, outsider, notebook):

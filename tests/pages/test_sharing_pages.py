@@ -105,7 +105,7 @@ def test_several_annotations_are_shared_at_once_or_not_at_all(owner, reader, out
     forged = {"action": "share", "annotation": ids, "who": "outsider", "level": "read"}
     assert browse(owner).visitor.forge("/annotations/share", **forged).status == 403
     assert outsider.search() == [foreign]
-    form = browse(owner).press("Share…", annotation=ids)
+    form = browse(owner, "/annotations").press("Share…", annotation=ids)
     assert "1 of those that you ticked is not yours" in form
     form.press("Share", who="outsider@example.org", level="write")
     assert outsider.search(access="write") == [note, second]
@@ -116,7 +116,7 @@ def test_a_notebooks_life(owner, outsider, note):
     page = browse(owner, "/notebooks").press("Create a notebook", title="Birds")
     assert "not the link" in page.press("File", annotation="nonsense")
     page.press("File", annotation=f"http://testserver{note[4:]}#top")
-    browse(owner).press("File", annotation=id_of(others[0]))
+    browse(owner, "/annotations").press("File", annotation=id_of(others[0]))
     page = browse(owner, others[1]).press("File in this notebook").press("Rename", title="Fowl")
     assert page.texts("h1, .entries h2") == ["Fowl", "Wrens", "Larks", "Owls"]
     assert browse(outsider, page.url).status == 403

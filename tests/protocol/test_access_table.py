@@ -145,6 +145,8 @@ def test_the_table_holds_every_route_of_the_protocol(ids):
         ("GET", "authentication/login"),
         ("POST", "targets/{tid}/capture"),
         ("DELETE", "annotator/token"),
+        *(("GET", path) for path in ("documents", "tags", "cached/{cid}/text")),  # In library/.
+        ("POST", "documents"),
         ("POST", "annotator/places"),  # Its id is in the body, and test_reader.py tries that.
     ]
     paths = ((method, path.format(**ids).partition("?")[0]) for method, path, *_ in tabled)

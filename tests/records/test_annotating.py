@@ -305,4 +305,8 @@ def test_a_search_by_annotator_gives_away_no_part_of_an_address(owner, anonymous
 def test_a_removal_reads_as_one_in_lists(owner):
     removal = {"selector": "Country", "expectation": "remove", "comment": "Wrong"}
     propose(owner, bring(owner, abcd(unit())), removal)
-    assert all("Country: remove (Wrong)" in browse(owner, u) for u in ("/", "/records/annotations"))
+    for url in ("/annotations", "/records/annotations"):
+        assert "Country: remove (Wrong)" in browse(owner, url)
+    (title,) = browse(owner).texts(".documents h2")
+    assert title.startswith("Specimen MADE")
+    assert "Country: remove (Wrong)" in browse(owner).follow(title)

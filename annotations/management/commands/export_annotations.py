@@ -41,7 +41,9 @@ class Command(BaseCommand):
         )
         name = options["format"] or _BY_EXTENSION.get(Path(file).suffix.lower(), "json")
         found = search(reader, filters).order_by("created", "pk")
-        chunks = map(str.encode, exporting.export(found, name, settings.DWAN_STANDING_ORIGIN))
+        chunks = map(
+            str.encode, exporting.export(found, name, settings.DWAN_STANDING_ORIGIN, reader)
+        )
         if file == "-":
             signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # End quietly when piped into `head`.
             sys.stdout.buffer.writelines(chunks)

@@ -57,9 +57,9 @@ def _target(target: Json, row: Json) -> Any:
     source = string(target.get("source")) or string(row["uri"])
     selectors = [_selector(selector) for selector in objects(target.get("selector"))]
     title = next((first_text(page.get("title")) for page in objects(row.get("document"))), "")
-    if not selectors:
-        return source
     label = {"label": title} if title else {}
+    if not selectors:
+        return {"id": source, **label} if title else source
     return {"type": "SpecificResource", "source": source, "selector": selectors, **label}
 
 

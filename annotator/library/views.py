@@ -1,0 +1,60 @@
+"""The library's first page, and its box."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+
+from annotations.models import Annotation
+from annotations.pages import listing
+from annotations.pages.forms import SearchForm
+from annotator import uploads
+from annotator.forms import BoxForm
+from annotator.library.finding import Finder
+from cache_store.capture.fetching import FetchFailed
+from dwan_wire.errors import TooMany
+from principals.levels import Level
+from principals.models import Principal
+from principals.views.access import signed_in, visitor
+
+_PAGE_SIZE = 25
+
+
+def home(request: HttpRequest) -> HttpResponseBase:
+    """A search or filter here lists annotations, since links to those are about."""
+    if (caller := visitor(request)) is None:
+        return listing.welcome(request)
+    if request.GET.keys() & SearchForm.base_fields.keys():
+        return listing.annotation_list(request)
+    return _library(request, caller, BoxForm())
+
+
+@signed_in
+@uploads.takes_copies
+def documents(request: HttpRequest, caller: Principal) -> HttpResponse:
+    box = BoxForm.of(request, files=request.FILES or None)
+    if box.is_valid():
+        with box.showing_refusals(FetchFailed, TooMany):
+            if file := box.cleaned_data["file"]:
+                return redirect("cached", uploads.keep_files(caller, file).cached.uuid)
+            kept = uploads.keep_page(caller, box.address, box.stored(box.address))
+            for omission in box.omissions([box.address]):
+                messages.warning(request, omission)
+            return redirect("cached", kept.cached.uuid)
+    return _library(request, caller, box)
+
+
+def _library(request: HttpRequest, caller: Principal, box: BoxForm) -> HttpResponse:
+    notebooks = listing.notebooks_of(caller, Level.READ) if "notebook" in request.GET else []
+    form = SearchForm(request.GET, notebooks)
+    form.check()
+    page = Finder(caller, form.filters()).page(form.cleaned_data["page"] or 1, _PAGE_SIZE)
+    context: dict[str, Any] = {
+        "box": box,
+        "form": form,
+        "page": page,
+        "is_empty": not (page.entries or Annotation.objects.accessible(caller).exists()),
+        "awaiting": listing.awaiting_approval(caller),
+    }
+    return render(request, "library/documents.html", context, status=box.status)
