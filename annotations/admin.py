@@ -5,22 +5,29 @@ from django.contrib import admin
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.text import Truncator
 
 from annotations import models, services
+from annotations.display.captions import captions_of
 from annotations.models import Annotation, Grant, Revision, Target, TargetUse, finding
+from annotations.search.filters import matching
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
 from annotations.services.targets import attach_targets, choose_targets
 from annotations.values.bodies import Body
 from annotations.values.drafts import TargetDraft
+from annotations.values.notes import DEFAULT_COLOUR
 from dwan_wire.errors import Refusal
 from dwan_wire.http.forms import TextField
 from dwan_wire.limits import check_limit
-from dwan_wire.text import fold
+from dwan_wire.text import clean_text, fold
 from dwan_wire.xml.parsing import parse_xml_text
 from principals.admin import base
 from principals.sharing import SharingChange
 
+# The policy allows no `style` attribute, and a drawing needs none.
+_QUOTE = '<svg width="6" height="12"><rect width="6" height="12" fill="{}"/></svg> {}'
 _CONTENT = {"headline", "body_is_xml", "body_type", "body_content"}
 
 
@@ -91,15 +98,44 @@ class Revisions(base.Unchangeable, base.Undeletable, base.ExistingRows):
 class AnnotationAdmin(base.BaseAdmin):
     form = AnnotationForm
     href_kind = "annotations"
-    list_display = ["__str__", "owner", "public_level", "published", "frozen"]
+    list_display = ["note", "quote", "document", "owner", "public_level", "published", "frozen"]
     list_display += ["created", "modified"]
     list_select_related = ["owner"]
     list_filter = ["public_level", "published", "frozen", "body_is_xml", "created"]
     search_fields = ["search_text"]
-    search_help_text = "Words of the headline or body, or an id."
+    search_help_text = "Words of the headline, body, tags, quote or document's title, or an id."
     autocomplete_fields = ["owner"]
     readonly_fields = ["uuid", "created", "modified"]
     inlines = [*base.grant_inlines(Grant), Revisions]
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listed = super().get_changelist_instance(request)
+        for caption in captions_of(listed.result_list, base.operator(request)).values():
+            vars(caption.annotation)["caption"] = caption
+        return listed
+
+    @admin.display(description="Annotation")
+    def note(self, annotation: Any) -> str:
+        return annotation.caption.title
+
+    def quote(self, annotation: Any) -> str:
+        caption = annotation.caption
+        quote = Truncator(caption.quote).chars(120)
+        return quote and format_html(_QUOTE, caption.colour or DEFAULT_COLOUR, quote)
+
+    def document(self, annotation: Any) -> str:
+        return Truncator(annotation.caption.document).chars(80)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: Any, search_term: str
+    ) -> tuple[QuerySet, bool]:
+        found, _ = super().get_search_results(request, queryset, search_term)
+        if q := clean_text(search_term).strip():
+            by_words = matching(Annotation.objects.all(), base.operator(request), q)
+            found = queryset.filter(
+                pk__in=found.order_by().values("pk").union(by_words.values("pk"))
+            )
+        return found, False
 
     def matching(self, term: str) -> Q:
         return has_substring(Annotation, fold(term))

@@ -14,7 +14,7 @@ from dwan_wire.limits import declared_length
 from dwan_wire.timestamps import format_time
 from principals.api import JsonViewSet
 from subscriptions import services
-from subscriptions.models import Notice, Subscription
+from subscriptions.models import Notice, Subscription, add_captions
 from subscriptions.subjects import FIELDS
 
 _SUBJECT = {"type": "object", "properties": dict.fromkeys(FIELDS, STRING)}
@@ -22,7 +22,7 @@ _SENT = content("application/json", schema=_SUBJECT, example={"link": "https://e
 _SUBSCRIPTION = shape("id", "href", "kind", "created", like=_SUBJECT | {"required": []})
 _FOLLOWED = json_of(shape(items=[_SUBSCRIPTION], next=str | None))
 _ABOUT = shape(annotation=str | None, notebook=str | None, actor=str | None)
-_NOTICE = shape("id", "title", "reason", "created", like=_ABOUT, read=bool)
+_NOTICE = shape("id", "title", "quote", "document", "reason", "created", like=_ABOUT, read=bool)
 _INBOX = json_of(shape(items=[_NOTICE], unread=int, next=str | None))
 
 
@@ -78,6 +78,7 @@ class InboxViewSet(JsonViewSet):
     def list_notices(self, request: Request) -> Response:
         inbox = Notice.objects.inbox_of(self.caller)
         page = Slice.of(inbox.whole(), request._request)
+        add_captions(page.entries)
         items, unread = list(map(_notice_json, page.entries)), inbox.filter(read=False).count()
         return Response({"items": items, "unread": unread, "next": page.next_url(request._request)})
 
@@ -94,6 +95,8 @@ def _notice_json(notice: Notice) -> dict[str, Any]:
         "annotation": notice.annotation and notice.annotation.href,
         "notebook": notice.notebook and notice.notebook.href,
         "title": notice.title,
+        "quote": notice.caption.quote[:2000] if notice.caption else "",
+        "document": notice.caption.document if notice.caption else "",
         "actor": notice.actor and notice.actor.href,
         "reason": notice.reason,
         "created": format_time(notice.created),

@@ -9,6 +9,7 @@ from django.conf.locale import LANG_INFO
 from django.core.mail import EmailMessage
 from django.template import Context, Engine
 from django.urls import reverse
+from django.utils.text import Truncator
 
 from principals.models import Principal
 from subscriptions.models import Notice, Preferences
@@ -16,6 +17,7 @@ from subscriptions.signed_links import unsubscribe_path
 
 _FOLDER = "subscriptions/mail"
 _MOST_LISTED = 100
+_LONGEST_QUOTE = 400
 
 
 def languages() -> dict[str, str]:
@@ -58,13 +60,17 @@ def message_about(notices: list[Notice], recipient: Principal, *, as_digest: boo
 
 
 def _item(notice: Notice) -> dict[str, Any]:
+    caption = notice.caption
     return {
+        "quote": Truncator(caption.quote).chars(_LONGEST_QUOTE) if caption else "",
+        "colour": caption.colour_name if caption else "",
+        "document": caption.document if caption and not caption.is_holder else "",
         "reason": notice.reason,
         "reason_text": notice.get_reason_display(),
         "title": _one_line(notice.title),
         "actor": _one_line(notice.actor.public_name) if notice.actor else "",
         "excerpt": notice.excerpt,
-        "url": settings.DWAN_ORIGIN + notice.subject.get_absolute_url(),
+        "url": settings.DWAN_ORIGIN + notice.url,
         "created": notice.created,
     }
 

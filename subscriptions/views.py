@@ -7,13 +7,15 @@ from django.shortcuts import redirect, render
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
+from annotations.display.titles import titles_for
+from annotations.values.links import page_hash
 from dwan_wire.errors import Forbidden, NotFound
 from dwan_wire.http.paging import Slice
 from principals.models import Principal
 from principals.views.access import signed_in
 from subscriptions import services
 from subscriptions.forms import CriteriaForm, PlaceForm, PreferencesForm
-from subscriptions.models import Notice, Preferences, Subscription
+from subscriptions.models import Notice, Preferences, Subscription, add_captions
 from subscriptions.signed_links import unsubscriber
 
 
@@ -23,6 +25,7 @@ def inbox(request: HttpRequest, caller: Principal) -> HttpResponse:
         services.mark_read(caller)
         return redirect("inbox")
     page = Slice.of(Notice.objects.inbox_of(caller).whole(), request, size=25)
+    add_captions(page.entries)
     return render(request, "subscriptions/inbox.html", {"page": page})
 
 
@@ -31,7 +34,7 @@ def open_notice(request: HttpRequest, caller: Principal, uuid: UUID) -> HttpResp
     if not (notice := Notice.objects.inbox_of(caller).filter(uuid=uuid).first()):
         raise NotFound("What this notice was about is deleted, or you can no longer read it.")
     services.mark_read(caller, [uuid])
-    return redirect(notice.subject)
+    return redirect(notice.url)
 
 
 @signed_in
@@ -47,6 +50,10 @@ def following(request: HttpRequest, caller: Principal) -> HttpResponse:
     own = Subscription.objects.filter(principal=caller)
     page = Slice.of(own.select_related("annotation", "notebook").order_by("-pk"), request)
     shown = own.filter(pk__in=[subscription.pk for subscription in page.entries])
+    links = {each: each.subject["link"] for each in page.entries if "link" in each.subject}
+    titles = titles_for(map(page_hash, links.values()), caller)
+    for subscription, link in links.items():
+        vars(subscription)["title"] = titles.get(page_hash(link))
     context = {
         "page": page,
         "readable": set(shown.readable(caller).values_list("pk", flat=True)),

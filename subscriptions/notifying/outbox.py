@@ -14,7 +14,7 @@ from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from principals import mail_limits
 from principals.models import Principal
-from subscriptions.models import Notice, Preferences
+from subscriptions.models import Notice, Preferences, add_captions
 from subscriptions.notifying.readers import recipient_can_read
 
 # If a worker dies while it sends, another takes over after this long.
@@ -41,6 +41,7 @@ def take_letters() -> list[Letter]:
     claimed = _claim()
     wanted = [notice for notice in _readable(claimed) if _is_wanted(notice)]
     _set_due(claimed - {notice.pk for notice in wanted}, None)
+    add_captions(wanted)
     rooms = mail_limits.rooms_of({_mailbox(notice.recipient) for notice in wanted})
     letters, planned = list[Letter](), Counter[str]()
     for person, theirs in groupby(wanted, attrgetter("recipient")):
