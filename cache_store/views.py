@@ -8,8 +8,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from annotations.display.targets import ShownTarget
+from annotations.display.titles import titles_for
 from annotations.models import Annotation, Target, TargetUse
 from annotations.pages.reading import heading
+from annotations.search.holders import is_holder
+from annotations.values.links import page_hash
 from cache_store import services
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
@@ -56,10 +59,15 @@ def timeline(request: HttpRequest, caller: Principal) -> HttpResponse:
     for cached in copies.select_related("blob", "uploader").order_by("pk"):
         if not versions or versions[-1].blob_id != cached.blob_id:
             versions.append(cached)
-    listed = uses.select_related("annotation__owner", "target").order_by("-pk")
+    listed = (
+        uses.exclude(is_holder("annotation__"))
+        .select_related("annotation__owner", "target")
+        .order_by("-pk")
+    )
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
     context = {
         "target": ShownTarget(Target.on(link)),
+        "title": titles_for([page_hash(link)], caller).get(page_hash(link)),
         "versions": versions[::-1],
         "page": page,
         "uses": [(use, ShownTarget(use.target)) for use in page],

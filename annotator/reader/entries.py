@@ -6,12 +6,11 @@ from django.utils.safestring import SafeString
 from annotations.display.bodies import ShownBody, excerpt, show_body
 from annotations.display.threads import Reply
 from annotations.models import Annotation, PassageStatus, TargetUse
+from annotations.values.notes import DEFAULT_COLOUR
 from annotations.values.regions import as_svg
 from annotations.values.time_places import TimePlace
 from cache_store.formats.base import Mark
 from cache_store.remapping.placing import Placement
-
-_DEFAULT_COLOUR = "#f3cb52"
 
 
 @dataclass
@@ -24,6 +23,8 @@ class Entry:
     """On a timeline."""
     placement: Placement | None = None
     """In a text."""
+    is_offered: bool = False
+    """It was made on another version of the work."""
     replies: list[Reply] = field(default_factory=list)
 
     @property
@@ -36,7 +37,7 @@ class Entry:
 
     @property
     def colour(self) -> str:
-        return self.annotation.colour or _DEFAULT_COLOUR
+        return self.annotation.colour or DEFAULT_COLOUR
 
     @cached_property
     def body(self) -> ShownBody:

@@ -10,15 +10,20 @@ from django.http import HttpRequest
 from annotations.access import TargetUseQuerySet
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
+from annotations.display.titles import name_of, titles_for
 from annotations.models import Annotation, Target, TargetUse
+from annotations.search.holders import holders_among
 from annotations.values.addresses.address import Address
 from annotations.values.email_masking import masked_headline
 from annotations.values.links import content_link
+from annotations.values.searching.language import sought_in
 from annotations.values.w3c.json_ld import objects, string
 from annotator.reader.entries import Entry
 from cache_store.contents import format_of, open_copy, text_of
 from cache_store.models import CachedRepresentation
+from cache_store.passages.jobs import document_with_matches
 from cache_store.passages.on_page import remap
+from cache_store.versions import other_versions
 from dwan_wire.confinement.pool import confined
 from principals.models import Principal
 
@@ -45,12 +50,18 @@ class Reading:
         scope = next(scopes, "") if self.format.has_text else ""
         return scope or self.target.page or content_link(self.cached.blob.sha256)
 
+    @cached_property
+    def versions(self) -> dict[str, Target]:
+        """The other pages that are the same work."""
+        is_text = self.format.has_text and self.format.stage == "frame"
+        return other_versions(Address(self.link).page_hashes, self.visitor) if is_text else {}
+
     def uses(self) -> TargetUseQuerySet:
-        """Those that have this copy, and all others on its page."""
+        """Those that have this copy, and all others on its page and on the work's other pages."""
         # Targets without a link share no page.
         linked = self._joined.exclude(target__link="").exclude(target__link__startswith="#")
         pages = {*linked.values_list("target__page_hash", flat=True)[:MOST_NOTES]}
-        pages.update(Address(self.link).page_hashes)
+        pages.update(Address(self.link).page_hashes, self.versions)
         on_page = TargetUse.objects.current().filter(target__page_hash__in=pages)
         # A union, since OR would make the database walk every annotation's targets.
         return self._readable.filter(pk__in=on_page.values("pk").union(self._joined.values("pk")))
@@ -68,13 +79,15 @@ class Reading:
             entry.placement, entry.quote = found.placement, found.placement.original
         return sorted(entries.values(), key=_reading_order)
 
-    def document(self, *, is_marked: bool) -> str:
+    def document(self, *, is_marked: bool, q: str = "") -> str:
         marks = [entry.mark() for entry in self.entries()] if is_marked else []
-        return confined("The page", open_copy(self.cached, self.link).document, marks)
+        opened = open_copy(self.cached, self.link)
+        return confined("The page", document_with_matches, opened, marks, sought_in(q))
 
     def context(self, request: HttpRequest) -> dict[str, Any]:
         return self.context_with(self.entries()) | {
             "kind": self.format.name,
+            "q": request.GET.get("q", ""),
             "is_framed": self.format.stage == "frame",
             "size": None if self.format.has_text else open_copy(self.cached).facts().size,
         }
@@ -82,7 +95,12 @@ class Reading:
     def context_with(self, entries: list[Entry]) -> dict[str, Any]:
         """What every kind of copy needs. `comments` and `entries` are both released names."""
         threads = threads_of(list({entry.annotation for entry in entries}), self.visitor)
+        silent = holders_among(
+            e.annotation for e in entries if not threads[e.annotation.uuid].replies
+        )
+        entries = [entry for entry in entries if entry.annotation.pk not in silent]
         for entry in entries:
+            entry.is_offered = entry.use.target.page_hash in self.versions
             entry.replies = threads[entry.annotation.uuid].replies
             if self.visitor is None:  # On the page, nothing shows that it stops in mid-address.
                 entry.annotation.headline = masked_headline(entry.annotation.headline)
@@ -94,6 +112,7 @@ class Reading:
             "cached": self.cached,
             "target": self.target,
             "link": self.link,
+            "title": self._title(),
             "entries": entries,
             "comments": entries,
             "may_be_more": len(entries) >= MOST_NOTES,
@@ -101,6 +120,13 @@ class Reading:
             "editable": set(editable.values_list("pk", flat=True)),
             "private": private_among(shown),
         }
+
+    def _title(self) -> str:
+        page = self.target.target.page_hash
+        title = (
+            self.cached.title or titles_for([page], self.visitor).get(page) or name_of(self.link)
+        )
+        return title if self.visitor else masked_headline(title)
 
 
 def newest(uses: TargetUseQuerySet) -> list[TargetUse]:

@@ -51,7 +51,9 @@ def document(request: HttpRequest, cid: UUID) -> HttpResponse:
     reading = Reading(CachedRepresentation.objects.fetch(visitor(request), cid), visitor(request))
     if reading.format.stage != "frame" and not reading.format.has_text:
         raise NotFound("This copy is no page or picture.")
-    shown = reading.document(is_marked=request.GET.get("marks") != "none")
+    # Marks would show a stranger which guess at a hidden address is right.
+    q = request.GET.get("q", "") if reading.visitor else ""
+    shown = reading.document(is_marked=request.GET.get("marks") != "none", q=q)
     return framed_response(shown, loads_the_file=not reading.format.has_text)
 
 

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Annotation
+from annotations.values.addresses.address import Address
 from annotations.values.w3c.json_ld import Json
 from annotator import services
 from annotator.reader.entries import Entry
@@ -20,6 +21,7 @@ from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
 from cache_store.services import join_copy
+from cache_store.versions import other_versions
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, TooLarge
 from dwan_wire.hrefs import parse_id
@@ -38,6 +40,7 @@ class PageSerializer(serializers.Serializer):
     state = _text()
     drafted = serializers.ListField(child=serializers.CharField(), max_length=500, default=list)
     copy = serializers.UUIDField(allow_null=True, default=None, help_text="What the reader shows")
+    versions = serializers.BooleanField(default=False, help_text="Add those of the same work")
 
 
 class PlacesSerializer(serializers.Serializer):
@@ -85,7 +88,9 @@ class SidebarViewSet(JsonViewSet):
     def page(self, request: Request) -> Response:
         asked = self.validated(PageSerializer)
         in_copy = self._notes_in(asked["copy"]) if asked["copy"] else None
-        notes = PageNotes(self.caller, asked["link"], asked["images"], in_copy)
+        pages = Address(asked["link"]).page_hashes
+        versions = other_versions(pages, self.caller) if asked["versions"] else {}
+        notes = PageNotes(self.caller, asked["link"], asked["images"], in_copy, versions)
         answer: Json = {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
         if asked["drafted"]:
             answer["drafted"] = list(map(as_shown, asked["drafted"]))

@@ -1,12 +1,15 @@
 """Annotations as the sidebar shows them."""
 
 import hashlib
+from collections.abc import Collection
 from functools import cached_property
 
 from annotations.display.bodies import show_body
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
+from annotations.display.titles import name_of, titles_for
 from annotations.models import Annotation, Target, TargetUse
+from annotations.search.holders import holders_among
 from annotations.values.addresses.address import Address
 from annotations.values.time_places import TimePlace
 from annotations.values.w3c.bodies import relation_of
@@ -24,8 +27,9 @@ from principals.models import Principal
 
 _TIME = shape("tier", "label", start=int | None, end=int | None) | {"nullable": True}
 _PLACE = shape(image=str | None, shapes=[shape("tag", geometry=dict)], time=_TIME, copy=str | None)
+_SOURCE = shape("title", "document", like=_PLACE, isOffered=bool)
 _TARGET = shape(
-    "href", "fragment", "url", "address", "quote", "prefix", "suffix", like=_PLACE, isHere=bool
+    "href", "fragment", "url", "address", "quote", "prefix", "suffix", like=_SOURCE, isHere=bool
 )
 _TEXTS = shape("id", "etag", "author", "created", "headline", "html", "text", "colour", "relation")
 _SAID = shape(like=_TEXTS, tags=[str], isPrivate=bool, mayEdit=bool, mayDelete=bool)
@@ -36,10 +40,16 @@ class PageNotes:
     """Those on a page or in a copy, or on one of its images, with their replies."""
 
     def __init__(
-        self, caller: Principal, link: str, images: list[str], copy: list[Entry] | None
+        self,
+        caller: Principal,
+        link: str,
+        images: list[str],
+        copy: list[Entry] | None,
+        versions: Collection[str] = (),
     ) -> None:
-        self.caller, self.link = caller, link
-        self.page = sorted(Address(link).page_hashes) if copy is None else []
+        """`versions` are the other pages of the same work."""
+        self.caller, self.link, self.versions = caller, link, versions
+        self.page = sorted({*Address(link).page_hashes, *versions}) if copy is None else []
         self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy or ()}
         self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
         uses = TargetUse.objects.current().values("annotation")
@@ -49,6 +59,8 @@ class PageNotes:
         found = Annotation.objects.accessible(caller).filter(pk__in=here).select_related("owner")
         self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:MOST_NOTES])
         self.threads = threads_of(self.roots, caller)
+        silent = holders_among(root for root in self.roots if not self.threads[root.uuid].replies)
+        self.roots = [root for root in self.roots if root.pk not in silent]
         replies = (reply for thread in self.threads.values() for reply in thread.replies)
         self.annotations = [*self.roots, *(reply.annotation for reply in replies)]
         rows = Annotation.objects.filter(pk__in=[annotation.pk for annotation in self.annotations])
@@ -65,14 +77,19 @@ class PageNotes:
         return hashlib.sha256(repr((facts, self.audiences, self.private)).encode()).hexdigest()[:32]
 
     def as_json(self) -> Json:
-        notes = list(map(self._with_replies, with_targets(self.roots)))
+        roots = with_targets(self.roots)
+        elsewhere = {
+            t.page_hash for each in roots for t in each.targets if not self._is_here(each, t)
+        }
+        titles = titles_for(elsewhere, self.caller) if elsewhere else {}
+        notes = [self._with_replies(each, titles) for each in roots]
         me = self.caller.name
         return {"state": self.state, "me": me, "audiences": self.audiences, "notes": notes}
 
-    def _with_replies(self, stored: Stored) -> Json:
+    def _with_replies(self, stored: Stored, titles: dict[str, str]) -> Json:
         thread = self.threads[stored.annotation.uuid]
         return self._note(stored.annotation) | {
-            "targets": [self._target(stored, target) for target in stored.targets],
+            "targets": [self._target(stored, target, titles) for target in stored.targets],
             "replies": [self._note(r.annotation) | {"depth": r.depth} for r in thread.replies],
         }
 
@@ -95,14 +112,21 @@ class PageNotes:
             "mayDelete": level == Level.ALL,
         }
 
-    def _target(self, stored: Stored, target: Target) -> Json:
+    def _is_here(self, stored: Stored, target: Target) -> bool:
+        is_in_copy = (stored.annotation.pk, target.pk) in self.in_copy
+        return is_in_copy or target.page_hash in self.images or target.page_hash in self.page
+
+    def _target(self, stored: Stored, target: Target, titles: dict[str, str]) -> Json:
         shown, entry = ShownTarget(target), self.in_copy.get((stored.annotation.pk, target.pk))
         image = self.images.get(target.page_hash)
         if entry and self.link in self.images.values():  # The copy is that image.
             image = None if shown.is_passage else self.link
         return {
             "href": target.href,
-            "isHere": bool(entry or image) or target.page_hash in self.page,
+            "isHere": self._is_here(stored, target),
+            "isOffered": target.page_hash in self.versions,
+            "title": titles.get(target.page_hash) or name_of(target.link),
+            "document": "" if target.annotation_uuid else target.page_hash,
             "image": image,
             "fragment": target.fragment if image else "",
             "shapes": [{"tag": s.tag, "geometry": dict(s.geometry)} for s in target.shapes],

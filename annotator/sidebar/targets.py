@@ -44,4 +44,6 @@ def _stored(target: Json, report: str, *, keeps_credentials: bool) -> Json:
         for name, strike in strikers.items():
             if text := string(selector.get(name)):
                 selector[name] = strike(text)
+    if label := string(target.get("label")):  # Many a page's title is its address.
+        stored["label"] = secrets.struck_from(label)
     return target | stored

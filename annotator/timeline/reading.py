@@ -1,13 +1,17 @@
 """A copy that runs in time, in the reader."""
 
+from bisect import bisect_right
 from dataclasses import asdict
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 from urllib.parse import urlencode
 
 from django.http import HttpRequest
 
 from annotations.pages.reading import heading
+from annotations.values.searching.language import sought_in
+from annotations.values.searching.matches import best_of, matches_in
 from annotations.values.time_places import TimePlace, place_in
 from annotator.reader.entries import Entry
 from annotator.reader.reading import Reading, private_among
@@ -16,6 +20,9 @@ from annotator.timeline.files import Showing
 from annotator.timeline.forms import CommentForm, RecordingForm
 from annotator.timeline.services import AS_THE_FILE
 from annotator.timeline.table import table_rows
+from cache_store.formats.transcription.eaf import Transcription
+
+_MOST_SEARCHED = 5_000_000
 
 
 class TimedReading(Reading):
@@ -34,6 +41,8 @@ class TimedReading(Reading):
     def context(self, request: HttpRequest) -> dict[str, Any]:
         showing, transcription, entries = self.showing, self.showing.transcription, self.entries()
         asked, holder = resolved(_asked_for(request), transcription), showing.main.holder
+        if not asked and transcription and self.visitor:
+            asked = resolved(_best_match(transcription, request.GET.get("q", "")), transcription)
         is_private = bool(private_among([holder.pk]))
         audience = "everyone" if is_private and self._joins_a_discussion(entries) else AS_THE_FILE
         notice = _notice(showing, is_private=is_private)
@@ -80,6 +89,15 @@ def _asked_for(request: HttpRequest) -> TimePlace:
     """Links inside the page have `t` and `anno` in the query, so that they need no script."""
     moved = urlencode({name: request.GET[name] for name in ("t", "anno") if name in request.GET})
     return place_in(f"?{request.GET.urlencode()}#{moved}")
+
+
+def _best_match(transcription: Transcription, q: str) -> TimePlace:
+    segments = [segment for tier in transcription.tiers for segment in tier.segments]
+    texts = [f"{segment.text}\n" for segment in segments] if q else []
+    if not (matches := matches_in("".join(texts)[:_MOST_SEARCHED], sought_in(q))):
+        return TimePlace()
+    found = segments[bisect_right(list(accumulate(map(len, texts))), best_of(matches).start)]
+    return TimePlace(found.start, found.end or None, found.tier, found.id)
 
 
 def _played(asked: TimePlace, origin: int) -> str:

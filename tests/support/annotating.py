@@ -94,7 +94,7 @@ def on_our_site(tab):
     tab.wait_for_url("**/cached/*")
     ada = Researcher(tab)
     ada.page = ada.until(lambda: next((f for f in tab.frames if "/document" in f.url), None))
-    expect(ada.card("Copy of")).to_have_count(1)
+    expect(ada.sidebar.locator("#count")).not_to_have_text("Notes")
     return ada
 
 

@@ -226,6 +226,13 @@ export class Agent {
     this.panel?.setOpen(true);
     this.frame.focus();
     const html = await taking;
-    this.send({ type: "target", target: { ...target, page, address, html, copyId: copy?.id } });
+    // A note without a copy still has a title. In the reader, the copy gives it.
+    const title = this.options.copy ? "" : this.page.title.slice(0, 300);
+    const label = title && target.w3c.scope ? `An image in “${title}”` : title;
+    const w3c = label ? { ...target.w3c, label } : target.w3c;
+    this.send({
+      type: "target",
+      target: { ...target, w3c, page, address, html, copyId: copy?.id },
+    });
   }
 }

@@ -13,7 +13,7 @@
  * @property {string[]} [lacks] The ids of the sidebar's tools that have no use here.
  *
  * @typedef {object} ChosenTarget
- * @property {{source: string, scope?: string, selector?: object}} w3c
+ * @property {{source: string, scope?: string, selector?: object, label?: string}} w3c
  * @property {string} label What the editor shows of it.
  * @property {string} page
  * @property {string} [address] All that the page has had, for the server to strike their secrets.

@@ -7,6 +7,14 @@ import { removeUnseen } from "./unseen.js";
 
 const LEFT_OUT = `script, noscript, template, iframe, frame, object, embed, base, source,
   meta, input[type=hidden], link:not([rel~=stylesheet]), [data-dwan]`;
+// Title, authors, date, DOI and PDF. Other `meta` elements may hold a session's secrets.
+const CITATION = new RegExp(
+  "^(?:(?:bepress_)?citation_(?:title|author|(?:publication_|online_)?date|doi|language|pdf_url)" +
+    "|dc(?:terms)?[.](?:title|creator|date|issued|identifier|language)" +
+    "|prism[.](?:doi|publicationdate)|eprints[.](?:title|creators_name)" +
+    "|author|og:title|article:published_time)$",
+  "i",
+);
 const SECONDS_FOR_FILES = 8;
 const MAX_EMBEDDED_LENGTH = 12_000_000;
 
@@ -29,8 +37,20 @@ export async function snapshot(page, addresses) {
   base.dataset.dwanAddress = addresses;
   const charset = inert.createElement("meta");
   charset.setAttribute("charset", "utf-8");
-  root.querySelector("head")?.prepend(charset, base);
+  root.querySelector("head")?.prepend(charset, base, ...citationOf(page, inert));
   return (page.compatMode === "BackCompat" ? "" : "<!doctype html>") + root.outerHTML;
+}
+
+/**
+ * @param {Document} page
+ * @param {Document} inert
+ */
+function citationOf(page, inert) {
+  return [...page.querySelectorAll("meta")].flatMap((meta) => {
+    const name = meta.name || (meta.getAttribute("property") ?? "");
+    const copy = Object.assign(inert.createElement("meta"), { name, content: meta.content });
+    return CITATION.test(name) ? [copy] : [];
+  });
 }
 
 /**

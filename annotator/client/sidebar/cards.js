@@ -109,7 +109,17 @@ export class Cards {
     const targets = (note.targets ?? []).map((target, index) =>
       this.#target(note, target, places[index]),
     );
-    const badges = [note.relation, ...note.tags.map((tag) => `#${tag}`)].filter(Boolean);
+    const here = (note.targets ?? []).filter(({ isHere }) => isHere);
+    const isOffered = here.length > 0 && here.every((target) => target.isOffered);
+    const badges = [note.relation, isOffered && "from another version"].filter(Boolean);
+    const tags = note.tags.map((tag) => {
+      const query = new URLSearchParams({ q: `tag:"${tag.replaceAll('"', "")}"` });
+      return make(
+        "a",
+        { className: "badge", href: `${this.actions.serverUrl}?${query}` },
+        `#${tag}`,
+      );
+    });
     const card = make(
       "article",
       { className: "card note" },
@@ -119,7 +129,7 @@ export class Cards {
       make("ul", { className: "targets" }, ...targets),
       ...this.#said(
         note,
-        make("p", {}, ...badges.map((text) => make("span", { className: "badge" }, text))),
+        make("p", {}, ...badges.map((text) => make("span", { className: "badge" }, text)), ...tags),
       ),
       ...(note.replies ?? []).map((reply) => {
         const element = make("div", { className: "reply" }, ...this.#said(reply, null));
@@ -185,14 +195,9 @@ export class Cards {
       target.copy &&
       make("a", { href: `${this.actions.serverUrl}cached/${target.copy}` }, "Cached copy");
     if (!target.isHere) {
-      const address = shortened(target.address, 50);
-      return make(
-        "li",
-        {},
-        quote && `${label} `,
-        "on ",
-        target.url ? make("a", { href: target.url, rel: "noreferrer" }, address) : address,
-      );
+      const href = target.url || `${this.actions.serverUrl}documents/${target.document}`;
+      const link = make("a", { href, rel: "noreferrer" }, shortened(target.title, 60));
+      return make("li", {}, quote && `${label} `, "on ", target.document ? link : "another note");
     }
     const isMarked = target.image || (place && isOnShow(place.status));
     const shown = isMarked ? button(label, reveal, "link quote") : label;

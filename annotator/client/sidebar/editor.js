@@ -1,5 +1,6 @@
 // The form for one draft.
 import { byId, make, shortened } from "./dom.js";
+import { suggestTags } from "./tags.js";
 
 /** @import {Addresses} from "./addresses.js" */
 /** @import {Draft, Drafts} from "./drafts.js" */
@@ -9,6 +10,7 @@ import { byId, make, shortened } from "./dom.js";
  * @typedef {object} Surroundings
  * @property {Drafts} drafts
  * @property {Addresses} addresses
+ * @property {(path: string) => Promise<any>} ask Reads from the API.
  * @property {() => Promise<void>} changed Fetches the notes again, and updates the editors.
  * @property {(id: string) => Note | undefined} noteById
  */
@@ -49,6 +51,7 @@ export class Editor {
       swatch.style.setProperty("--mark", value);
       this.#part("fieldset").append(swatch);
     }
+    suggestTags(this.#field("tags"), surroundings.ask);
     this.form.addEventListener("input", () => this.#keep());
     this.form.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -140,6 +143,7 @@ export class Editor {
         " ",
         targets.length > 1 && !wasSent && remove,
         make("p", {}, target.notice),
+        target.w3c.label && make("p", { className: "quiet" }, `Title: ${target.w3c.label}`),
         ...addresses.shown(target, keepsCredentials),
       );
     });

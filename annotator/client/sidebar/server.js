@@ -8,6 +8,9 @@ import { store } from "./store.js";
  * @typedef {object} Target
  * @property {string} href
  * @property {boolean} isHere
+ * @property {boolean} isOffered It is on another version of the work.
+ * @property {string} title
+ * @property {string} document
  * @property {string | null} image
  * @property {string} fragment
  * @property {Shape[]} shapes

@@ -86,6 +86,7 @@ export class Sidebar {
         images,
         drafted,
         copy,
+        versions: true,
         state: this.#listing.state,
       });
       this.#showConnection(null);
@@ -102,6 +103,7 @@ export class Sidebar {
               link,
               text,
               copy,
+              versions: true,
             })
           : { results: [] };
       this.#placements = new Map(
@@ -202,6 +204,7 @@ export class Sidebar {
     const editor = new Editor(draft, {
       drafts: this.drafts,
       addresses: this.addresses,
+      ask: (path) => this.server.call("GET", path),
       changed: () => this.#changed(),
       noteById: (id) =>
         this.#listing.notes

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from urllib.parse import unquote
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -9,13 +10,13 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from cache_store.formats.base import Description, date_in
 
 # Highwire, bepress, EPrints, PRISM, Dublin Core and Open Graph, with the most exact first.
-_TITLES = ("citation_title", "bepress_citation_title", "eprints.title", "dc.title", "dcterms.title")
-_TITLES += ("og:title",)
-_AUTHORS = ("citation_author", "bepress_citation_author", "eprints.creators_name", "dc.creator")
-_AUTHORS += ("dcterms.creator", "author")
-_DATES = ("citation_publication_date", "citation_date", "citation_online_date", "dc.date")
-_DATES += ("bepress_citation_date", "prism.publicationdate", "dcterms.issued")
-_DATES += ("article:published_time",)
+_TITLES = ["citation_title", "bepress_citation_title", "eprints.title", "dc.title", "dcterms.title"]
+_TITLES += ["og:title"]
+_AUTHORS = ["citation_author", "bepress_citation_author", "eprints.creators_name", "dc.creator"]
+_AUTHORS += ["dcterms.creator", "author"]
+_DATES = ["citation_publication_date", "citation_date", "citation_online_date", "dc.date"]
+_DATES += ["bepress_citation_date", "prism.publicationdate", "dcterms.issued"]
+_DATES += ["article:published_time"]
 _DOIS = ("citation_doi", "bepress_citation_doi", "prism.doi", "dc.identifier", "dcterms.identifier")
 _LANGUAGES = ("citation_language", "dc.language")
 PDF_LINKS = ("citation_pdf_url", "bepress_citation_pdf_url")
@@ -34,7 +35,7 @@ def description_of(tree: LexborHTMLParser) -> Description:
         if name_of(meta) in NAMES and (content := (meta.attributes["content"] or "").strip()):
             said[name_of(meta)].append(content)
 
-    def values(names: tuple[str, ...]) -> list[str]:
+    def values(names: Iterable[str]) -> list[str]:
         return [value for name in names for value in said[name]]
 
     headings = (node.text() for tag in ("title:not(svg *)", "h1") for node in tree.css(tag)[:1])
