@@ -3,10 +3,12 @@
 import json
 import random
 import time
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from itertools import accumulate, cycle
 from typing import Any
 from uuid import UUID
@@ -15,14 +17,22 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 
 from annotations.models import Annotation, Grant, Revision, Target, TargetUse
+from annotations.models.finding import Naming, Wording
+from annotations.services.indexing import Name, name_pages
 from annotations.values import links
+from annotations.values.bodies import Body
+from annotations.values.searching.wording import parts_of, section_of
+from annotations.values.searching.words import chunks_of
+from cache_store.models import Blob, CachedRepresentation, Copy, CopyFacts, Extract
 from notebooks.models import Filing, Notebook, NotebookGrant
 from principals.models import Membership, Principal
 from subscriptions.models import Event, Notice, Subscription
 from subscriptions.subjects import subscription_to
 
 USERS, GROUPS, NOTEBOOKS, PER_PAGE = 1000, 50, 200, 10
+ANNOTATIONS_PER_COPY, WORDS_PER_COPY = 50, 2000
 _BATCH = 20_000
+_WEIGHTS = list(accumulate(1 / rank for rank in range(1, 20_001)))
 _START = datetime(2020, 1, 1, tzinfo=UTC)
 
 
@@ -43,13 +53,28 @@ def rare_word(number: int) -> str:
     return "".join(random.Random(-number).choices("abcdefghijklmnopqrstuvwxyz", k=9))
 
 
+@cache
+def vocabulary() -> list[str]:
+    """The commonest first. A word's share is in inverse proportion to its rank."""
+    spelling = random.Random(0)
+    return [
+        "".join(spelling.choices("etaoinshrdlucmfwypvb", k=spelling.randint(2, 9)))
+        for _ in range(len(_WEIGHTS))
+    ]
+
+
+def prose(chance: random.Random, words: int) -> str:
+    return " ".join(chance.choices(vocabulary(), cum_weights=_WEIGHTS, k=words))
+
+
 def grow_to(size: int) -> None:
     if not Principal.objects.exists():
         _people()
     for start in range(Annotation.objects.count(), size, _BATCH):
         with transaction.atomic():
             _annotations(range(start + 1, min(start + _BATCH, size) + 1))
-    models = [Principal, Notebook, Annotation, Target]
+            _copies(range(start + 1, min(start + _BATCH, size) + 1, ANNOTATIONS_PER_COPY))
+    models = [Principal, Notebook, Annotation, Target, TargetUse]
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
@@ -86,6 +111,7 @@ def remove_added(size: int) -> None:
         Notice: "annotation_id",
         Revision: "annotation_id",
         TargetUse: "annotation_id",
+        Wording: "annotation_id",
         Annotation: "id",
         Target: "id",
     }
@@ -113,15 +139,10 @@ def _people() -> None:
 
 
 def _annotations(numbers: range) -> None:
-    spelling, chance = random.Random(0), random.Random(numbers.start)
-    words = [
-        "".join(spelling.choices("etaoinshrdlucmfwypvb", k=spelling.randint(2, 9)))
-        for _ in range(20_000)
-    ]
-    weights = list(accumulate(1 / rank for rank in range(1, len(words) + 1)))
+    chance = random.Random(numbers.start)
     rows: dict[Any, list[dict[str, Any]]] = defaultdict(list)
     for key in numbers:
-        text = " ".join([*chance.choices(words, cum_weights=weights, k=30), rare_word(key)])
+        text = " ".join([prose(chance, 30), rare_word(key)])
         owner, link = chance.randint(1, USERS), page_link((key - 1) // PER_PAGE)
         made = connection.ops.adapt_datetimefield_value(_START + timedelta(seconds=key))
         content = {
@@ -147,8 +168,10 @@ def _annotations(numbers: range) -> None:
             }
         )
         rows[TargetUse].append(
-            {"annotation_id": key, "target_id": key, "position": 0, "status": ""}
+            {"id": key, "annotation_id": key, "target_id": key, "position": 0, "status": ""}
         )
+        for part in parts_of(text[:30], Body(text), {}, [text[:8]]):
+            rows[Wording].append({"annotation_id": key, **part._asdict()})
         sharing = json.dumps(
             {"owner": str(UUID(int=0)), "public": 0, "published": False, "grants": {}}
         )
@@ -178,6 +201,23 @@ def _annotations(numbers: range) -> None:
             rows[Grant].append({"annotation_id": key, "principal_id": principal, "level": 1})
     for model, values in rows.items():
         _insert(model._meta.db_table, values)
+
+
+def _copies(numbers: range) -> None:
+    """One for each of these annotations, as reading it would leave it. It has no file."""
+    for key in numbers:
+        chance = random.Random(key)
+        text = f"{prose(chance, WORDS_PER_COPY)} {rare_word(-key)}"
+        blob = Blob.objects.create(sha256=f"{key:064x}", size=len(text))
+        facts = CopyFacts.objects.create(blob=blob, title=prose(chance, 6), size=len(text))
+        Extract.objects.bulk_create(
+            Extract(facts=facts, words=section_of(chunk), packed=zlib.compress(chunk.encode()))
+            for chunk in chunks_of(text)
+        )
+        cached = CachedRepresentation.objects.create(blob=blob, format="html", facts=facts)
+        Copy.objects.create(use_id=key, cached=cached)
+        page = links.page_hash(page_link((key - 1) // PER_PAGE))
+        name_pages([Name(key, page, facts.title, Naming.Kind.CONTENT, cached.pk)])
 
 
 def _insert(table: str, rows: list[dict[str, Any]]) -> None:

@@ -33,6 +33,7 @@ NEW_ANNOTATION = (
 )
 PAGES = [
     "/",
+    "/annotations",
     *(
         f"/admin/annotations/{model}/"
         for model in ("annotation", "target", "targetuse", "revision", "grant")
@@ -55,6 +56,7 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="+", default=[100_000])
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--seconds", type=int, default=3)
+    parser.add_argument("--only-searches", action="store_true", help="leave out all but those")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {
@@ -64,20 +66,25 @@ def main() -> None:
         }
         django.setup()
         call_command("migrate", verbosity=0)
-        from bench import corpus
+        from bench import corpus, searching
 
         if corpus.Principal.objects.exists():
             sys.exit("The database is not empty.")
+        searched: dict[int, dict[str, float]] = {}
         for size in sorted(options.sizes):
             corpus.grow_to(size)
             print(f"\n{size:,} annotations on {connection.vendor}\n", flush=True)
             with _server() as (url, process):
+                searched[size] = searching.time_searches(url, _signed_in(url, "user1"), size)
+                if options.only_searches:
+                    continue
                 loads, paths = _loads(url, size), Path(folder, "paths")
                 _compare(url, loads, options.rounds, options.seconds, paths)
                 _compare_followed(url, loads["create"], options.rounds, options.seconds, paths)
                 _time_pages(url)
                 _stream_everything(url, process)
             corpus.remove_added(size)
+        searching.report(searched)
 
 
 def _signed_in(url: str, login: str, *, admin: bool = False) -> requests.Session:
