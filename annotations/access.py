@@ -1,15 +1,17 @@
 """The access rule. Every list, count, search and check starts from these querysets."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Self
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, Value
 
 from annotations.cascade import cascade_counts
+from dwan_wire.database.statements import HasRow, Statement, key_slot
 from dwan_wire.database.subqueries import has_row
 from dwan_wire.errors import Forbidden, NotFound
-from principals.access import SharedQuerySet, holds, is_granted, related_model
+from principals.access import SharedQuerySet, holds, is_granted, related_model, stand_in
 from principals.levels import Level
 from principals.models import Principal
 
@@ -35,6 +37,12 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
             annotation=OuterRef("pk"),
         )
 
+    def each_accessible(self, principal: Principal | None) -> Self:
+        """As `accessible`, for looking at few rows. PostgreSQL would first read every filing."""
+        return self.filter(
+            has_row(self.model.objects.accessible(principal).filter(pk=OuterRef("pk")))
+        )
+
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.accessible(principal, level).filter(frozen=False)
 
@@ -46,6 +54,20 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
 
     def cascade_counts(self) -> dict[str, int]:
         return cascade_counts(self)
+
+
+def leads_to_readable(field: str, principal: Principal | None) -> Q:
+    """`accessible`, for another model's key to an annotation. Building the rule anew is costly."""
+    statement = _one_readable(principal.is_admin if principal else None)
+    caller = Value(principal.pk if principal else None)
+    return Q(HasRow(statement, key=F(field), caller=caller))
+
+
+@cache
+def _one_readable(is_admin: bool | None) -> Statement:
+    annotations = related_model(Principal, "annotations").objects
+    readable = annotations.accessible(None if is_admin is None else stand_in(is_admin))
+    return Statement(readable.filter(pk=key_slot("key")).values_list("pk"))
 
 
 def filer_holds_all(annotation_model: type["Annotation"]) -> Q:
@@ -69,7 +91,7 @@ class TargetUseQuerySet(models.QuerySet["TargetUse"]):
 
     def shown(self, principal: Principal | None) -> Self:
         """The current ones among the readable."""
-        return self.current().filter(has_row(self._own_annotation().accessible(principal)))
+        return self.current().filter(leads_to_readable("annotation", principal))
 
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.filter(Exists(self._own_annotation().changeable(principal, level)))

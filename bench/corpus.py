@@ -70,16 +70,35 @@ def prose(chance: random.Random, words: int) -> str:
 def grow_to(size: int) -> None:
     if not Principal.objects.exists():
         _people()
-    for start in range(Annotation.objects.count(), size, _BATCH):
-        with transaction.atomic():
-            _annotations(range(start + 1, min(start + _BATCH, size) + 1))
-            _copies(range(start + 1, min(start + _BATCH, size) + 1, ANNOTATIONS_PER_COPY))
+    with _text_indexes_built_last():
+        for start in range(Annotation.objects.count(), size, _BATCH):
+            numbers = range(start + 1, min(start + _BATCH, size) + 1)
+            with transaction.atomic():
+                _annotations(numbers)
+                _copies(numbers[::ANNOTATIONS_PER_COPY])
     models = [Principal, Notebook, Annotation, Target, TargetUse]
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
         if connection.vendor == "postgresql":  # As autovacuum would have by now.
             cursor.execute("VACUUM ANALYZE")
+
+
+@contextmanager
+def _text_indexes_built_last() -> Iterator[None]:
+    """PostgreSQL builds one far sooner than it grows one."""
+    indexes = []
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT indexname, indexdef FROM pg_indexes WHERE indexdef ~ 'USING gin'"
+            )
+            indexes = cursor.fetchall()
+        for name, _ in indexes:
+            cursor.execute(f"DROP INDEX {name}")
+        yield
+        for _, definition in indexes:
+            cursor.execute(definition)
 
 
 @contextmanager

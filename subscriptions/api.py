@@ -22,7 +22,7 @@ _SENT = content("application/json", schema=_SUBJECT, example={"link": "https://e
 _SUBSCRIPTION = shape("id", "href", "kind", "created", like=_SUBJECT | {"required": []})
 _FOLLOWED = json_of(shape(items=[_SUBSCRIPTION], next=str | None))
 _ABOUT = shape(annotation=str | None, notebook=str | None, actor=str | None)
-_NOTICE = shape("id", "title", "quote", "document", "reason", "created", like=_ABOUT, read=bool)
+_NOTICE = shape("id", "title", "reason", "created", like=_ABOUT, read=bool)
 _INBOX = json_of(shape(items=[_NOTICE], unread=int, next=str | None))
 
 
@@ -95,8 +95,6 @@ def _notice_json(notice: Notice) -> dict[str, Any]:
         "annotation": notice.annotation and notice.annotation.href,
         "notebook": notice.notebook and notice.notebook.href,
         "title": notice.title,
-        "quote": notice.caption.quote[:2000] if notice.caption else "",
-        "document": notice.caption.document if notice.caption else "",
         "actor": notice.actor and notice.actor.href,
         "reason": notice.reason,
         "created": format_time(notice.created),

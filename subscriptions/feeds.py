@@ -16,7 +16,7 @@ from annotations.display.captions import Caption, captions_of
 from annotations.dwan.listing import FILTERS, read_request
 from annotations.models import Annotation
 from annotations.pages.forms import SearchForm
-from annotations.search.filters import search
+from annotations.search.filters import Filters, search
 from annotations.search.xpath import matching_keys
 from annotations.values.email_masking import masked, masked_headline, masked_xml
 from annotations.values.notes import DEFAULT_COLOUR
@@ -53,7 +53,8 @@ class FeedViewSet(DwanViewSet):
         form, asked = SearchForm(request.GET, notebooks), read_request(Query(request._request))
         form.check()
         found = search(reader, form.filters(), None if asked.xpath else _ENTRIES)
-        found &= search(reader, replace(asked.filters, q=""))
+        if (more := replace(asked.filters, q="")) != Filters():
+            found &= search(reader, more)
         found = found.order_by("-created", "-pk")
         if asked.xpath:
             matching = matching_keys(found, asked.xpath, str if reader else masked_xml)

@@ -5,8 +5,8 @@ from typing import Self
 from django.db import models
 from django.db.models import OuterRef
 
+from annotations.access import leads_to_readable
 from dwan_wire.database.subqueries import has_row
-from principals.access import related_model
 from principals.models import Principal
 
 
@@ -46,9 +46,8 @@ class TitleQuerySet(models.QuerySet["Title"]):
 
     def namings_for(self, principal: Principal | None) -> models.QuerySet["Naming"]:
         """Those of the outer title that come with an annotation which `principal` can read."""
-        annotations = related_model(Wording, "annotation").objects.accessible(principal)
         return Naming.objects.filter(
-            has_row(annotations.filter(pk=OuterRef("use__annotation"))),
+            leads_to_readable("use__annotation", principal),
             title=OuterRef("pk"),
             use__position__isnull=False,
         )

@@ -15,7 +15,7 @@ from annotations.search.strangers import still_matching
 from annotations.search.substrings import has_substring
 from annotations.search.targets import has_target, site_named, with_link
 from annotations.search.terms import criteria_for
-from annotations.values.searching.language import parse
+from annotations.values.searching.language import parse, sought_in
 from dwan_wire.text import fold
 from principals.access import related_model
 from principals.models import Principal
@@ -50,11 +50,17 @@ def search(
     principal: Principal | None, filters: Filters, wanted: int | None = None
 ) -> AnnotationQuerySet:
     """`wanted` is how many will be read, if not all. It changes the plan, and never the result."""
-    found = _accessible(principal, filters.access)
+    return matching(apart_from_q(principal, filters), principal, filters.q, wanted)
+
+
+def apart_from_q(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
+    if filters.access == "read" and sought_in(filters.q):
+        found = Annotation.objects.each_accessible(principal)
+    else:
+        found = _accessible(principal, filters.access)
     if filters.link:
         found = found.filter(with_link(principal, filters.link, match_mode_of(filters)))
     found = _with_text(found, principal, filters.text)
-    found = matching(found, principal, filters.q, wanted)
     if filters.status:
         found = found.filter(
             pk__in=TargetUse.objects.current().filter(status=filters.status).values("annotation")

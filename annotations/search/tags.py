@@ -3,12 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
-from django.db.models import Count, Max, OuterRef, Q
+from django.db.models import Count, Max, Q
 
-from annotations.models import Annotation
+from annotations.access import leads_to_readable
 from annotations.models.finding import Tagging
 from annotations.values.searching.language import tag_key
-from dwan_wire.database.subqueries import has_row
 from principals.models import Principal
 
 _MOST_LOOKED_AT = 1000
@@ -31,9 +30,8 @@ def tags_in_use(reader: Principal, typed: str = "", most: int = 10) -> list[Tag]
     """With a word that starts as `typed`. The most used of late come first, and one's own lead."""
     start = tag_key(typed)
     like = Tagging.objects.filter(Q(key__startswith=start) | Q(key__contains=f" {start}"))
-    readable = Annotation.objects.accessible(reader).filter(pk=OuterRef("annotation"))
     own = like.filter(annotation__owner=reader)
-    others = like.filter(has_row(readable)).exclude(annotation__owner=reader)
+    others = like.filter(leads_to_readable("annotation", reader)).exclude(annotation__owner=reader)
     names: dict[str, str] = {}
     counts, is_own = Counter[str](), set[str]()
     for rows in (own, others):

@@ -11,7 +11,7 @@ from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import matching_text
 from annotations.display.captions import captions_of
 from annotations.models import Annotation, Target, TargetUse
-from annotations.search.filters import Filters, matching, search
+from annotations.search.filters import Filters, apart_from_q, matching
 from annotations.search.holders import is_holder
 from annotations.search.planning import meeting
 from annotations.search.terms import criteria_for, in_title
@@ -28,7 +28,8 @@ from dwan_wire.http.paging import Slice
 from principals.models import Principal
 
 MOST_LISTED = 10_000
-_FIRST_RUN, _LONGEST_RUN = 300, 4800
+_NOTES_PER_DOCUMENT = 12
+_LONGEST_RUN = 4800
 
 
 class _Lead(NamedTuple):
@@ -53,7 +54,7 @@ class Finder:
 
     def __init__(self, reader: Principal, filters: Filters) -> None:
         self.reader, self.q, self.terms = reader, filters.q, parse(filters.q)
-        self.annotations = search(reader, replace(filters, q=""))
+        self.annotations = apart_from_q(reader, filters)
         self.is_narrowed = replace(filters, q="") != Filters()
         words = [term for term in self.terms if term.kind == "words"]
         self.sought = [term.sought for term in words if not term.is_negated]
@@ -62,17 +63,20 @@ class Finder:
     def page(self, number: int, size: int, *, in_notes: bool = True) -> Slice:
         if (start := (number - 1) * size) >= MOST_LISTED:
             raise BadInput(f"A list has at most {MOST_LISTED:,} documents. Narrow it by a search.")
-        runs = chain(self._in_titles(), self._in_copies()) if self.sought else iter(())
-        runs = chain(runs, self._in_notes()) if in_notes else runs
+        wanted = min((start + size + 1) * _NOTES_PER_DOCUMENT, _LONGEST_RUN)
+        runs = chain(self._in_titles(wanted), self._in_copies()) if self.sought else iter(())
+        runs = chain(runs, self._in_notes(wanted)) if in_notes else runs
         leads = list(islice(self._distinct(runs), start, start + size + 1))
         has_next = len(leads) > size and start + size < MOST_LISTED
         return Slice(self._found(leads[:size]) if leads else [], number, has_next)
 
-    def _in_titles(self) -> Iterator[list[_Lead]]:
+    def _in_titles(self, wanted: int) -> Iterator[list[_Lead]]:
         others = [term for term in self.terms if term.kind != "words" or term.is_negated]
         criteria = [in_title(each, self.reader) for each in self.sought]
-        found = meeting(self.annotations, criteria + criteria_for(others, self.reader), _FIRST_RUN)
-        return ([lead._replace(annotation=None) for lead in run] for run in _pages_of(found))
+        found = meeting(self.annotations, criteria + criteria_for(others, self.reader), wanted)
+        return (
+            [lead._replace(annotation=None) for lead in run] for run in _pages_of(found, wanted)
+        )
 
     def _in_copies(self) -> Iterator[list[_Lead]]:
         others = criteria_for([term for term in self.terms if term.kind != "words"], self.reader)
@@ -87,8 +91,8 @@ class Finder:
                 leads = [lead for lead in leads if lead.page in fits]
             yield sorted(leads, key=lambda lead: keys.index(lead.cached or 0))
 
-    def _in_notes(self) -> Iterator[list[_Lead]]:
-        yield from _pages_of(matching(self.annotations, self.reader, self.q, _FIRST_RUN))
+    def _in_notes(self, wanted: int) -> Iterator[list[_Lead]]:
+        yield from _pages_of(matching(self.annotations, self.reader, self.q, wanted), wanted)
 
     def _distinct(self, runs: Iterator[list[_Lead]]) -> Iterator[_Lead]:
         seen: set[str] = set()
@@ -130,9 +134,9 @@ class Finder:
         return found
 
 
-def _pages_of(annotations: AnnotationQuerySet) -> Iterator[list[_Lead]]:
+def _pages_of(annotations: AnnotationQuerySet, size: int) -> Iterator[list[_Lead]]:
     """Those of the newest annotations first."""
-    rows, size = annotations.order_by("-created", "-pk").values_list("created", "pk"), _FIRST_RUN
+    rows = annotations.order_by("-created", "-pk").values_list("created", "pk")
     # A recording that was uploaded with a transcription belongs to that.
     uses = TargetUse.objects.current().filter(Q(position=0) | ~is_holder("annotation__"))
     uses = uses.filter(target__annotation_uuid=None).order_by("position")

@@ -11,7 +11,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections, models
-from django.db.models import Expression, Field, QuerySet
+from django.db.models import Expression, Field, Func, QuerySet
 
 # PostgreSQL's codes for a prepared statement that is gone, whose columns have changed their type,
 # and whose parameters no longer suit the columns that they are compared with.
@@ -96,6 +96,29 @@ class Statement:
         ]
         with connection.wrap_database_errors, connection.connection.cursor() as cursor:
             cursor.execute(f"PREPARE {self._name} AS {self._sql}", parameters)
+
+
+class HasRow(Func):
+    """Whether a statement finds a row, as part of another query. Its slots take expressions.
+
+    It is asked for each outer row. Those expressions must not name a table that the statement has.
+    """
+
+    output_field = models.BooleanField()
+
+    def __init__(self, statement: Statement, **values: Any) -> None:
+        super().__init__(*values.values())
+        self.statement, self.names = statement, list(values)
+
+    def as_sql(self, compiler: Any, connection: Any, *_: Any, **__: Any) -> Any:
+        given = dict(zip(self.names, map(compiler.compile, self.source_expressions), strict=True))
+        filled = [
+            given[each.name] if isinstance(each, Slot) else ("%s", [each])
+            for each in self.statement._parameters
+        ]
+        sql = self.statement._sql % tuple(sql for sql, _ in filled)
+        parameters = [value for _, values in filled for value in values]
+        return f"CASE WHEN ({sql}) IS NULL THEN FALSE ELSE TRUE END", parameters
 
 
 def _may_prepare(connection: Any) -> bool:

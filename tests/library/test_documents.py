@@ -105,7 +105,7 @@ def test_the_library_lists_the_last_annotated_first_with_what_is_known(owner, re
 
 
 def test_the_list_is_paged_whatever_the_notes_per_document(owner, monkeypatch):
-    monkeypatch.setattr("annotator.library.finding._FIRST_RUN", 2)
+    monkeypatch.setattr("annotator.library.finding._NOTES_PER_DOCUMENT", 1)
     for number in (0, 1, 1, 1, 2, 3, 1, 4):
         owner.create(annotation_xml(link=f"urn:page:{number}"))
     links, url = [], "documents?limit=2"

@@ -14,7 +14,6 @@ let lists = 0;
 export function suggestTags(input, ask) {
   const list = Object.assign(document.createElement("datalist"), { id: `tags-${++lists}` });
   input.after(list);
-  input.setAttribute("list", list.id);
   input.autocomplete = "off";
   const isSearch = input.type === "search";
   const spelt = (/** @type {string} */ name) => (isSearch && /\s/.test(name) ? `"${name}"` : name);
@@ -29,6 +28,7 @@ export function suggestTags(input, ask) {
     if (input.value !== value) return;
     const given = before.split(",").map((tag) => tag.trim());
     const names = (answer?.tags ?? []).map(({ name }) => name).filter((n) => !given.includes(n));
+    input.setAttribute("list", list.id); // Only now, so that a search field looks like one.
     list.replaceChildren(...names.map((name) => new Option("", before + spelt(name))));
   }
 
