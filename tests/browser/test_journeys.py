@@ -70,6 +70,7 @@ def test_registering_being_approved_and_granted_access_in_the_admin(visit):
     expect(root.locator(".messagelist")).to_contain_text("changed successfully")
 
     nora = visit("nora")
+    follow(nora, "Annotations")
     follow(nora, "A local name")
     follow(nora, "History")
     expect(nora.locator("li.card").first).to_contain_text("nora can edit.")
@@ -77,6 +78,7 @@ def test_registering_being_approved_and_granted_access_in_the_admin(visit):
 
 def test_a_highlights_colour_shows_under_the_policy(visit):
     tab = visit("ada")
+    follow(tab, "Annotations")
     follow(tab, "How far does it carry?")
     expect(tab.locator(".note.own")).to_have_css("border-left-color", "rgb(255, 221, 87)")
 
@@ -90,7 +92,7 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
         stranger.goto(path or ".")
         check_page(stranger)
     for path in (
-        "./?show=shared",
+        *("./", "./?show=shared", "./?q=bittern", "documents?q=nests", "tags"),
         "annotations/new",
         "profile",
         "password",
@@ -110,7 +112,7 @@ def test_every_page_is_accessible_and_fits_the_screen(visit, scheme, width):
     check_page(tab)
     for name in (
         *(
-            "Annotations",
+            *("Library", "The bittern", "Library", "Annotations"),
             "The guide and the survey disagree",
             "Edit",
             "History",

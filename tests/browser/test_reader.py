@@ -111,6 +111,7 @@ def test_a_file_that_cannot_be_shown_takes_a_note_as_a_whole(site, visit):
 
 def test_the_viewer_the_timeline_and_the_comparison_are_accessible(visit):
     tab = visit("ada", viewport={"width": 360, "height": 800})
+    follow(tab, "Annotations")
     tab.get_by_role("link", name="The guide and the survey disagree", exact=True).click()
     for name in ("Cached copy", "All versions", "Then and now"):
         follow(tab, name)

@@ -1,5 +1,7 @@
 """What is asked of a store, by whom, and the form in which the answers are compared."""
 
+import csv
+import io
 import json
 import re
 from collections import namedtuple
@@ -12,7 +14,7 @@ Answer = namedtuple("Answer", "status media_type etag content")
 # Blank nodes get new names in each index.
 TRIPLES = "SELECT ?g ?p (IF(isBlank(?o), '', ?o) AS ?v) { GRAPH ?g { ?s ?p ?o } } ORDER BY ?g ?p ?v"
 SPARQL = f"/sparql?format=tsv&query={quote(TRIPLES)}"
-EXPORTS = [f"/export?format={name}" for name in ("json", "csv", "markdown")]
+EXPORTS = [f"/export?format={name}" for name in ("json", "csv")]
 LISTS = (
     *("/api/annotations", "/api/annotations?text=m%C3%BCritz", "/api/annotations?text=nocturnal"),
     *("/api/authentication/principal", "/api/notebooks", "/api/subscriptions", "/api/inbox"),
@@ -55,9 +57,22 @@ def answers(server, callers, questions, link):
         content = reply.content
         if path == "/export?format=json":  # Each download is a collection with a new id.
             content = content.replace(reply.json["id"].encode(), b"")
+        content = _without_captions(path, content)
         return Answer(reply.status, reply.headers["Content-Type"], reply.headers["ETag"], content)
 
     return {question: answer(*question) for question in questions}
+
+
+def _without_captions(path, content):
+    """Feeds and exports for people have gained each note's quote, colour and document."""
+    if path.startswith("/feeds/"):
+        added = rb"&lt;blockquote.*?/blockquote&gt;|&lt;p&gt;On &lt;cite.*?/p&gt;"
+        return re.sub(rb"(?s)<title>.*?</title>|" + added, b"", content)
+    if path.endswith("csv"):
+        return repr(
+            [row[:8] for row in csv.reader(io.StringIO(content.decode(), newline=""))]
+        ).encode()
+    return content
 
 
 def corrected(caller, was, now):

@@ -83,7 +83,14 @@ def check_present(server, released, callers):
             reply = server.send("GET", reply.headers["Location"], headers=callers["cookie"])
         assert reply.status == 200, page
 
+    def found(path):
+        return server.send("GET", path, headers=callers["ada"])
+
+    by_text = found("api/annotations?text=m%C3%BCritz").values("annotationInfo/@href")
+    assert found("api/annotations?q=MURITZ").values("annotationInfo/@href") == by_text != []
     run(server, "worker", "--once")
+    inside = found("api/documents?q=owls+dusk").json["documents"]
+    assert any(each["link"] == released.link and "dusk" in each["snippet"] for each in inside)
     ben, target = callers["ben"], released.waiting.value("targetInfo/@href")
     copy = server.send("GET", target, headers=ben).value("cached/@href")
     assert server.send("GET", f"{copy}/stream", headers=ben).text == "Captured later"

@@ -5,7 +5,7 @@ import json
 from playwright.sync_api import expect
 
 from tests.support.annotating import HIGHLIGHTS, newest, on_our_site
-from tests.support.browsing import check_page, follow, press
+from tests.support.browsing import check_page, press
 from tests.support.documents import SPAN, annotation_xml, png, xml_body
 from tests.support.passages import PARAGRAPHS, REVISED, as_html
 from tests.support.static_site import serving_site
@@ -124,12 +124,31 @@ def test_another_site_cannot_embed_the_sidebar(publish, browser):
         assert not any(frame.locator("#notes").count() for frame in tab.frames)
 
 
+def test_a_note_brings_the_title_and_the_doi_that_joins_a_works_pages(site, publish, arrive):
+    head = '<title>{}</title><meta name="citation_doi" content="10.5555/minutes">'
+    ada = arrive(publish("/draft", head.format("Draft minutes") + as_html(PARAGRAPHS)))
+    ada.choose("the meeting closed")
+    ada.save("On the draft")
+    ada.tab.goto(publish("/final", head.format("Final minutes") + as_html(PARAGRAPHS)))
+    ada.open_sidebar()
+    ada.choose("council")
+    ada.save("On the final")
+    expect(ada.card("On the draft")).to_contain_text("from another version")
+    ada.highlights("council", "the meeting closed")
+    ada.tab.goto(publish("/plain", f"<title>No copy</title>{as_html(PARAGRAPHS)}"))
+    ada.open_sidebar()
+    ada.choose("council")
+    ada.sidebar.get_by_label("Keep a copy").uncheck()
+    ada.save("Without")
+    listed = site.send("GET", "api/documents?limit=3", headers=site.ada).json["documents"]
+    assert [each["title"] for each in listed] == ["No copy", "Final minutes", "Draft minutes"]
+
+
 def test_a_pasted_address_is_annotated_in_its_copy(site, pages, visit):
     pages["/pasted"] = "text/html", as_html(PARAGRAPHS)
     tab = visit("ada")
-    follow(tab, "Annotate a page or file")
-    tab.get_by_label("Address of a page").fill(f"{pages.url}/pasted")
-    press(tab, "Open it")
+    tab.get_by_label("Paste an address").fill(f"{pages.url}/pasted")
+    press(tab, "Add")
     ada = on_our_site(tab)
     ada.page.locator("p").first.dblclick(position={"x": 50, "y": 8})
     tab.keyboard.press("Alt+a")
