@@ -1,7 +1,7 @@
 """Keeping what someone uploads or has fetched, so that they can annotate it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, wraps
 from mimetypes import guess_type
@@ -24,15 +24,16 @@ from annotations.values.links import content_link, page_hash, page_key
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
 from cache_store.capture.fetching import requested_url
 from cache_store.capture.pages import metadata_of, snapshot
-from cache_store.contents import format_of
+from cache_store.contents import format_of, text_of
 from cache_store.formats import FORMATS, recognise
 from cache_store.formats.base import Format
 from cache_store.models import Blob, CachedRepresentation, Copy, TimedKind
-from cache_store.services import Metadata, join_copy, represent
+from cache_store.passages.on_page import remap, uses_on_page
+from cache_store.services import Metadata, join_copy, record_statuses, represent
 from cache_store.services.describing import describe_now
 from cache_store.uploads import check_room_for
 from dwan_wire.confinement.pool import confined
-from dwan_wire.errors import BadInput, quoted
+from dwan_wire.errors import BadInput, TooLarge, quoted
 from dwan_wire.http.forms import takes_files
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
@@ -119,7 +120,17 @@ def keep_page(actor: Principal, address: Address, stored: str) -> Kept:
             route and f"#{route}"
         )
     with spool([page.content]) as content:
-        return Kept(stored, keep(actor, Upload(stored, metadata_of(page), content)))
+        cached = keep(actor, Upload(stored, metadata_of(page), content))
+    _check_own_passages(actor, stored, cached)
+    return Kept(stored, cached)
+
+
+def _check_own_passages(actor: Principal, link: str, cached: CachedRepresentation) -> None:
+    """Nobody else's, since the site may show each person something else."""
+    uses = uses_on_page(link).filter(annotation__owner=actor).exclude(is_holder("annotation__"))
+    with suppress(BadInput, TooLarge):
+        if uses.exists() and (text := text_of(cached)):
+            record_statuses({found.use.pk: found.placement.status for found in remap(uses, text)})
 
 
 def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> CachedRepresentation:

@@ -115,7 +115,7 @@ def _atom(
 
 
 def _summary(caption: Caption, shown: Callable[[str], str]) -> str:
-    text = shown(excerpt(caption.annotation.body, _EXCERPT_LENGTH))
+    text = shown(excerpt(caption.annotation.comment, _EXCERPT_LENGTH))
     html = linebreaks(text, autoescape=True) if text else ""
     if caption.quote:
         quote = shown(Truncator(caption.quote).chars(_EXCERPT_LENGTH))

@@ -206,7 +206,7 @@ class Notice(models.Model):
         row = getattr(self.annotation, "record_annotation", None)
         part = row.members().readable(self.recipient).first() if row and row.is_mass else None
         shown = part.annotation if part else self.annotation
-        return excerpt(shown.body) if shown else ""
+        return excerpt(shown.comment) if shown else ""
 
 
 def add_captions(notices: list[Notice]) -> None:

@@ -1,6 +1,10 @@
 """A write only adds an event to its transaction. Who is told is worked out in the background."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+from uuid import UUID
 
 from django.dispatch import receiver
 
@@ -12,6 +16,18 @@ from notebooks.announcements import annotation_filed, notebook_shared
 from notebooks.models import Notebook
 from principals.models import Principal
 from subscriptions.models import Event
+
+_occasion = ContextVar[UUID | None]("occasion", default=None)
+
+
+@contextmanager
+def as_one_occasion() -> Iterator[None]:
+    """Of the changes made meanwhile, each person is told of the first that concerns them."""
+    token = _occasion.set(new_id())
+    try:
+        yield
+    finally:
+        _occasion.reset(token)
 
 
 @receiver(annotation_changed)
@@ -45,4 +61,5 @@ def record_passages(statuses: dict[int, str], **_: Any) -> None:
 
 
 def _record(annotation: Annotation, is_new: bool, **fields: Any) -> None:
-    insert(Event(annotation=annotation, occasion=annotation.uuid if is_new else new_id(), **fields))
+    occasion = annotation.uuid if is_new else _occasion.get() or new_id()
+    insert(Event(annotation=annotation, occasion=occasion, **fields))

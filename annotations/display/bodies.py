@@ -35,8 +35,8 @@ class ShownBody:
 def show_body(content: Content) -> ShownBody:
     note, document = note_in(content.body), content.w3c or {}
     links = linked_bodies(document) if content.body_type != "text/uri-list" else []
-    bodies = [content.body, *further_comments(document)]
-    notes = [note, *map(note_in, bodies[1:])]
+    bodies = [content.comment, *further_comments(document)]
+    notes = [note if bodies[0].content else Note(""), *map(note_in, bodies[1:])]
     html, *further = map(_html, bodies, notes, rendered(bodies, getattr(content, "owner_id", None)))
     note = replace(note, colour=content.colour)
     return ShownBody(html, note, tags_of(document), further, links, provenance_of(document))
@@ -59,10 +59,10 @@ def excerpt(body: Body, length: int = 240) -> str:
 
 def matching_text(content: Content, sought: list[Sought]) -> str:
     """As much of the note as it takes to show a match."""
-    start = excerpt(content.body, 2000 if sought else 300)
+    start = excerpt(content.comment, 2000 if sought else 300)
     if not sought or matches_in(start, sought):
         return start
-    bodies = [content.body, *further_comments(content.w3c or {})]
+    bodies = [content.comment, *further_comments(content.w3c or {})]
     whole = " ".join(map(readable_text, bodies))[:_MOST_SEARCHED_FOR_A_SNIPPET]
     return whole if matches_in(whole, sought) else start
 

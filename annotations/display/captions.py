@@ -64,7 +64,7 @@ class Caption:
     @cached_property
     def title(self) -> str:
         """One short line."""
-        said = " ".join(self.headline[:400].split())[:80] or excerpt(self.annotation.body, 80)
+        said = " ".join(self.headline[:400].split())[:80] or excerpt(self.annotation.comment, 80)
         return said or Truncator(self.quote).chars(80) or self.description
 
     @property
@@ -73,7 +73,7 @@ class Caption:
         if self.is_holder:
             return self.document
         kind, joint = ("A reply", "on") if self.is_reply else ("A note", "on")
-        if self.quote and not self.annotation.body_content:
+        if self.quote and not self.annotation.comment.content:
             kind, joint = "A highlight", "in"
         return f"{kind} {joint} “{self.document}”" if self.sources else kind
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.safestring import SafeString
 
 from annotations.display.differences import marked_difference
-from annotations.display.targets import ShownTarget
+from annotations.display.targets import with_titles
 from annotations.models import Annotation, Revision, Target
 from annotations.values.notes import note_in
 from annotations.values.w3c.bodies import tags_of
@@ -26,7 +26,9 @@ class Change:
     remarks: list[str]
 
 
-def describe_changes(annotation: Annotation, revisions: list[Revision]) -> list[Change]:
+def describe_changes(
+    annotation: Annotation, revisions: list[Revision], viewer: Principal
+) -> list[Change]:
     """`revisions` are consecutive and newest first, and so is the result."""
     if not revisions:
         return []
@@ -35,7 +37,7 @@ def describe_changes(annotation: Annotation, revisions: list[Revision]) -> list[
     version = annotation.versions().filter(pk__lt=oldest).last()
     names = _names([revision.sharing for revision in (*revisions, previous) if revision])
     had = Target.objects.filter(uses__annotation=annotation)
-    links = {str(target.uuid): str(ShownTarget(target)) for target in had}
+    links = {str(shown.target.uuid): str(shown) for shown in with_titles(list(had), viewer)}
     changes = []
     for revision in reversed(revisions):
         remarks = _sharing_remarks(previous.sharing, revision.sharing, names) if previous else []

@@ -24,7 +24,9 @@ class ShownTarget:
     """Of its page, if the visitor can read one."""
 
     def __str__(self) -> str:
-        return f"“{self.quote}” on {self.address}" if self.quote else self.address
+        # A web address says more than its title about what has changed. A hash says nothing.
+        source = self.address if self.url or not self.title else self.title
+        return f"“{self.quote}” on {source}" if self.quote else source
 
     @property
     def url(self) -> str:
@@ -51,6 +53,11 @@ class ShownTarget:
     @property
     def quote(self) -> str:
         return self.target.quote
+
+
+def with_titles(targets: list[Target], visitor: Principal | None) -> list[ShownTarget]:
+    titles = titles_for({target.page_hash for target in targets}, visitor)
+    return [ShownTarget(target, title=titles.get(target.page_hash, "")) for target in targets]
 
 
 def show_targets(annotation: Annotation, visitor: Principal | None) -> list[ShownTarget]:

@@ -47,7 +47,8 @@ def name_of(link: str) -> str:
     if site := shown_site(link):
         path = page.partition("://")[2].partition("/")[2]
         page = f"{site}/{clean_text(unquote(path))}".rstrip("/")
-    return Truncator(page).chars(80)
+    # A long address says most at its two ends.
+    return page if len(page) <= 80 else f"{page[:40]}…{page[-39:]}"
 
 
 def shown_site(link: str) -> str:

@@ -7,6 +7,7 @@ from django.db import migrations
 
 from annotations.values.bodies import Body
 from annotations.values.email_masking import masked_headline
+from annotations.values.holders import names_a_copy
 from annotations.values.searching.wording import keyed_tags, parts_of, section_of
 from annotations.values.sources import quote_in, title_in
 from dwan_wire.batches import batched
@@ -23,7 +24,7 @@ def fill(apps: Apps, editor: object) -> None:
     keys = annotation.objects.order_by("pk").values_list("pk", flat=True)
     for batch in batched(list(keys), ANNOTATIONS_PER_BATCH):
         quotes: dict[int, list[str]] = {key: [] for key in batch}
-        labels = []
+        labels, first_links = [], dict[int, str]()
         uses = use.objects.filter(annotation__in=batch).order_by("position")
         columns = (
             "pk",
@@ -36,12 +37,19 @@ def fill(apps: Apps, editor: object) -> None:
         for key, note, position, page, link, form in uses.values_list(*columns).iterator(50):
             if position is not None:
                 quotes[note].append(quote_in(link, form))
+                first_links.setdefault(note, link)
             if label := title_in(form):
                 labels.append((key, page, label))
         wordings, taggings = [], []
         columns = ("pk", "headline", "body_content", "body_type", "body_is_xml", "w3c")
         rows = annotation.objects.filter(pk__in=batch).order_by("pk").values_list(*columns)
         for note, headline, content, media_type, is_xml, document in rows.iterator(20):
+            if (
+                not content
+                and document is None
+                and names_a_copy(headline, first_links.get(note, ""))
+            ):
+                continue
             parts = parts_of(
                 headline, Body(content, media_type, is_xml), document or {}, quotes[note]
             )

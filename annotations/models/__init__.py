@@ -17,7 +17,7 @@ from annotations.values.passage_status import PassageStatus
 from annotations.values.pieces import LONG_TEXT
 from annotations.values.regions import Shape, shapes_in
 from annotations.values.sources import quote_in
-from annotations.values.w3c.bodies import further_comments, tags_of, with_content
+from annotations.values.w3c.bodies import further_comments, stands_for_tags, tags_of, with_content
 from annotations.values.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import NotFound
@@ -42,6 +42,11 @@ class Content(models.Model):
     @property
     def body(self) -> Body:
         return Body(self.body_content, self.body_type, self.body_is_xml)
+
+    @property
+    def comment(self) -> Body:
+        """The body as the pages show it, beside the tags."""
+        return Body("") if stands_for_tags(self.body, self.w3c or {}) else self.body
 
     @property
     def colour(self) -> str:

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from annotations import services
 from annotations.display.bodies import show_body
 from annotations.display.changes import describe_changes
-from annotations.display.targets import ShownTarget
+from annotations.display.targets import with_titles
 from annotations.models import Annotation, Target
 from annotations.pages.reading import heading
 from annotations.services.history import find_version
@@ -26,7 +26,7 @@ def history(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
     page = Paginator(revisions, _REVISIONS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
-        "changes": describe_changes(annotation, list(page)),
+        "changes": describe_changes(annotation, list(page), caller),
         "current": annotation.versions().values_list("pk", flat=True).last(),
     }
     return render(request, "annotations/history.html", context | heading(annotation, caller))
@@ -49,7 +49,7 @@ def version(request: HttpRequest, caller: Principal, aid: UUID, key: int) -> Htt
     context = {
         "version": shown,
         "body": show_body(shown),
-        "targets": [ShownTarget(targets[UUID(uuid)]) for uuid in shown.targets],
+        "targets": with_titles([targets[UUID(uuid)] for uuid in shown.targets], caller),
         "is_current": not annotation.versions().filter(pk__gt=key).exists(),
     }
     return render(request, "annotations/version.html", context | heading(annotation, caller))

@@ -34,7 +34,7 @@ def download(request: HttpRequest, caller: Principal) -> HttpResponseBase:
     form = SearchForm(request.GET, notebooks_of(caller, Level.READ))
     form.check()
     found = search(caller, form.filters()).order_by(*form.ordering())
-    if name == "markdown":  # It is for people. The others are for programs, and have everything.
+    if name in ("csv", "markdown"):  # These are for people, and hold what the list shows.
         found = found.exclude(is_holder())
     chunks = exporting.export(found, name, absolute_url(request, ""), caller)
     chosen = exporting.FORMATS[name]

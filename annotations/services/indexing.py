@@ -62,6 +62,8 @@ def _title(page_hash: str, text: str) -> Title:
 
 
 def _parts(annotation: Annotation, targets: list[Target]) -> list[Part]:
+    if targets and annotation.is_holder_on(targets[0]):
+        return []  # Its headline is never shown. It is found by its document's title.
     quotes = [target.quote for target in targets]
     return parts_of(annotation.headline, annotation.body, annotation.w3c or {}, quotes)
 

@@ -80,7 +80,7 @@ def _placed(link: str, stored: Stored) -> str:
 
 
 def _text_of(stored: Stored) -> str:
-    bodies = [stored.annotation.body, *further_comments(stored.annotation.w3c or {})]
+    bodies = [stored.annotation.comment, *further_comments(stored.annotation.w3c or {})]
     return "\n\n".join(map(readable_text, bodies))
 
 

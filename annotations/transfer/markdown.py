@@ -6,7 +6,7 @@ from annotations.display.bodies import readable_text
 from annotations.display.markup import MARKDOWN_TYPES
 from annotations.models import Annotation
 from annotations.values.bodies import Body
-from annotations.values.w3c.bodies import further_comments, main_body, tags_of
+from annotations.values.w3c.bodies import further_comments
 from annotations.values.w3c.json_ld import as_uri
 
 _LOADS_OR_DEFINES = re.compile(r"\\.|(!(?=\[)|<(?=[A-Za-z/!?])|\](?=:))", re.DOTALL)
@@ -44,15 +44,7 @@ def as_list_item(markdown: str, depth: int = 0) -> str:
 
 def text_as_markdown(note: Annotation) -> str:
     """A note that was written in Markdown keeps its form. It needs a list item around it."""
-    document = note.w3c or {}
-    only_repeats_tags = (
-        note.body_content == ", ".join(tags_of(document)) == main_body(document).content
-    )
-    bodies = (
-        further_comments(document)
-        if only_repeats_tags
-        else [note.body, *further_comments(document)]
-    )
+    bodies = [note.comment, *further_comments(note.w3c or {})]
     return "\n\n".join(filter(None, map(_as_markdown, bodies)))
 
 

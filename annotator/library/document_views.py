@@ -41,12 +41,17 @@ def document_page(request: HttpRequest, caller: Principal, key: str) -> HttpResp
         request.GET.get("page")
     )
     offered = {id(entry) for entry in contents.offered}
+    versions = {version.key: version for version in contents.other_versions}
     context = {
         "document": document,
         "contents": contents,
         "page": page,
         "entries": [entry for entry in page if id(entry) not in offered],
-        "offered": [entry for entry in page if id(entry) in offered],
+        "offered": [
+            (entry, versions.get(entry.use.target.page_hash))
+            for entry in page
+            if id(entry) in offered
+        ],
         "may_be_more": document.notes > MOST_ENTRIES,
         "private": private_among(entry.annotation.pk for entry in page),
         "has_own": services.notes_on(document, caller).filter(owner=caller, frozen=False).exists(),

@@ -1,9 +1,11 @@
 """Listing and searching documents. Like every list, this one is walked and never counted."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import Q
 
@@ -30,11 +32,14 @@ from principals.models import Principal
 MOST_LISTED = 10_000
 _NOTES_PER_DOCUMENT = 12
 _LONGEST_RUN = 4800
+_DEEPEST_REPLY = 4
+_TARGET = ("target__page_hash", "target__link", "target__annotation_uuid")
 
 
 class _Lead(NamedTuple):
     page: str
     link: str
+    answers: UUID | None = None
     annotation: int | None = None
     cached: int | None = None
 
@@ -92,7 +97,28 @@ class Finder:
             yield sorted(leads, key=lambda lead: keys.index(lead.cached or 0))
 
     def _in_notes(self, wanted: int) -> Iterator[list[_Lead]]:
-        yield from _pages_of(matching(self.annotations, self.reader, self.q, wanted), wanted)
+        found = matching(self.annotations, self.reader, self.q, wanted)
+        for run in _pages_of(found, wanted, with_replies=bool(self.q)):
+            yield self._with_replies_placed(run)
+
+    def _with_replies_placed(self, run: list[_Lead]) -> list[_Lead]:
+        """A reply stands on the pages of what it answers, if the reader can read that."""
+        shown = TargetUse.objects.shown(self.reader).order_by("position")
+        for _ in range(_DEEPEST_REPLY):
+            if not (parents := {lead.answers for lead in run if lead.answers}):
+                break
+            above = defaultdict(list)
+            uses = shown.filter(annotation__uuid__in=parents)
+            for parent, *columns in uses.values_list("annotation__uuid", *_TARGET)[:_LONGEST_RUN]:
+                above[parent].append(_Lead(*columns))
+            placed = (
+                [up._replace(annotation=lead.annotation) for up in above[lead.answers]]
+                if lead.answers
+                else [lead]
+                for lead in run
+            )
+            run = list(islice(chain.from_iterable(placed), 4 * _LONGEST_RUN))
+        return [lead for lead in run if not lead.answers]
 
     def _distinct(self, runs: Iterator[list[_Lead]]) -> Iterator[_Lead]:
         seen: set[str] = set()
@@ -134,16 +160,20 @@ class Finder:
         return found
 
 
-def _pages_of(annotations: AnnotationQuerySet, size: int) -> Iterator[list[_Lead]]:
+def _pages_of(
+    annotations: AnnotationQuerySet, size: int, *, with_replies: bool = False
+) -> Iterator[list[_Lead]]:
     """Those of the newest annotations first."""
     rows = annotations.order_by("-created", "-pk").values_list("created", "pk")
     # A recording that was uploaded with a transcription belongs to that.
     uses = TargetUse.objects.current().filter(Q(position=0) | ~is_holder("annotation__"))
-    uses = uses.filter(target__annotation_uuid=None).order_by("position")
+    uses = (uses if with_replies else uses.filter(target__annotation_uuid=None)).order_by(
+        "position"
+    )
     run = list(rows[:size])
     while run:
         places = {key: place for place, (_, key) in enumerate(run)}
-        columns = ("target__page_hash", "target__link", "annotation")
+        columns = (*_TARGET, "annotation")
         leads = (_Lead(*row) for row in uses.filter(annotation__in=places).values_list(*columns))
         yield sorted(leads, key=lambda lead: places[lead.annotation or 0])
         if len(run) < size:

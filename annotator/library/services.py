@@ -1,6 +1,7 @@
 """Doing one thing to all of a document's notes. It goes in turns, and can be done again."""
 
 from collections.abc import Iterator
+from itertools import chain
 from uuid import UUID
 
 from django.db.models import OuterRef, Q
@@ -8,6 +9,7 @@ from django.db.models import OuterRef, Q
 from annotations import services
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
+from annotations.search.holders import is_holder
 from annotations.search.targets import has_target
 from annotator.library.documents import Document
 from dwan_wire.batches import batched
@@ -17,6 +19,7 @@ from notebooks.services import file_several
 from principals.levels import Level
 from principals.models import Principal
 from principals.sharing import SharingChange
+from subscriptions.signals import as_one_occasion
 
 _PER_TURN = 50
 _DEEPEST_REPLY = 8
@@ -53,8 +56,11 @@ def also_elsewhere(notes: AnnotationQuerySet, document: Document) -> AnnotationQ
     return notes.filter(has_row(uses.exclude(target__page_hash__in=document.pages)))
 
 
+@as_one_occasion()
 def share(actor: Principal, document: Document, change: SharingChange) -> None:
-    for turn in _turns(own_lot(actor, document)):
+    lot = own_lot(actor, document)
+    # The notice is about what goes first, and the holder stands for the whole document.
+    for turn in chain(_turns(lot.filter(is_holder())), _turns(lot.exclude(is_holder()))):
         services.share_several(actor, turn, change)
 
 

@@ -1,6 +1,5 @@
 """What every format implements."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import ClassVar
@@ -13,7 +12,6 @@ from cache_store.remapping.page_text import PageText, Span
 from cache_store.resources import Resource
 
 START_BYTES = 2**20
-_DATE = re.compile(r"(?<!\d)\d{4}(?:[-/]\d\d?(?!\d)){0,2}")
 _MEDIA = ("image/", "audio/", "video/")
 
 
@@ -121,12 +119,6 @@ class Format:
     @cached_property
     def magic_type(self) -> str:
         return filetype.guess_mime(self.file.content) or ""
-
-
-def date_in(text: str) -> str:
-    """As 2024, 2024-05 or 2024-05-17."""
-    date = _DATE.search(text)
-    return "-".join(part.zfill(2) for part in re.split("[-/]", date[0])) if date else ""
 
 
 # Showing a copy takes several jobs in a row, which mostly fall to the same process.

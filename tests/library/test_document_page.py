@@ -4,6 +4,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from annotations.models import Annotation
+from cache_store.formats.dates import date_in
 from subscriptions.models import Notice
 from subscriptions.notifying.delivery import deliver_events
 from tests.support.documents import annotation_xml, id_of
@@ -82,6 +83,7 @@ def test_sharing_the_lot_gives_the_notes_and_the_copy(owner, writer, paper):
     deliver_events()
     inbox = browse(writer, "/inbox")
     assert not any(word in inbox for word in ("Copy of", "Untitled"))
+    assert inbox.texts(".notices h2") == ["Salt and sedge"]
     assert inbox.follow("Salt and sedge").url == paper["page"]
 
 
@@ -109,6 +111,40 @@ def test_deleting_the_lot_spares_other_peoples_notes(owner, reader, paper):
     question.press("Delete")
     assert set(Annotation.objects.values_list("owner", flat=True)) == {reader.principal.pk}
     assert owner.get(f"{paper['cached']}/text").status == 404
+
+
+def test_fetching_again_checks_ones_own_passages(owner, site):
+    site["/salt"] = "text/html", article("Salt", *TEXT)
+    kept = add_link(owner, f"{site.url}/salt")
+    highlight(owner, TEXT[0], link=kept["link"], copies=[id_of(kept["cached"])])
+    site["/salt"] = "text/html", article("Salt", TEXT[0].replace("two", "three"), TEXT[1])
+    browse(owner, kept["page"]).press("Fetch it again")
+    assert browse(owner).texts(".documents .badge") == ["1 changed"]
+    assert len(browse(owner, kept["page"]).texts(".rows li")) == 2
+
+
+def test_a_reply_finds_its_document_and_no_history_shows_a_hash(owner, paper):
+    assert [(each["title"], each["snippet"][-7:]) for each in documents(owner, q="mostly")] == [
+        ("Salt and sedge", "Mostly.")
+    ]
+    assert titles(owner, q="copy") == []
+    for note in owner.search(owner=owner.id):
+        assert not any(word in browse(owner, f"{note}/history") for word in ("urn:", "Copy of"))
+
+
+@pytest.mark.parametrize(
+    ("given", "date"),
+    [
+        ("Apr 22, 2019", "2019-04-22"),
+        ("3 March 2020", "2020-03-03"),
+        ("May 2001", "2001-05"),
+        ("01/02/2024", "2024"),
+        ("2024-05-17T09:30Z", "2024-05-17"),
+        ("soon", ""),
+    ],
+)
+def test_dates_as_publishers_write_them(given, date):
+    assert date_in(given) == date
 
 
 @pytest.fixture

@@ -50,6 +50,14 @@ def test_a_reply_shows_nothing_of_a_parent_that_cannot_be_read(owner, reader):
     assert "ecret" not in browse(reader, "/?q=agreed").source
 
 
+def test_a_tag_alone_is_not_shown_as_a_comment(owner):
+    target = {"source": LINK, "selector": {"type": "TextQuoteSelector", "exact": "at dusk"}}
+    note = dwan_href(
+        post(owner, web_annotation(body={"value": "hush", "purpose": "tagging"}, target=target))
+    )
+    assert [browse(owner, url).text.count("hush") for url in ("/annotations", note)] == [1, 1]
+
+
 def test_results_are_ranked_and_marked(owner):
     filler = "Reeds and mud. " * 400
     owner.create(annotation_xml("The grey heron", "x"))

@@ -20,6 +20,12 @@ def main_body(document: Json) -> Body:
     return Body("\n".join(links), "text/uri-list") if links else Body("")
 
 
+def stands_for_tags(body: Body, document: Json) -> bool:
+    """The body only repeats them, for the clients that know no tags."""
+    has_comment = "bodyValue" in document or _comment(document)
+    return bool(document and body.content and not has_comment and tags_of(document))
+
+
 def as_body(textual: Json) -> Body:
     return Body(textual["value"], first_text(textual.get("format")) or "text/plain")
 

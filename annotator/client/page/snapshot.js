@@ -10,9 +10,9 @@ const LEFT_OUT = `script, noscript, template, iframe, frame, object, embed, base
 // Title, authors, date, DOI and PDF. Other `meta` elements may hold a session's secrets.
 const CITATION = new RegExp(
   "^(?:(?:bepress_)?citation_(?:title|author|(?:publication_|online_)?date|doi|language|pdf_url)" +
-    "|dc(?:terms)?[.](?:title|creator|date|issued|identifier|language)" +
+    "|dc(?:terms)?[.](?:title|creator|contributor|date|issued|identifier|language)" +
     "|prism[.](?:doi|publicationdate)|eprints[.](?:title|creators_name)" +
-    "|author|og:title|article:published_time)$",
+    "|author|og:title|article:published_time|datepublished)$",
   "i",
 );
 const SECONDS_FOR_FILES = 8;
@@ -47,7 +47,7 @@ export async function snapshot(page, addresses) {
  */
 function citationOf(page, inert) {
   return [...page.querySelectorAll("meta")].flatMap((meta) => {
-    const name = meta.name || (meta.getAttribute("property") ?? "");
+    const name = meta.name || meta.getAttribute("property") || meta.getAttribute("itemprop") || "";
     const copy = Object.assign(inert.createElement("meta"), { name, content: meta.content });
     return CITATION.test(name) ? [copy] : [];
   });

@@ -7,16 +7,17 @@ from urllib.parse import unquote
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from cache_store.formats.base import Description, date_in
+from cache_store.formats.base import Description
+from cache_store.formats.dates import date_in
 
 # Highwire, bepress, EPrints, PRISM, Dublin Core and Open Graph, with the most exact first.
 _TITLES = ["citation_title", "bepress_citation_title", "eprints.title", "dc.title", "dcterms.title"]
 _TITLES += ["og:title"]
 _AUTHORS = ["citation_author", "bepress_citation_author", "eprints.creators_name", "dc.creator"]
-_AUTHORS += ["dcterms.creator", "author"]
+_AUTHORS += ["dcterms.creator", "dc.contributor", "author"]
 _DATES = ["citation_publication_date", "citation_date", "citation_online_date", "dc.date"]
 _DATES += ["bepress_citation_date", "prism.publicationdate", "dcterms.issued"]
-_DATES += ["article:published_time"]
+_DATES += ["article:published_time", "datepublished"]
 _DOIS = ("citation_doi", "bepress_citation_doi", "prism.doi", "dc.identifier", "dcterms.identifier")
 _LANGUAGES = ("citation_language", "dc.language")
 PDF_LINKS = ("citation_pdf_url", "bepress_citation_pdf_url")
@@ -26,7 +27,8 @@ _DOI = re.compile(r"(?<![\d.])10\.\d{4,9}/\S{1,200}")
 
 
 def name_of(meta: LexborNode) -> str:
-    return (meta.attributes.get("name") or meta.attributes.get("property") or "").strip().lower()
+    names = map(meta.attributes.get, ("name", "property", "itemprop"))
+    return next(filter(None, names), "").strip().lower()
 
 
 def description_of(tree: LexborHTMLParser) -> Description:

@@ -80,7 +80,7 @@ def _is_address(node: LexborNode, name: str) -> bool:
 def _presents(node: LexborNode, name: str, *, is_foreign: bool) -> bool:
     if is_foreign:  # SVG and MathML draw with hundreds of attributes.
         return not name.startswith("data-") or name in _PRESENTING
-    if node.tag == "meta" and name in ("content", "property"):
+    if node.tag == "meta" and name in ("content", "property", "itemprop"):
         return name_of(node) in NAMES
     if name == "value":
         return node.tag in ("input", "li", "meter", "progress")

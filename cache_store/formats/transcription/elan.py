@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from lxml import etree
 
-from cache_store.formats.base import Description, Facts, date_in
+from cache_store.formats.base import Description, Facts
+from cache_store.formats.dates import date_in
 from cache_store.formats.text import Text
 from cache_store.formats.transcription.eaf import Transcription, read_eaf, urn_in
 from dwan_wire.errors import BadInput
