@@ -37,11 +37,9 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
             annotation=OuterRef("pk"),
         )
 
-    def each_accessible(self, principal: Principal | None) -> Self:
-        """As `accessible`, for looking at few rows. PostgreSQL would first read every filing."""
-        return self.filter(
-            has_row(self.model.objects.accessible(principal).filter(pk=OuterRef("pk")))
-        )
+    def row_by_row(self, principal: Principal | None) -> Q:
+        """The rule for reading, for few rows. Otherwise PostgreSQL first reads every filing."""
+        return has_row(self.model.objects.accessible(principal).filter(pk=OuterRef("pk")))
 
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.accessible(principal, level).filter(frozen=False)

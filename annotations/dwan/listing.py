@@ -13,7 +13,7 @@ from django.http import HttpRequest
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, PassageStatus
 from annotations.search.compiled import quick_keys
-from annotations.search.filters import ACCESS_MODES, Filters, search
+from annotations.search.filters import ACCESS_MODES, Filters, oldest_keys, search
 from annotations.search.targets import MATCH_MODES
 from annotations.search.xpath import XPathFilter, matching_keys
 from dwan_wire.errors import BadInput, quoted
@@ -70,12 +70,12 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
         raise
     if not (wanted.xpath or wanted.limit or wanted.after_cursor):
         return Listing(_all_keys(caller, wanted.filters))
-    found = search(caller, wanted.filters, None if wanted.xpath else wanted.limit)
-    found = found.filter(wanted.after_cursor).order_by("created", "pk")
-    if wanted.xpath:
-        keys = matching_keys(found, wanted.xpath)
+    keys: Sequence[int]
+    if wanted.limit and not wanted.xpath:
+        keys = oldest_keys(caller, wanted.filters, wanted.limit + 1, wanted.after_cursor)
     else:
-        keys = _keys(found[: wanted.limit + 1] if wanted.limit else found)
+        found = search(caller, wanted.filters).filter(wanted.after_cursor).order_by("created", "pk")
+        keys = matching_keys(found, wanted.xpath) if wanted.xpath else _keys(found)
     if not wanted.limit or len(keys) <= wanted.limit:
         return Listing(keys)
     keys = keys[: wanted.limit]

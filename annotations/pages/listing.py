@@ -41,9 +41,9 @@ def annotation_list(request: HttpRequest, caller: Principal) -> HttpResponse:
         is_ranked = bool(sought) and not form.cleaned_data["sort"]
         wanted = max(number * PAGE_SIZE, RANKED_TOGETHER * is_ranked)
         found = search(caller, form.filters(), wanted).exclude(is_holder())
-        page = page_of(
-            found.order_by(*form.ordering()), caller, number, sought, is_ranked=is_ranked
-        )
+        # In the order of their keys, an index's candidates need no sorting before they are checked.
+        ordered = found.order_by("-pk") if is_ranked else found.order_by(*form.ordering())
+        page = page_of(ordered, caller, number, sought, is_ranked=is_ranked)
         is_empty = not (page.entries or Annotation.objects.accessible(caller).exists())
         context |= {"page": page, "is_empty": is_empty}
     context["awaiting"] = awaiting_approval(caller)

@@ -1,16 +1,18 @@
 """The filters of a search, applied on top of the access rule."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
+from django.db import connection
 from django.db.models import Case, F, Q, TextField, Value, When
 from django.db.models.functions import Concat
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
-from annotations.search.planning import meeting
+from annotations.search.planning import first_meeting, is_common, meeting
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import has_substring
 from annotations.search.targets import has_target, site_named, with_link
@@ -50,12 +52,24 @@ def search(
     principal: Principal | None, filters: Filters, wanted: int | None = None
 ) -> AnnotationQuerySet:
     """`wanted` is how many will be read, if not all. It changes the plan, and never the result."""
-    return matching(apart_from_q(principal, filters), principal, filters.q, wanted)
+    found = apart_from_q(principal, filters, is_paged=wanted is not None)
+    return matching(found, principal, filters.q, wanted)
 
 
-def apart_from_q(principal: Principal | None, filters: Filters) -> AnnotationQuerySet:
-    if filters.access == "read" and sought_in(filters.q):
-        found = Annotation.objects.each_accessible(principal)
+def oldest_keys(principal: Principal, filters: Filters, count: int, start: Q) -> Sequence[int]:
+    """Of the first that `search` finds from `start` on."""
+    terms = parse(filters.q)
+    found = apart_from_q(principal, filters, is_paged=True)
+    found = found if terms else matching(found, principal, filters.q)
+    criteria = criteria_for(terms, principal)
+    return first_meeting(found.order_by("created", "pk"), criteria, count, start)
+
+
+def apart_from_q(
+    principal: Principal | None, filters: Filters, *, is_paged: bool
+) -> AnnotationQuerySet:
+    if filters.access == "read":
+        found = _readable(principal, filters, is_paged)
     else:
         found = _accessible(principal, filters.access)
     if filters.link:
@@ -99,9 +113,19 @@ def _with_text(
     return found
 
 
+def _readable(principal: Principal | None, filters: Filters, is_paged: bool) -> AnnotationQuerySet:
+    """Row by row where few will be looked at: in a search, or on a page that soon fills."""
+    rows = Annotation.objects.all()
+    if sought_in(filters.q):
+        return rows.filter(rows.row_by_row(principal))
+    if is_paged and filters == Filters() and connection.vendor == "postgresql":
+        rule = rows.row_by_row(principal)
+        if is_common(Annotation, rule):
+            return rows.filter(rule)
+    return rows.accessible(principal)
+
+
 def _accessible(principal: Principal | None, access: str) -> AnnotationQuerySet:
-    if access == "read":
-        return Annotation.objects.accessible(principal)
     if principal is None:
         return Annotation.objects.none()
     if access == "shared":

@@ -4,6 +4,7 @@ An index names every row that has a word, and for a common word those grow with 
 the rows in the order of the list then fills a page sooner. A small sample tells which case it is.
 """
 
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
@@ -17,6 +18,8 @@ Rows = TypeVar("Rows", bound=QuerySet)
 
 _SAMPLE = 300
 _SMALL_TABLE = 2000
+_MOST_CHECKED_AT_ONCE = 5000
+_COMMON = 0.02
 _MOST_SAMPLED_CRITERIA = 4
 
 
@@ -33,27 +36,64 @@ class Criterion:
 
 def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Rows:
     """`wanted` is how many will be read, if not all. Put the likely rarer criteria first."""
-    indexed = [each for each in criteria if each.candidates is not None]
-    if indexed and (driver := _driver(rows.model, indexed[:_MOST_SAMPLED_CRITERIA], wanted)):
-        assert driver.candidates is not None
-        rows = rows.filter(among("pk", driver.candidates))
+    if (candidates := _candidates(rows.model, criteria, wanted)) is not None:
+        rows = rows.filter(among("pk", candidates))
     return rows.filter(*(each.check for each in criteria))
 
 
-def _driver(model: Any, criteria: list[Criterion], wanted: int | None) -> Criterion | None:
-    """The one whose index to use, or None for a walk."""
-    if wanted is None and len(criteria) == 1:
-        return criteria[0]
+def first_meeting(
+    ordered: QuerySet, criteria: Sequence[Criterion], count: int, start: Q
+) -> Sequence[int]:
+    """The keys of the first rows from `start` on.
+
+    A database would check all of an index's candidates before it sorted them. This checks in order.
+    """
+    checked = ordered.filter(start, *(each.check for each in criteria)).values_list("pk", flat=True)
+    if (candidates := _candidates(ordered.model, criteria, count)) is None:
+        return array("q", checked[:count].iterator())
+    rows = ordered.model.objects.filter(among("pk", candidates), start)
+    keys = array(
+        "q", rows.order_by(*ordered.query.order_by).values_list("pk", flat=True).iterator()
+    )
+    found = array("q")
+    done, size = 0, 2 * count + 100
+    while len(found) < count and done < len(keys):
+        batch = keys[done : done + min(size, _MOST_CHECKED_AT_ONCE)]
+        found.extend(checked.filter(pk__in=batch))
+        done, size = done + len(batch), 4 * size
+    return found[:count]
+
+
+def is_common(model: Any, check: Q) -> bool:
+    """In a large table, whether a walk soon meets rows that pass."""
+    sample = _sample(model, [check])
+    return sample is not None and sample[1][0] >= _COMMON
+
+
+def _candidates(model: Any, criteria: Sequence[Criterion], wanted: int | None) -> QuerySet | None:
+    """Those of the rarest criterion, or None for a walk."""
+    indexed = [each for each in criteria if each.candidates is not None][:_MOST_SAMPLED_CRITERIA]
+    if not indexed:
+        return None
+    has_choice = wanted is not None or len(indexed) > 1
+    if not (has_choice and (sample := _sample(model, [each.check for each in indexed]))):
+        return indexed[0].candidates
+    size, shares = sample
+    rarest = min(shares)
+    # A row or two of the sample may pass by chance, and a walk for a rare word is long.
+    surely = prod(max(share - 1 / _SAMPLE, 0) for share in shares)
+    if wanted is not None and wanted < rarest * size * surely:
+        return None
+    return indexed[shares.index(rarest)].candidates
+
+
+def _sample(model: Any, checks: list[Q]) -> tuple[float, list[float]] | None:
+    """About how many rows there are, and the share that passes each check. None if they are few."""
     last = model.objects.aggregate(last=Max("pk"))["last"] or 0
     if last < _SMALL_TABLE:
-        return criteria[0]
-    keys = range(last, 0, -(last // _SAMPLE | 1))
-    checks = (each.check for each in criteria)
-    if not (sample := list(model.objects.filter(pk__in=list(keys)).values_list(*checks))):
-        return criteria[0]
-    shares = [sum(passed) / len(sample) for passed in zip(*sample, strict=True)]
-    rarest = min(shares)
-    by_index = rarest * last * len(sample) / len(keys)
-    if wanted is not None and wanted < by_index * prod(shares):
         return None
-    return criteria[shares.index(rarest)]
+    keys = list(range(last, 0, -(last // _SAMPLE | 1)))
+    if not (rows := list(model.objects.filter(pk__in=keys).values_list(*checks))):
+        return None
+    shares = [sum(passed) / len(rows) for passed in zip(*rows, strict=True)]
+    return last * len(rows) / len(keys), shares

@@ -59,7 +59,7 @@ class Finder:
 
     def __init__(self, reader: Principal, filters: Filters) -> None:
         self.reader, self.q, self.terms = reader, filters.q, parse(filters.q)
-        self.annotations = apart_from_q(reader, filters)
+        self.annotations = apart_from_q(reader, filters, is_paged=True)
         self.is_narrowed = replace(filters, q="") != Filters()
         words = [term for term in self.terms if term.kind == "words"]
         self.sought = [term.sought for term in words if not term.is_negated]
@@ -164,7 +164,7 @@ def _pages_of(
     annotations: AnnotationQuerySet, size: int, *, with_replies: bool = False
 ) -> Iterator[list[_Lead]]:
     """Those of the newest annotations first."""
-    rows = annotations.order_by("-created", "-pk").values_list("created", "pk")
+    rows = annotations.order_by("-pk").values_list("pk", flat=True)
     # A recording that was uploaded with a transcription belongs to that.
     uses = TargetUse.objects.current().filter(Q(position=0) | ~is_holder("annotation__"))
     uses = (uses if with_replies else uses.filter(target__annotation_uuid=None)).order_by(
@@ -172,14 +172,14 @@ def _pages_of(
     )
     run = list(rows[:size])
     while run:
-        places = {key: place for place, (_, key) in enumerate(run)}
+        places = {key: place for place, key in enumerate(run)}
         columns = (*_TARGET, "annotation")
         leads = (_Lead(*row) for row in uses.filter(annotation__in=places).values_list(*columns))
         yield sorted(leads, key=lambda lead: places[lead.annotation or 0])
         if len(run) < size:
             return
-        (created, key), size = run[-1], min(size * 2, _LONGEST_RUN)
-        run = list(rows.filter(created__lte=created).exclude(created=created, pk__gte=key)[:size])
+        size = min(size * 2, _LONGEST_RUN)
+        run = list(rows.filter(pk__lt=run[-1])[:size])
 
 
 def _pages_among(pages: set[str], annotations: AnnotationQuerySet) -> set[str]:

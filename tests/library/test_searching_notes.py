@@ -95,6 +95,19 @@ def test_a_walk_finds_what_an_index_finds(owner, notes, monkeypatch):
     assert walks
 
 
+@pytest.mark.parametrize("small_table", [0, 10**9], ids=["sampled", "by index"])
+def test_pages_of_a_search_hold_each_match_once(owner, reader, monkeypatch, small_table):
+    monkeypatch.setattr(planning, "_SMALL_TABLE", small_table)
+    monkeypatch.setattr(planning, "_MOST_CHECKED_AT_ONCE", 2)
+    notes = [who.create(annotation_xml(public="none")) for who in (owner, reader, reader) * 5]
+    found, url = [], "annotations?q=dusk&limit=2"
+    while url:
+        reply = owner.get(url)
+        found += reply.values("annotationInfo/@href")
+        url = reply.headers.get("Link", "").partition(">")[0][1:]
+    assert found == notes[::3]
+
+
 def test_feeds_and_exports_take_it(owner, notes):
     assert owner.get("/feeds/annotations?q=spring+heron").text.count("<entry>") == 1
     owner.client.force_login(owner.principal)
