@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 
 import charset_normalizer
@@ -41,6 +40,7 @@ _BETWEEN_TAGS = re.compile(rb"[^<>\n]{1,20000}")
 _KANA = re.compile("[ぁ-ヶ]")
 _SAMPLE_PIECES = 100
 _LEAST_TO_GO_ON = 12
+_LETTERS_PER_STRAY_BYTE = 5
 
 
 def decode_page(data: bytes, charset: str = "", *, is_html: bool = True) -> str:
@@ -87,8 +87,10 @@ def _value(match: re.Match[str]) -> str:
 
 
 def _guessed(data: bytes) -> str:
-    with suppress(UnicodeDecodeError):
-        data.decode()
+    # A stray byte, as from pasting, must not garble all the rest.
+    readable = data.decode(errors="ignore")
+    stray = len(data) - len(readable.encode())
+    if stray * _LETTERS_PER_STRAY_BYTE <= len(readable) - len(readable.encode("ascii", "ignore")):
         return "utf-8"
     pieces = (piece[0] for piece in _BETWEEN_TAGS.finditer(data) if not piece[0].isascii())
     sample = b" ".join(islice(pieces, _SAMPLE_PIECES))

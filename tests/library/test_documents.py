@@ -41,6 +41,11 @@ def test_title_and_text_are_read_in_any_encoding(owner, encoding):
     assert titles(owner, q="etang acheve") == ["Café des hérons"]
 
 
+def test_a_stray_byte_garbles_nothing_else(owner):
+    kept = add_file(owner, "a.txt", "Près de l’étang, où l'été s'achève".encode() + b" Zo\xeb")
+    assert owner.get(f"{kept['cached']}/text").text == "Près de l’étang, où l'été s'achève Zo\ufffd"
+
+
 def test_what_has_no_title_goes_by_its_name(owner):
     add_file(owner, "map.png", png(4, 4))
     add_file(owner, "field notes.txt", SEDGE)
