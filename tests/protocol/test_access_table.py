@@ -8,6 +8,7 @@ from cache_store.models import Copy
 from notebooks.models import Filing, Notebook
 from tests.support import documents as xml
 from tests.support.documents import id_of
+from tests.support.storage import undone
 
 ROLES = ("anonymous", "outsider", "reader", "writer", "manager", "owner", "administrator")
 ANYONE, SIGNED_IN, READ, WRITE, ALL = (ROLES[start:] for start in range(5))
@@ -92,20 +93,19 @@ def changing(model):
 
 
 @every_route
-@pytest.mark.parametrize("role", ROLES)
-def test_a_route_answers_by_the_callers_level(request, ids, route, role):
+def test_a_route_answers_by_the_callers_level(request, ids, route):
     method, path, allowed, *body = route
-    caller, before = request.getfixturevalue(role), stored()
-
-    reply = caller.send(method, path.format(**ids), *body)
-
-    if role in allowed:
-        has_no_body = method == "DELETE" and path.startswith("notebooks")
-        assert reply.status == (204 if has_no_body else 200), reply
-    else:
-        assert reply.status == (401 if role == "anonymous" else 403), reply
-        assert reply.text.strip()
-        assert stored() == before
+    callers, before = {role: request.getfixturevalue(role) for role in ROLES}, stored()
+    for role, caller in callers.items():
+        with undone():
+            reply = caller.send(method, path.format(**ids), *body)
+            if role in allowed:
+                has_no_body = method == "DELETE" and path.startswith("notebooks")
+                assert reply.status == (204 if has_no_body else 200), (role, reply)
+            else:
+                assert reply.status == (401 if role == "anonymous" else 403), (role, reply)
+                assert reply.text.strip()
+                assert stored() == before, role
 
 
 @pytest.mark.parametrize("wrong", ["undefined", "a0000000-0000-4000-8000-000000000000", "%00"])

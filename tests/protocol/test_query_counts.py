@@ -1,6 +1,7 @@
 """Each route's number of queries is fixed, whatever the data."""
 
 import json
+from functools import partial
 
 import pytest
 from django.db import connection
@@ -9,6 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from tests.protocol.test_access_table import ROUTES
 from tests.support.accounts import basic, sign_in
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml
+from tests.support.storage import undone
 from tests.support.w3c import web_annotation
 
 W3C = json.dumps(web_annotation()), "application/ld+json"
@@ -91,19 +93,28 @@ def count_queries(send):
 
 
 @pytest.mark.parametrize("others", [1, 5])
-@pytest.mark.parametrize("route", ROUTES + MORE_ROUTES, ids=lambda route: " ".join(route[:2]))
-def test_a_routes_query_count(owner, reader, rows, note, route, others):
+def test_each_routes_query_count(owner, reader, rows, note, others):
     target, notebook = owner.target_of(note), owner.create_notebook(rows=rows)
     owner.file(notebook, note)
     for _ in range(others):
         owner.create(annotation_xml(targets=[target_xml()] * 2, public="none", rows=rows), notebook)
         owner.create_notebook(rows=rows)
         owner.put(f"{note}/headline", "Again", "text/plain")
-    cached = owner.upload(target, b"GIF89a", "image/gif")
-    hrefs = {"aid": note, "tid": target, "cid": cached, "nid": notebook, "prid": reader.href}
-    method, path, _, *body = route
-    url = path.format(**{name: id_of(href) for name, href in hrefs.items()})
-    assert count_queries(lambda: owner.send(method, url, *body)) == COUNTS[f"{method} {path}"]
+    counts = {}
+    for number, (method, path, _, *body) in enumerate(ROUTES + MORE_ROUTES):
+        with undone():
+            # Anew each time, since undoing a delete does not bring the file back.
+            cached = owner.upload(target, b"GIF89a%d" % number, "image/gif")
+            hrefs = {
+                "aid": note,
+                "tid": target,
+                "cid": cached,
+                "nid": notebook,
+                "prid": reader.href,
+            }
+            url = path.format(**{name: id_of(href) for name, href in hrefs.items()})
+            counts[f"{method} {path}"] = count_queries(partial(owner.send, method, url, *body))
+    assert counts == COUNTS
 
 
 def test_cookie_and_basic_callers_cost_little_more_than_a_token(owner, anonymous, note):

@@ -2,9 +2,10 @@
 
 import random
 from collections import Counter
+from contextlib import contextmanager
 
 from django.apps import apps
-from django.db import connection
+from django.db import connection, transaction
 
 from principals.allowances import set_limit
 from principals.models import Allowance, Counted
@@ -44,3 +45,11 @@ def database_bytes():
 def prose(length, letters="etaoinshrdlucmfw"):
     """It hardly compresses, and is the same each time."""
     return "".join(random.Random(length).choices(letters + "  ", k=length)).strip()
+
+
+@contextmanager
+def undone():
+    """Lets one test try several writes on the same rows."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
