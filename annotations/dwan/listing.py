@@ -70,7 +70,6 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
         raise
     if not (wanted.xpath or wanted.limit or wanted.after_cursor):
         return Listing(_all_keys(caller, wanted.filters))
-    keys: Sequence[int]
     if wanted.limit and not wanted.xpath:
         keys = oldest_keys(caller, wanted.filters, wanted.limit + 1, wanted.after_cursor)
     else:

@@ -38,8 +38,12 @@ def index_operation(table: str) -> migrations.RunPython:
             editor.execute(f"CREATE INDEX {table}_words ON {table} USING gin (dwan_words(words))")
 
     def drop(_: Any, editor: Any) -> None:
-        kind = "INDEX" if editor.connection.vendor == "postgresql" else "TABLE"
-        editor.execute(f"DROP {kind} IF EXISTS {table}_words")
+        if editor.connection.vendor == "postgresql":
+            editor.execute(f"DROP INDEX {table}_words")
+        else:
+            for event in ("insert", "delete", "update"):
+                editor.execute(f"DROP TRIGGER IF EXISTS {table}_words_{event}")
+            editor.execute(f"DROP TABLE IF EXISTS {table}_words")
 
     return migrations.RunPython(create, drop)
 
