@@ -9,10 +9,11 @@ from django.db.models.functions import Length, Replace
 from annotations.models import TargetUse
 from annotations.models.finding import Naming, Title
 from annotations.search.planning import Criterion, meeting
+from annotations.search.reach import reachable
 from annotations.search.words import candidates, holds
 from annotations.values.searching.matches import Snippet, snippet_of
 from annotations.values.searching.words import Sought
-from cache_store.models import CachedRepresentation, CopyFacts, Extract
+from cache_store.models import CachedRepresentation, Copy, CopyFacts, Extract
 from dwan_wire.database.subqueries import among, has_row
 from principals.models import Principal
 
@@ -27,6 +28,10 @@ def copies_with(
     joined = TargetUse.objects.shown(reader).filter(copies__cached=OuterRef("pk"))
     criteria = [_criterion(each) for each in sorted(sought, key=lambda each: -len(each.needle))]
     criteria += [_criterion(each).negated() for each in unwanted]
+    if not reader.is_admin:
+        uses = TargetUse.objects.filter(among("annotation", reachable(reader))).values("pk")
+        within_reach = Copy.objects.filter(among("use", uses)).values("cached")
+        criteria.append(Criterion(has_row(joined), within_reach, is_met=True))
     found = meeting(CachedRepresentation.objects.all(), criteria, _RANKED_TOGETHER)
     rows = found.filter(has_row(joined)).order_by("-pk").values_list("pk", "facts")
     run = list(rows[:_RANKED_TOGETHER])

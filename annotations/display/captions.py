@@ -82,6 +82,11 @@ class Caption:
         return self.sources[0].title if self.sources else ""
 
     @property
+    def place(self) -> str:
+        """An ELAN comment has a time and tier, and no quote."""
+        return note_in(self.annotation.body).place
+
+    @property
     def tags(self) -> list[str]:
         return tags_of(self.annotation.w3c or {})
 

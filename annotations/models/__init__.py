@@ -94,6 +94,7 @@ class Annotation(Shared, Content):
             models.Index(fields=["created", "id"], name="annotation_by_creation"),
             models.Index(fields=["modified", "id"], name="annotation_by_change"),
             models.Index(fields=["sort_key", "id"], name="annotation_by_headline"),
+            models.Index(fields=["public_level", "published"], name="annotation_by_openness"),
         ]
 
     def __str__(self) -> str:

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
-from django.db import connection
 from django.db.models import Case, F, Q, TextField, Value, When
 from django.db.models.functions import Concat
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
 from annotations.search.planning import first_meeting, is_common, meeting
+from annotations.search.reach import reachable, within_reach
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import has_substring
 from annotations.search.targets import has_target, site_named, with_link
 from annotations.search.terms import criteria_for
 from annotations.values.searching.language import parse, sought_in
+from dwan_wire.database.subqueries import among
 from dwan_wire.text import fold
 from principals.access import related_model
 from principals.models import Principal
@@ -59,9 +60,9 @@ def search(
 def oldest_keys(principal: Principal, filters: Filters, count: int, start: Q) -> Sequence[int]:
     """Of the first that `search` finds from `start` on."""
     terms = parse(filters.q)
-    found = apart_from_q(principal, filters, is_paged=True)
+    found = apart_from_q(principal, filters, is_paged=False)
     found = found if terms else matching(found, principal, filters.q)
-    criteria = criteria_for(terms, principal)
+    criteria = criteria_for(terms, principal) + within_reach(principal) if terms else []
     return first_meeting(found.order_by("created", "pk"), criteria, count, start)
 
 
@@ -96,7 +97,7 @@ def matching(
     found: AnnotationQuerySet, principal: Principal | None, q: str, wanted: int | None = None
 ) -> AnnotationQuerySet:
     if terms := parse(q):
-        return meeting(found, criteria_for(terms, principal), wanted)
+        return meeting(found, criteria_for(terms, principal) + within_reach(principal), wanted)
     return _with_text(found, principal, q)  # Signs alone, such as "?!", are sought as they are.
 
 
@@ -118,10 +119,10 @@ def _readable(principal: Principal | None, filters: Filters, is_paged: bool) -> 
     rows = Annotation.objects.all()
     if sought_in(filters.q):
         return rows.filter(rows.row_by_row(principal))
-    if is_paged and filters == Filters() and connection.vendor == "postgresql":
+    if is_paged and filters == Filters() and not (principal and principal.is_admin):
         rule = rows.row_by_row(principal)
-        if is_common(Annotation, rule):
-            return rows.filter(rule)
+        if (reads_much := is_common(Annotation, rule)) is not None:
+            return rows.filter(rule, Q() if reads_much else among("pk", reachable(principal)))
     return rows.accessible(principal)
 
 

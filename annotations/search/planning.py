@@ -19,6 +19,7 @@ Rows = TypeVar("Rows", bound=QuerySet)
 _SAMPLE = 300
 _SMALL_TABLE = 2000
 _MOST_CHECKED_AT_ONCE = 5000
+_COST_OF_A_STEP = 3  # Checking a row on a walk, against reading a candidate from an index.
 _COMMON = 0.02
 _MOST_SAMPLED_CRITERIA = 4
 
@@ -29,6 +30,8 @@ class Criterion:
     """Decides a row by looking at that row alone."""
     candidates: QuerySet | None = None
     """Through an index, the keys of at least all the rows that pass."""
+    is_met: bool = False
+    """The rows pass it already, so it only helps to choose."""
 
     def negated(self) -> "Criterion":
         return Criterion(~self.check)
@@ -38,7 +41,7 @@ def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Ro
     """`wanted` is how many will be read, if not all. Put the likely rarer criteria first."""
     if (candidates := _candidates(rows.model, criteria, wanted)) is not None:
         rows = rows.filter(among("pk", candidates))
-    return rows.filter(*(each.check for each in criteria))
+    return rows.filter(*_checks(criteria))
 
 
 def first_meeting(
@@ -48,7 +51,7 @@ def first_meeting(
 
     A database would check all of an index's candidates before it sorted them. This checks in order.
     """
-    checked = ordered.filter(start, *(each.check for each in criteria)).values_list("pk", flat=True)
+    checked = ordered.filter(start, *_checks(criteria)).values_list("pk", flat=True)
     if (candidates := _candidates(ordered.model, criteria, count)) is None:
         return array("q", checked[:count].iterator())
     rows = ordered.model.objects.filter(among("pk", candidates), start)
@@ -64,17 +67,22 @@ def first_meeting(
     return found[:count]
 
 
-def is_common(model: Any, check: Q) -> bool:
-    """In a large table, whether a walk soon meets rows that pass."""
+def is_common(model: Any, check: Q) -> bool | None:
+    """Whether a walk soon meets rows that pass. None if the table is too small to matter."""
     sample = _sample(model, [check])
-    return sample is not None and sample[1][0] >= _COMMON
+    return None if sample is None else sample[1][0] >= _COMMON
+
+
+def _checks(criteria: Sequence[Criterion]) -> list[Q]:
+    return [each.check for each in criteria if not each.is_met]
 
 
 def _candidates(model: Any, criteria: Sequence[Criterion], wanted: int | None) -> QuerySet | None:
     """Those of the rarest criterion, or None for a walk."""
-    indexed = [each for each in criteria if each.candidates is not None][:_MOST_SAMPLED_CRITERIA]
+    indexed = [each for each in criteria if each.candidates is not None and not each.is_met]
     if not indexed:
         return None
+    indexed = indexed[:_MOST_SAMPLED_CRITERIA] + [each for each in criteria if each.is_met]
     has_choice = wanted is not None or len(indexed) > 1
     if not (has_choice and (sample := _sample(model, [each.check for each in indexed]))):
         return indexed[0].candidates
@@ -82,7 +90,7 @@ def _candidates(model: Any, criteria: Sequence[Criterion], wanted: int | None) -
     rarest = min(shares)
     # A row or two of the sample may pass by chance, and a walk for a rare word is long.
     surely = prod(max(share - 1 / _SAMPLE, 0) for share in shares)
-    if wanted is not None and wanted < rarest * size * surely:
+    if wanted is not None and wanted * _COST_OF_A_STEP < rarest * size * surely:
         return None
     return indexed[shares.index(rarest)].candidates
 

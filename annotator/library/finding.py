@@ -16,6 +16,7 @@ from annotations.models import Annotation, Target, TargetUse
 from annotations.search.filters import Filters, apart_from_q, matching
 from annotations.search.holders import is_holder
 from annotations.search.planning import meeting
+from annotations.search.reach import within_reach
 from annotations.search.terms import criteria_for, in_title
 from annotations.values.links import page_hash, page_key
 from annotations.values.searching.language import parse, sought_in
@@ -78,7 +79,8 @@ class Finder:
     def _in_titles(self, wanted: int) -> Iterator[list[_Lead]]:
         others = [term for term in self.terms if term.kind != "words" or term.is_negated]
         criteria = [in_title(each, self.reader) for each in self.sought]
-        found = meeting(self.annotations, criteria + criteria_for(others, self.reader), wanted)
+        criteria += criteria_for(others, self.reader) + within_reach(self.reader)
+        found = meeting(self.annotations, criteria, wanted)
         return (
             [lead._replace(annotation=None) for lead in run] for run in _pages_of(found, wanted)
         )

@@ -11,7 +11,7 @@ from annotations.search import planning
 from annotations.search.filters import Filters, search
 from tests.support.client import group_of
 from tests.support.documents import COLTIME, SPAN, annotation_xml, id_of, xml_body
-from tests.support.library import highlight
+from tests.support.library import documents, highlight
 from tests.support.w3c import post, put, w3c_view, web_annotation
 
 MARSH, BLOG = "https://www.marsh.example/a", "https://blog.reeds.example/b"
@@ -106,6 +106,30 @@ def test_pages_of_a_search_hold_each_match_once(owner, reader, monkeypatch, smal
         found += reply.values("annotationInfo/@href")
         url = reply.headers.get("Link", "").partition(">")[0][1:]
     assert found == notes[::3]
+
+
+def test_someone_who_reads_little_still_finds_all_of_it(owner, reader, anonymous, monkeypatch):
+    monkeypatch.setattr(planning, "_SMALL_TABLE", 0)
+    monkeypatch.setattr(planning, "_COMMON", 1)
+    for _ in range(3):
+        hidden = owner.create(annotation_xml(public="none", link="urn:hidden"))
+    owner.upload(owner.target_of(hidden), b"Dusk", "text/plain")
+    owner.file(owner.create_notebook(), hidden)
+    ways = [{"rows": {who.href: "read"}} for who in (reader, group_of(reader))] + [{}, {}]
+    notes = [owner.create(annotation_xml(public="none", **way)) for way in ways]
+    owner.file(owner.create_notebook(rows={reader.href: "read"}), notes[2])
+    Annotation.objects.filter(uuid=id_of(notes[3])).update(published=True)
+    notes += [owner.create(annotation_xml()), reader.create(annotation_xml(public="none"))]
+    owner.upload(owner.target_of(notes[0]), b"Dusk falls", "text/plain")
+
+    found = search(reader.principal, Filters(q="dusk"))
+    assert (
+        "notebooks_filing" in str(found.query).rpartition("UNION ALL")[2]
+    )  # It starts from there.
+    for rows in (found, search(reader.principal, Filters(), wanted=25)):
+        assert [row.href for row in rows.order_by("pk")] == notes
+    assert anonymous.get("/w3c/annotations/?q=dusk").json["total"] == 1
+    assert [each["snippet"] for each in documents(reader, q="dusk")] == ["Dusk falls"]
 
 
 def test_feeds_and_exports_take_it(owner, notes):
