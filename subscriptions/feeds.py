@@ -103,7 +103,7 @@ def _atom(
             headline, author = masked_headline(headline), masked(author)
         feed.add_item(
             title=headline,
-            link=absolute_url(request, (caption if reader else annotation).get_absolute_url()),
+            link=absolute_url(request, annotation.get_absolute_url()),
             description=_summary(caption, str if reader else masked),
             unique_id=f"urn:uuid:{annotation.uuid}",
             author_name=author,

@@ -64,14 +64,12 @@ def answers(server, callers, questions, link):
 
 
 def _without_captions(path, content):
-    """Feeds and exports for people have gained each note's quote, colour and document."""
+    """Feeds and CSV have gained quotes and titles, and CSV no longer lists what keeps an upload."""
     if path.startswith("/feeds/"):
-        added = rb"&lt;blockquote.*?/blockquote&gt;|&lt;p&gt;On &lt;cite.*?/p&gt;"
-        return re.sub(rb"(?s)<title>.*?</title>|" + added, b"", content)
+        return re.sub(rb"(?s)<(title|summary).*?</\1>", b"", content)
     if path.endswith("csv"):
-        return repr(
-            [row[:8] for row in csv.reader(io.StringIO(content.decode(), newline=""))]
-        ).encode()
+        rows = csv.reader(io.StringIO(content.decode(), newline=""))
+        return repr([row[:8] for row in rows if not row[4].startswith("Copy of ")]).encode()
     return content
 
 
