@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any, TypeVar
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 
 from dwan_wire.database.subqueries import among
 
@@ -100,8 +100,10 @@ def _sample(model: Any, checks: list[Q]) -> tuple[float, list[float]] | None:
     last = model.objects.aggregate(last=Max("pk"))["last"] or 0
     if last < _SMALL_TABLE:
         return None
-    keys = list(range(last, 0, -(last // _SAMPLE | 1)))
+    first = model.objects.aggregate(first=Min("pk"))["first"] or 1
+    span = last - first + 1
+    keys = list(range(last, first - 1, -(span // _SAMPLE | 1)))
     if not (rows := list(model.objects.filter(pk__in=keys).values_list(*checks))):
         return None
     shares = [sum(passed) / len(rows) for passed in zip(*rows, strict=True)]
-    return last * len(rows) / len(keys), shares
+    return span * len(rows) / len(keys), shares

@@ -88,7 +88,7 @@ def _store(cached: CachedRepresentation, digest: Digest) -> None:
 @one_transaction
 def _store_once(cached: CachedRepresentation, read_as: str, digest: Digest) -> CopyFacts | None:
     row = CachedRepresentation.objects.filter(pk=cached.pk)
-    if (stored := row.select_for_update(no_key=True).first()) is None or stored.facts_id:
+    if (stored := row.select_for_update().first()) is None or stored.facts_id:
         return stored.facts if stored else None
     size = sum(len(words.encode()) for words, _ in digest.extracts)
     facts, is_new = CopyFacts.objects.get_or_create(
