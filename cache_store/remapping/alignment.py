@@ -1,237 +1,206 @@
 """Where a passage of an old text stands in a new one, if it still stands anywhere.
 
-Shared runs say where to look. There, the words around the passage are paired with the new ones,
-leaving out any that belong to another part of the old text. The passage is found only if its own
-sentence or paragraph is recognisable: the same few words in another one prove nothing.
+It goes where its sentences went. If they are gone, its own words may still stand somewhere that no
+other part of the old text accounts for.
 """
 
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from difflib import SequenceMatcher
-from functools import cached_property
+from collections.abc import Iterable
 
+from rapidfuzz.distance import Postfix, Prefix
+
+from cache_store.remapping.layout import bare, occurrences
+from cache_store.remapping.matching import ENOUGH, MARGIN, OF_A_REPEATED_TEXT, Matching
 from cache_store.remapping.page_text import Span, squeeze
-from cache_store.remapping.runs import Run, shared_runs
 from cache_store.remapping.words import Words
 
-# Lengths are in words, and weights roughly in letters.
-_REACH = 40
-_MARGIN = 12
-_SURE_RUN = 25
-_OWNING_RUN = 8
-_LONG_PASSAGE = 300
-_MAX_PLACES = 4
-_TELLING_WEIGHT = 30
+# Shares of a passage's weight.
+_SAME_PASSAGE = 0.35
+_NEARLY_WHOLE = 0.75
+_FIRM = 0.85
+# In words.
+_LONGEST_INSERTION = 1000
+_LONGEST_STRAY = 120
+_SAME_SENTENCE = 30
+_INSIDE_AN_END = 8
 
-_SAME_PARAGRAPH = 0.55
-_SAME_SENTENCE = 0.7
-_RELATED_SENTENCE = 0.35
-_SAME_PASSAGE = 0.4
+# In the units of `Weights`.
+_TELLING_ALONE = 4.5
 
-
-@dataclass(frozen=True)
-class Surroundings:
-    passage: range
-    sentence: range
-    paragraph: range
-    window: range
-    is_boilerplate: bool
+Pairs = dict[int, int]
 
 
 class Alignment:
     def __init__(self, old: Words, new: Words) -> None:
         self.old, self.new = old, new
+        matching = self._matching = Matching(old, new)
+        self._units, self._settled, self._finder = matching.units, matching.settled, matching.finder
 
     def place(self, span: Span) -> Span | None:
-        if self.old.page.text == self.new.page.text:
-            return span
-        if not (passage := self.old.touching(span)) or not len(self.new):
+        if not (passage := self.old.touching(span)):
             return None
-        found = self._find_long(passage) if len(passage) > _LONG_PASSAGE else self._find(passage)
+        self._matching.decide_around(self._units.around(passage))
+        pairs = self._pairs_around(passage)
+        paired = [word for word in passage if word in pairs]
+        share = self._weight(paired) / self._weight(passage)
+        firm = self._firm_places(passage)
+        found = self._stray(passage, firm) if share < _NEARLY_WHOLE else None
+        if found is None and share >= (_SAME_PASSAGE if firm else _NEARLY_WHOLE):
+            found = self._with_its_ends(passage, paired, pairs)
+        if found is None and firm:
+            found = self._replacement(passage, pairs)
         return self._to_characters(span, found) if found else None
 
-    @cached_property
-    def _runs(self) -> list[Run]:
-        return shared_runs(self.old, self.new)
+    def is_open_to(self, span: Span, place: Span) -> bool:
+        """For a passage that was not found: neither it nor that place is accounted for."""
+        words = self.new.touching(place)
+        return not self._firm_places(self.old.touching(span)) and self._is_unclaimed(words)
 
-    @cached_property
-    def _owning_runs(self) -> list[Run]:
-        return sorted((run for run in self._runs if run.length >= _OWNING_RUN), key=lambda r: r.new)
+    def _is_unclaimed(self, words: range) -> bool:
+        self._matching.decide_for(range(max(words.start - 6, 0), words.stop + 6))
+        return not self._is_accounted_for(words)
 
-    def _find_long(self, passage: range) -> range | None:
-        """By its first and last pieces that survive, provided that they are still in order."""
-        pieces = [passage[start : start + _REACH] for start in range(0, len(passage), _REACH)]
-        half = min(len(pieces) // 2, 10)
-        first = next(filter(None, map(self._find, pieces[:half])), None)
-        last = next(filter(None, map(self._find, pieces[: -half - 1 : -1])), None)
-        if first and last and len(passage) / 4 < last.stop - first.start < len(passage) * 3:
-            return range(first.start, last.stop)
-        return None
+    def _is_accounted_for(self, words: range) -> bool:
+        return 2 * sum(map(self._settled.is_paired, words)) > len(words)
 
-    def _find(self, passage: range) -> range | None:
-        paragraph = self.old.line_around(passage, _REACH)
-        last = min(paragraph.stop + _MARGIN, len(self.old))
-        window = range(max(paragraph.start - _MARGIN, 0), last)
-        sentence = self.old.sentence_around(passage, _REACH)
-        code = self.old.code[sentence.start : sentence.stop]
-        whole = self.old.code
-        is_repeated = len(code) >= _OWNING_RUN and whole.find(code) != whole.rfind(code)
-        around = Surroundings(passage, sentence, paragraph, window, is_repeated)
-        nearby = self._runs_near(paragraph)
-        is_telling = not is_repeated and len(sentence) >= _OWNING_RUN
-        for run in nearby:
-            if (is_telling or run.length >= _SURE_RUN) and _overlap(run, sentence) == len(sentence):
-                return range(passage.start + run.shift, passage.stop + run.shift)
-        pairings = [self._pair(around, shift) for shift in self._shifts(around, nearby)]
-        recognised = [pairs for pairs in pairings if self._is_recognised(around, pairs)]
-        if not recognised:
-            return self._find_whole_line(around)
-        parts = (around.sentence, paragraph, window)
-        best = max(recognised, key=lambda pairs: sum(self._similarity(p, pairs) for p in parts))
-        return self._counterpart(around, best)
+    def _weight(self, words: Iterable[int]) -> float:
+        return self._finder.weights.of("".join(self.old.code[word] for word in words))
 
-    def _runs_near(self, words: range) -> list[Run]:
-        """Those that overlap the words, and two more on each side."""
-        first = bisect_right(self._runs, words.start, key=lambda run: run.old + run.length)
-        last = bisect_left(self._runs, words.stop, key=lambda run: run.old)
-        return self._runs[max(first - 2, 0) : last + 2]
+    def _pairs_around(self, passage: range) -> Pairs:
+        """Of the passage's units. Where they have parted, of those that took most of it along."""
+        groups: dict[int, Pairs] = {}  # By the word at which each ends so far.
+        for match in filter(None, map(self._settled.get, self._units.around(passage))):
+            recent = list(groups)[-10:]
+            ends = (end for end in recent if 0 <= match.new.start - end <= _LONGEST_INSERTION)
+            pairs = groups[match.new.stop] = groups.pop(max(ends, default=-1), {})
+            for run in match.pairing.runs:
+                pairs |= {run.old + step: run.new + step for step in range(run.length)}
+        return max(groups.values(), key=lambda pairs: sum(w in passage for w in pairs), default={})
 
-    def _shifts(self, around: Surroundings, nearby: list[Run]) -> list[int]:
-        def promise(run: Run) -> tuple[int, int, int]:
-            passage = around.passage
-            distance = max(run.old - passage.stop, passage.start - run.old - run.length)
-            return _overlap(run, around.sentence), _overlap(run, around.paragraph), -distance
+    def _firm_places(self, passage: range) -> list[range]:
+        """Of those of its units that are beyond doubt."""
+        places = []
+        for number in self._units.around(passage):
+            if match := self._settled.get(number):
+                support = self._settled.support(range(number, number + 1), match.new)
+                places += [match.new] if match.likeness * (1 + support) >= _FIRM else []
+        return places
 
-        ranked = [run.shift for run in sorted(nearby, key=promise, reverse=True)]
-        # The start and the end of the page are landmarks too.
-        ranked += [0] * (around.window.start < _REACH or not nearby)
-        ranked += [len(self.new) - len(self.old)] * (len(self.old) - around.window.stop < _REACH)
-        shifts: list[int] = []
-        for shift in ranked:
-            if all(abs(shift - other) > _MARGIN for other in shifts):
-                shifts.append(shift)
-        return shifts[:_MAX_PLACES]
-
-    def _pair(self, around: Surroundings, shift: int) -> dict[int, int]:
-        """From old words to new ones, near where `shift` points."""
-        window = around.window
-        start = max(window.start + shift - _REACH, 0)
-        region = list(self.new.code[start : max(window.stop + shift + _REACH, 0)])
-        settled = {}
-        first = bisect_right(self._owning_runs, start, key=lambda run: run.new + run.length)
-        for run in self._owning_runs[first : first + len(region) // _OWNING_RUN + 2]:
-            for index in range(max(run.new, start), min(run.new + run.length, start + len(region))):
-                if (owner := index - run.shift) not in window:
-                    region[index - start] = "\0"
-                elif owner not in around.sentence:
-                    settled[index] = owner
-        words = self.old.code[window.start : window.stop]
-        matcher = SequenceMatcher(None, words, region, autojunk=False)
-        blocks = matcher.get_matching_blocks()[:-1]
-        if around.is_boilerplate:
-            # It would match any of its twins, so only the place that its neighbours show counts.
-            blocks = [b for b in blocks if abs(start + b.b - window.start - b.a - shift) <= _MARGIN]
-        pairs = {
-            window.start + block.a + step: start + block.b + step
-            for number, block in enumerate(blocks)
-            if block.size >= min(3, len(window)) or _is_flanked(blocks, number)
-            for step in range(block.size)
+    def _stray(self, passage: range, firm: list[range]) -> range | None:
+        """The passage is scored as a unit of its own would be."""
+        code = self.old[passage]
+        verbatim = {range(at, at + len(code)): 1.0 for at in occurrences(self.new.code, code)}
+        scores = {
+            place: likeness * self._reasons(passage, place, firm)
+            for place, likeness in (verbatim or self._reworded(passage)).items()
+            if not self._is_accounted_for(place)
         }
-        # A word that a neighbouring sentence has kept is not this one's.
-        sentence = around.sentence
-        return {old: new for old, new in pairs.items() if old not in sentence or new not in settled}
+        good = sorted((p for p in scores if scores[p] >= ENOUGH), key=scores.__getitem__)[-5:]
+        best, second, *_ = [*filter(self._is_unclaimed, reversed(good)), None, None]
+        return None if best and second and scores[best] - scores[second] < MARGIN else best
 
-    def _similarity(self, words: range, pairs: dict[int, int]) -> float:
-        """How much of these words survives, less a little for what was put between them."""
-        if not (paired := [index for index in words if index in pairs]):
+    def _reasons(self, passage: range, place: range, firm: list[range]) -> float:
+        """To believe that these words are not there by chance."""
+        if firm and not any(self._is_in_the_same_line(place, own) for own in firm):
             return 0
-        kept = sum(map(self.old.weight, paired))
-        added = self.new.weight_of(range(pairs[paired[0]], pairs[paired[-1]] + 1)) - kept
-        return kept / (self.old.weight_of(words) + max(added, 0) / 4)
+        numbers = self._units.around(passage)
+        shared = self._with_shared_context(passage, place, numbers)
+        code, weight = self.old[shared], self._weight(shared)
+        is_in_a_row = not firm and any(map(self._units.is_row, numbers))
+        if is_in_a_row or len(occurrences(self.old.code, code, 2)) > 1:
+            weight *= OF_A_REPEATED_TEXT
+            say_of_neighbours = weight / 1.6  # Any paragraph in its place could have "of the".
+        else:
+            say_of_neighbours = max(weight / 1.6, (len(shared) - 1) / 2)
+        support = 0.5 if firm else self._settled.support(numbers, place) * min(say_of_neighbours, 1)
+        return min(weight / _TELLING_ALONE, 1) + support
 
-    def _is_recognised(self, around: Surroundings, pairs: dict[int, int]) -> bool:
-        sentence = self._similarity(around.sentence, pairs)
-        paragraph = self._similarity(around.paragraph, pairs)
-        if self.old.weight_of(around.sentence) >= _TELLING_WEIGHT and sentence >= _SAME_SENTENCE:
-            return True
-        passage = around.passage
-        close_by = range(
-            max(passage.start - 3, around.sentence.start),
-            min(passage.stop + 3, around.sentence.stop),
+    def _with_shared_context(self, passage: range, place: range, numbers: range) -> range:
+        """With the words of its own sentences that are beside it in both texts."""
+        before = self.old.code[self._units.all[numbers[0]].start : passage.start]
+        after = self.old.code[passage.stop : self._units.all[numbers[-1]].stop]
+        back = Postfix.similarity(
+            before, self.new.code[max(place.start - len(before), 0) : place.start]
         )
-        is_related = sentence >= _RELATED_SENTENCE or all(index in pairs for index in close_by)
-        if paragraph < _SAME_PARAGRAPH or not is_related:
-            return False
-        if self.old.weight_of(around.paragraph) >= _TELLING_WEIGHT:
-            return True
-        # A heading or a table cell says too little by itself, so a neighbour must vouch for it.
-        line, window = around.paragraph, around.window
-        sides = (range(window.start, line.stop), range(line.start, window.stop))
-        return any(
-            self._similarity(side, pairs) >= _SAME_SENTENCE
-            for side in sides
-            if side != line or window == line
+        ahead = Prefix.similarity(after, self.new.code[place.stop : place.stop + len(after)])
+        return range(passage.start - back, passage.stop + ahead)
+
+    def _reworded(self, passage: range) -> dict[range, float]:
+        """With no sentence to vouch for it, it must keep both ends and nearly all else."""
+        finder, places = self._finder, {}
+        for start, inside in (
+            finder.likely_starts(passage) if len(passage) <= _LONGEST_STRAY else ()
+        ):
+            found = finder.candidate(passage, start, finder.window(passage, start, inside))
+            if found and found.pairing.old == passage:
+                places[found.new] = found.likeness**3
+        return places
+
+    def _is_in_the_same_line(self, one: range, other: range) -> bool:
+        between = range(min(one.stop, other.stop) - 1, max(one.start, other.start) + 1)
+        return len(between) <= _SAME_SENTENCE and not (
+            between and "\n" in self.new.text_of(between)
         )
 
-    def _find_whole_line(self, around: Surroundings) -> range | None:
-        """A short line that has moved alone, and that each text has just once."""
-        line = around.paragraph
-        code = self.old.code[line.start : line.stop]
-        if self.old.code.count(code) != 1 or self.new.code.count(code) != 1:
-            return None
-        shift = self.new.code.find(code) - line.start
-        moved = range(line.start + shift, line.stop + shift)
-        if self.new.line_around(moved, 1) != moved:
-            return None
-        return range(around.passage.start + shift, around.passage.stop + shift)
+    def _with_its_ends(self, passage: range, paired: list[int], pairs: Pairs) -> range:
+        start, stop, code = pairs[paired[0]], pairs[paired[-1]] + 1, self.new.code
+        if (whole := code.find(self.old[passage], start, stop)) >= 0:
+            return range(whole, whole + len(passage))
+        lost_first, lost_last = paired[0] - passage.start, passage[-1] - paired[-1]
+        before, after = self._neighbours(passage, pairs, reach=1)
+        # A first or last word that was too slight to be paired may be there all the same.
+        earliest = max(start - lost_first - _INSIDE_AN_END, 0 if before is None else before + 1)
+        latest = min(stop + lost_last + _INSIDE_AN_END, len(code) if after is None else after)
+        first = code.rfind(self.old.code[passage[0]], earliest, start) if lost_first else -1
+        last = code.find(self.old.code[passage[-1]], stop, latest) if lost_last else -1
+        # Otherwise, the few words that replaced an end belong to it.
+        if first >= 0 and not self._settled.is_paired(first):
+            start = first
+        elif before is not None and start - before - 1 <= 3 * lost_first:
+            start = before + 1
+        if last >= 0 and not self._settled.is_paired(last):
+            stop = last + 1
+        elif after is not None and after - stop <= 3 * lost_last:
+            stop = after
+        return range(start, stop)
 
-    def _counterpart(self, around: Surroundings, pairs: dict[int, int]) -> range | None:
-        passage, sentence = around.passage, around.sentence
-        paired = [index for index in passage if index in pairs]
-        # The start and the end of the page are neighbours too, where the passage touches them.
-        edges = {-1: -1, len(self.old): len(self.new)}
-        known = pairs | {i: edges[i] for i in (passage.start - 1, passage.stop) if i in edges}
-        before = max((index for index in known if index < passage.start), default=None)
-        after = min((index for index in known if index >= passage.stop), default=None)
-        if sum(map(self.old.weight, paired)) >= _SAME_PASSAGE * self.old.weight_of(passage):
-            start, stop = pairs[paired[0]], pairs[paired[-1]] + 1
-            # Words at its edges that were replaced by a few others still belong to it.
-            lost_first, lost_last = paired[0] - passage.start, passage.stop - 1 - paired[-1]
-            if before == passage.start - 1 and start - known[before] - 1 <= 2 * lost_first:
-                start = known[before] + 1
-            if after == passage.stop and known[after] - stop <= 2 * lost_last:
-                stop = known[after]
-            return range(start, stop)
-        # Replaced outright, inside a sentence that otherwise stands.
-        if before is None or after is None or len(passage) == len(sentence):
+    def _replacement(self, passage: range, pairs: Pairs) -> range | None:
+        """What stands in its place, inside a sentence that is otherwise there."""
+        before, after = self._neighbours(passage, pairs, reach=2)
+        if before is None or after is None or all(word in passage for word in pairs):
             return None
-        is_close = passage.start - before <= 2 and after - passage.stop <= 1
-        replacement = range(known[before] + 1, known[after])
-        return replacement if is_close and 0 < len(replacement) <= 2 * len(passage) + 2 else None
+        return range(before + 1, after) if after - before - 1 <= 2 * len(passage) + 2 else None
+
+    def _neighbours(
+        self, passage: range, pairs: Pairs, reach: int
+    ) -> tuple[int | None, int | None]:
+        """Where the words before and after it stand now. A unit's ends stay its ends."""
+        if not pairs:
+            return None, None
+        numbers = self._units.around(passage)
+        first, last = self._units.all[numbers[0]][0], self._units.all[numbers[-1]][-1]
+        start, stop = min(pairs.values()), max(pairs.values()) + 1
+        if self._units.is_row(numbers[0]):
+            # A first or last cell that has changed is a line of its own.
+            start -= first not in pairs and start > 0 and not self._settled.taken[start - 1]
+            stop += last not in pairs and stop < len(self.new) and not self._settled.taken[stop]
+        whole = self._settled.rounded(range(start, stop))
+        known = pairs | {first - 1: whole.start - 1, last + 1: whole.stop}
+        before = (known[w] for w in range(passage.start - 1, -2, -1)[:reach] if w in known)
+        after = (known[w] for w in range(passage.stop, passage.stop + reach) if w in known)
+        return next(before, None), next(after, None)
 
     def _to_characters(self, span: Span, words: range) -> Span:
         """A selection may start or end inside a word."""
         found, whole = self.new.span_of(words), self.old.span_of(self.old.touching(span))
-        old = self.old.page.text
-        head, tail = old[whole.start : span.start], old[span.end : whole.end]
-        text = self.new.page[found]
-        start = found.start + (len(head) if text.startswith(head) else 0)
-        end = found.end - (len(tail) if text.endswith(tail) else 0)
+        old, text = self.old.page.text, self.new.page[found]
+        start = found.start + _length_of(old[whole.start : span.start], text)
+        end = found.end - _length_of(old[span.end : whole.end][::-1], text[::-1])
         return Span(start, end) if squeeze(self.new.page.text[start:end]) else found
 
 
-def _overlap(run: Run, words: range) -> int:
-    return max(min(run.old + run.length, words.stop) - max(run.old, words.start), 0)
-
-
-def _is_flanked(blocks: list, number: int) -> bool:
-    """A word or two that match count only close to another match. Anywhere else, it is chance."""
-
-    def is_close(first: int, second: int) -> bool:
-        if first < 0 or second >= len(blocks):
-            return False
-        earlier, later = blocks[first], blocks[second]
-        gaps = (later.a - earlier.a - earlier.size, later.b - earlier.b - earlier.size)
-        return max(gaps) <= 4 or (min(gaps) == 0 and max(gaps) <= _MARGIN)
-
-    return is_close(number - 1, number) or is_close(number, number + 1)
+def _length_of(head: str, text: str) -> int:
+    """Of that beginning of the text, however each is laid out. 0 if it begins otherwise."""
+    if text.startswith(head):
+        return len(head)
+    ends = range(min(3 * len(head), len(text), 200))
+    return max((end for end in ends if bare(text[:end]) == bare(head)), default=0)

@@ -5,13 +5,12 @@ text, which has none.
 """
 
 import re
-from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from cache_store.remapping.layout import BareText, Span
 
 HIDDEN = {"head", "iframe", "noscript", "script", "style", "template", "textarea", "title"}
 BLOCKS = frozenset(
@@ -19,12 +18,8 @@ BLOCKS = frozenset(
     figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section
     summary table td th tr ul""".split()  # noqa: SIM905
 )
+CELL_BREAK = "\x1f"
 _SPACE = re.compile(r"(\s+)")
-
-
-class Span(NamedTuple):
-    start: int
-    end: int
 
 
 def squeeze(text: str) -> str:
@@ -41,7 +36,14 @@ class TextNode:
 
 class PageText:
     def __init__(self, text: str) -> None:
-        self.text = text
+        self.text = self.with_rows = text
+        """`with_rows` has `CELL_BREAK` for each line break that is known to be inside a row."""
+
+    @staticmethod
+    def of_rows(with_rows: str) -> "PageText":
+        page = PageText(with_rows.replace(CELL_BREAK, "\n"))
+        page.with_rows = with_rows
+        return page
 
     def __getitem__(self, span: Span) -> str:
         return self.text[span.start : span.end]
@@ -56,27 +58,18 @@ class PageText:
 
     def widen(self, squeezed: Span) -> Span:
         """From the squeezed text to the real one."""
-        starts, squeezed_starts = self._word_starts
-
-        def position(offset: int) -> int:
-            word = bisect_right(squeezed_starts, offset) - 1
-            return starts[word] + offset - squeezed_starts[word]
-
-        return Span(position(squeezed.start), position(squeezed.end - 1) + 1)
+        return self._spaceless.widen(squeezed)
 
     def narrow(self, span: Span) -> Span:
-        starts, squeezed_starts = self._word_starts
-
-        def position(offset: int) -> int:
-            word = bisect_right(starts, offset) - 1
-            return min(squeezed_starts[word] + offset - starts[word], squeezed_starts[word + 1])
-
-        return Span(position(span.start), position(span.end))
+        return self._spaceless.narrow(span)
 
     @cached_property
-    def _word_starts(self) -> tuple[list[int], list[int]]:
-        lengths = list(map(len, _SPACE.split(self.text)))
-        return [0, *accumulate(lengths)][::2], [0, *accumulate(lengths[::2])]
+    def bare(self) -> BareText:
+        return BareText(self.text)
+
+    @cached_property
+    def _spaceless(self) -> BareText:
+        return BareText(self.text, _SPACE)
 
 
 class HtmlText(PageText):
@@ -87,23 +80,29 @@ class HtmlText(PageText):
         self.nodes: list[TextNode] = []
         self.extents: dict[int, Span] = {}
         """Of each element and text node in the squeezed text, by its `mem_id`."""
-        lines = "".join(self._walk()).split("\0")
-        super().__init__("\n".join(filter(None, (" ".join(line.split()) for line in lines))))
+        rows = (row.split("\n") for row in "".join(self._walk()).split("\0"))
+        cells = (filter(None, (" ".join(cell.split()) for cell in row)) for row in rows)
+        with_rows = "\n".join(filter(None, map(CELL_BREAK.join, cells)))
+        super().__init__(with_rows.replace(CELL_BREAK, "\n"))
+        self.with_rows = with_rows
 
     def _walk(self) -> list[str]:
-        pieces, length = [], 0
+        """NUL ends a line, and a line feed ends one inside a table's row."""
+        pieces, length, open_rows = [], 0, 0
         pending: list[tuple[LexborNode, int | None]] = (
             [(self.tree.root, None)] if self.tree.root else []
         )
         while pending:
             node, start = pending.pop()
             tag = node.tag
+            if tag == "tr":
+                open_rows += 1 if start is None else -1
             if tag in BLOCKS:
-                pieces.append("\0")
+                pieces.append("\n" if open_rows and tag != "tr" else "\0")
             if tag == "-text":
                 text, start = node.text_content or "", length
                 self.nodes.append(TextNode(node, text, start))
-                pieces.append(text)
+                pieces.append(text.replace("\n", " "))
                 length += len(squeeze(text))
             if start is not None:
                 self.extents[node.mem_id] = Span(start, length)

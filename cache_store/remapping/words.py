@@ -5,60 +5,69 @@ import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from math import log
 
+from cache_store.remapping.layout import HYPHEN, INVISIBLE, LETTER, visible
 from cache_store.remapping.page_text import PageText, Span
 
-SEED_LENGTH = 4
-
 # Scripts without spaces count each character as a word, and so does punctuation.
-_UNSPACED = "\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
-_WORD = re.compile(rf"([^\W{_UNSPACED}]+(?:[\u0300-\u036f]+[^\W{_UNSPACED}]*)*|\S[\u3099\u309a]?)")
-_IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
+UNSPACED = "\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+_MARKS = "".join(c for c in map(chr, range(0x300, 0xE00)) if unicodedata.category(c)[0] == "M")
+_PART = rf"[^\W{UNSPACED}]"
+_JOINT = rf"[{INVISIBLE}{_MARKS}]+|{HYPHEN}(?<={LETTER}.)\s+(?={LETTER})(?={_PART})"
+WORD = re.compile(rf"({_PART}++(?:(?:{_JOINT}){_PART}*+)*+|[^\s{INVISIBLE}][\u3099\u309a]?)")
+
+_IS_UNSPACED = re.compile(f"[{UNSPACED}]")
+_INNER_HYPHEN = re.compile(rf"{HYPHEN}\s+")
+_PLAIN_PUNCTUATION = str.maketrans("‘’‚“”„«»‐–—", '\'\'\'"""""---')
 _LINE_END = re.compile(r"\n")
-_SENTENCE_END = re.compile(r"[\n。！？؟।]|[.!?](?=\s)")
+_SENTENCE_END = re.compile(r"""[\n。！？؟।]|[.!?]["'”’)]?(?=\s)""")
 _CODES = 0x10FFFF - 1
+_TELLING_LETTERS = 6
+_SHORTEST_PAGE = 2000
 
 
 class Vocabulary(dict[str, str]):
-    """Shared by the texts that are compared. Letter case and Unicode form do not matter."""
+    """Shared by the texts that are compared. Letter case, Unicode form and layout do not matter."""
 
-    seed_rate = 1
-    """On a very long page, only one in this many seeds is used."""
+    def __init__(self) -> None:
+        self.bulk: dict[str, float] = {}
+        """By code: how much a word could tell by its length, up to 1."""
 
     def __missing__(self, word: str) -> str:
-        folded = unicodedata.normalize("NFC", word.casefold())
-        self[word] = self.setdefault(folded, chr(1 + len(self) % _CODES))
-        return self[word]
+        folded = unicodedata.normalize("NFKC", visible(word)).casefold()
+        folded = _INNER_HYPHEN.sub("", folded).translate(_PLAIN_PUNCTUATION)
+        code = self[word] = self.setdefault(folded, chr(1 + len(self) % _CODES))
+        least = 3 if folded[:1].isdigit() or _IS_UNSPACED.match(folded) else 1
+        self.bulk[code] = min(max(len(folded), least) / _TELLING_LETTERS, 1)
+        return code
 
 
 class Words:
     def __init__(self, page: PageText, vocabulary: Vocabulary) -> None:
         self.page, self.vocabulary = page, vocabulary
-        parts = _WORD.split(page.text)
+        parts = WORD.split(page.text)
         offsets = list(accumulate(map(len, parts)))
-        self.words = parts[1::2]
         self.starts, self.ends = offsets[:-1:2], offsets[1::2]
-        self.code = "".join(map(vocabulary.__getitem__, self.words))
+        self.code = "".join(map(vocabulary.__getitem__, parts[1::2]))
 
     def __len__(self) -> int:
         return len(self.code)
 
-    @cached_property
-    def seeds(self) -> dict[int, str]:
-        """By position. A seed is kept or not by its first word, so both texts keep the same."""
-        code, rate = self.code, self.vocabulary.seed_rate
-        kept = "".join(first for first in set(code) if not ord(first) % rate)
-        firsts = re.finditer(f"[{re.escape(kept)}]", code[: 1 - SEED_LENGTH]) if kept else ()
-        return {start: code[start : start + SEED_LENGTH] for start in map(re.Match.start, firsts)}
+    def __getitem__(self, words: range) -> str:
+        return self.code[words.start : words.stop]
 
     @cached_property
-    def seed_counts(self) -> Counter[str]:
-        return Counter(self.seeds.values())
+    def counts(self) -> Counter[str]:
+        return Counter(self.code)
 
     @cached_property
-    def seed_places(self) -> dict[str, int]:
-        return dict(zip(self.seeds.values(), self.seeds, strict=True))
+    def line_counts(self) -> Counter[str]:
+        return Counter(self.code[start:stop] for start, stop in pairwise(self.line_starts))
+
+    def is_line(self, words: range) -> bool:
+        return has(self.line_starts, words.start) and has(self.line_starts, words.stop)
 
     def touching(self, span: Span) -> range:
         return range(bisect_right(self.ends, span.start), bisect_left(self.starts, span.end))
@@ -66,36 +75,43 @@ class Words:
     def span_of(self, words: range) -> Span:
         return Span(self.starts[words.start], self.ends[words.stop - 1])
 
-    def weight(self, index: int) -> int:
-        """How much a word tells, roughly in Latin letters."""
-        word = self.words[index]
-        if len(word) > 1:
-            return min(len(word), 10)
-        return 3 if _IS_UNSPACED.match(word) else 1
-
-    def weight_of(self, words: range) -> int:
-        return sum(map(self.weight, words))
-
-    def line_around(self, words: range, reach: int) -> range:
-        return _grown(words, reach, self._line_starts)
-
-    def sentence_around(self, words: range, reach: int) -> range:
-        return _grown(words, reach, self._sentence_starts)
+    def text_of(self, words: range) -> str:
+        return self.page[self.span_of(words)]
 
     @cached_property
-    def _line_starts(self) -> list[int]:
-        return self._words_after(_LINE_END)
+    def line_starts(self) -> list[int]:
+        """With the end of the text, as have `sentence_starts`."""
+        return self.after(_LINE_END, self.page.text)
 
     @cached_property
-    def _sentence_starts(self) -> list[int]:
-        return self._words_after(_SENTENCE_END)
+    def sentence_starts(self) -> list[int]:
+        return self.after(_SENTENCE_END, self.page.text)
 
-    def _words_after(self, ending: re.Pattern[str]) -> list[int]:
-        offsets = map(re.Match.end, ending.finditer(self.page.text))
-        return [0, *(bisect_left(self.starts, offset) for offset in offsets), len(self)]
+    def after(self, ending: re.Pattern[str], text: str) -> list[int]:
+        offsets = list(map(re.Match.end, ending.finditer(text)))
+        words = [bisect_left(self.starts, offset) for offset in offsets]
+        # A line that ends inside a word ends nothing.
+        outside = (w for w, at in zip(words, offsets, strict=True) if w and self.ends[w - 1] <= at)
+        return sorted({0, *outside, len(self)})
 
 
-def _grown(words: range, reach: int, boundaries: list[int]) -> range:
-    start = boundaries[bisect_right(boundaries, words.start) - 1]
-    stop = boundaries[bisect_left(boundaries, words.stop)]
-    return range(max(start, words.start - reach), min(stop, words.stop + reach))
+class Weights(dict[str, float]):
+    """By code: near 1 for a long word that is rare in these texts, and near 0 for "the"."""
+
+    def __init__(self, old: Words, new: Words) -> None:
+        self._old, self._new = old, new
+        self._size = max(len(old), len(new), _SHORTEST_PAGE)
+
+    def __missing__(self, code: str) -> float:
+        count = max(self._old.counts[code], self._new.counts[code], 1)
+        rarity = max(log(self._size / count) / log(self._size), 0.1)
+        self[code] = rarity * self._old.vocabulary.bulk[code]
+        return self[code]
+
+    def of(self, code: str) -> float:
+        return sum(map(self.__getitem__, code))
+
+
+def has(ordered: list[int], value: int) -> bool:
+    at = bisect_left(ordered, value)
+    return at < len(ordered) and ordered[at] == value

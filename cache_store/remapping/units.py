@@ -1,0 +1,87 @@
+"""The old text in the pieces that stay, move or go as a whole: sentences, lines and table rows."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from itertools import pairwise
+
+from rapidfuzz import process
+from rapidfuzz.distance import Indel
+
+from cache_store.remapping.rows import with_rows_marked
+from cache_store.remapping.words import Weights, Words
+
+_LONGEST = 70
+_LONGEST_ROW = 40
+_LOOKALIKES_WITHIN = 5
+_LOOKS_ALIKE = 0.55
+_LINE_END = re.compile("\n")
+
+
+class Units:
+    def __init__(self, words: Words, later: Words) -> None:
+        self.words = words
+        self._rows = set[range]()
+        self.all = [range(*edges) for edges in pairwise(self._starts(later))]
+        self.codes = [words[unit] for unit in self.all]
+        self.counts = Counter(self.codes)
+
+    def __len__(self) -> int:
+        return len(self.all)
+
+    def around(self, words: range) -> range:
+        """The numbers of those that hold any of the words."""
+        first = bisect_right(self.all, words.start, key=lambda unit: unit.stop)
+        return range(first, bisect_left(self.all, words.stop, key=lambda unit: unit.start))
+
+    def is_row(self, number: int) -> bool:
+        return self.all[number] in self._rows
+
+    def name_of(self, number: int) -> range | None:
+        """The first cell of a row that no other line equals."""
+        if not self.is_row(number):
+            return None
+        row, lines = self.all[number], self.words.line_starts
+        cells = lines[bisect_left(lines, row.start) : bisect_right(lines, row.stop)]
+        named = (range(*edges) for edges in pairwise(cells))
+        return next((cell for cell in named if self.words.line_counts[self.words[cell]] == 1), None)
+
+    def telling_share(self, number: int, now: str, weights: Weights) -> float:
+        """How much `now` has of what tells a row, or a line from a template, from the others."""
+        if (name := self.name_of(number)) and 2 * sum(w in now for w in self.words[name]) < len(
+            name
+        ):
+            return 0
+        code = self.codes[number]
+        near = self.codes[max(number - _LOOKALIKES_WITHIN, 0) : number + _LOOKALIKES_WITHIN + 1]
+        others = [other for other in near if other != code]
+        alike = process.extract(
+            code, others, scorer=Indel.normalized_similarity, score_cutoff=_LOOKS_ALIKE
+        )
+        is_row = self.is_row(number)
+        if not (own := set(code) - set(alike[0][0] if alike else "")) or not (is_row or alike[1:]):
+            return 1
+        # In a table, a value says the less the more rows have it.
+        worth = {word: weights[word] / (self.words.counts[word] if is_row else 1) for word in own}
+        lost = sum(worth[word] for word in own if word not in now)
+        # Another row would have words of its own in their place.
+        replaced = min(lost, 2 * sum(weights[word] for word in set(now) - set(code)))
+        return 1 - (lost if is_row else replaced) / sum(worth.values())
+
+    def _starts(self, later: Words) -> list[int]:
+        words = self.words
+        sentences, lines = words.sentence_starts, words.line_starts
+        marked = with_rows_marked(words.page.with_rows, later.page.text)
+        inside_rows = set[int]()
+        for start, stop in pairwise(words.after(_LINE_END, marked)):
+            has_cells = lines[bisect_right(lines, start)] < stop
+            if has_cells and stop - start <= _LONGEST_ROW:
+                self._rows.add(range(start, stop))
+                inside_rows.update(range(start + 1, stop))
+        starts = [start for start in sentences if start not in inside_rows]
+        return [*(at for edges in pairwise(starts) for at in _cut_evenly(*edges)), len(words)]
+
+
+def _cut_evenly(start: int, stop: int) -> list[int]:
+    pieces = 1 + (stop - start) // _LONGEST
+    return [start + (stop - start) * piece // pieces for piece in range(pieces)]
