@@ -10,6 +10,7 @@ import shutil
 import tempfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -19,7 +20,8 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from cache_store.models import Blob, FileHold
+from cache_store.embedded import Part, put_together, taken_apart
+from cache_store.models import Blob, BlobPart, FileHold
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Unavailable
@@ -32,6 +34,7 @@ T = TypeVar("T")
 
 _SAMPLE_BYTES = 64 * 1024
 _MOST_BYTES_IN_ROW = 16 * 1024
+_READERS = 8
 _LONGEST_HOLD = timedelta(days=2)
 _STORAGE_ERRORS: tuple[type[Exception], ...] = (OSError,)
 _IS_S3 = "s3" in settings.STORAGES["default"]["BACKEND"]
@@ -83,6 +86,7 @@ def with_blobs(contents: list[Spooled], write: Callable[[list[Blob]], T]) -> T:
     blob's file has a name of its own, so removing an earlier file with the same bytes is harmless.
     """
     stored: dict[str, dict[str, Any]] = {}
+    parts: dict[str, list[tuple[int, Spooled]]] = {}
 
     def blob_of(spooled: Spooled) -> Blob:
         if blob := Blob.objects.select_for_update().filter(sha256=spooled.sha256).first():
@@ -90,7 +94,31 @@ def with_blobs(contents: list[Spooled], write: Callable[[list[Blob]], T]) -> T:
         if not (details := stored.get(spooled.sha256) or _kept_in_row(spooled)):
             raise _NotStored(spooled)
         head = blob_of(spooled.head) if spooled.head else None
-        return Blob.objects.create(sha256=spooled.sha256, size=spooled.size, head=head, **details)
+        blob = Blob.objects.create(sha256=spooled.sha256, size=spooled.size, head=head, **details)
+        if its_parts := parts.get(spooled.sha256):
+            # Locked in one order, since two pages may have the same images in another.
+            by_hash = {part.sha256: part for _, part in its_parts}
+            contents = {sha256: blob_of(by_hash[sha256]) for sha256 in sorted(by_hash)}
+            BlobPart.objects.bulk_create(
+                BlobPart(blob=blob, content=contents[part.sha256], position=position)
+                for position, part in its_parts
+            )
+        return blob
+
+    def store(spooled: Spooled) -> None:
+        rest, its_parts = _without_parts(spooled)
+        name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
+        details = stored[spooled.sha256] = {"file": name}
+        with storage_errors(), _as_stored(rest) as content:
+            details["file"] = default_storage.save(name, File(content))
+            details["is_compressed"] = content is not rest.file
+        if its_parts:
+            parts[spooled.sha256], details["has_parts"] = its_parts, True
+            known = Blob.objects.filter(sha256__in={part.sha256 for _, part in its_parts})
+            present = set(known.values_list("sha256", flat=True))
+            for _, part in its_parts:
+                if part.sha256 not in present and part.sha256 not in stored:
+                    store(part)
 
     attempt = one_transaction(lambda: write(list(map(blob_of, contents))))
     try:
@@ -99,16 +127,24 @@ def with_blobs(contents: list[Spooled], write: Callable[[list[Blob]], T]) -> T:
                 return attempt()
             except _NotStored as missing:
                 (spooled,) = missing.args
-            name = f"{spooled.sha256[:2]}/{spooled.sha256}-{secrets.token_hex(4)}"
-            details = stored[spooled.sha256] = {"file": name}
-            with storage_errors(), _as_stored(spooled) as content:
-                details["file"] = default_storage.save(name, File(content))
-                details["is_compressed"] = content is not spooled.file
+            store(spooled)
     finally:
         for sha256, details in stored.items():
             if not Blob.objects.filter(sha256=sha256, file=details["file"]).exists():
                 with suppress(*_STORAGE_ERRORS):
                     default_storage.delete(details["file"])
+
+
+def _without_parts(spooled: Spooled) -> tuple[Spooled, list[tuple[int, Spooled]]]:
+    if spooled.head or not spooled.is_utf8 or spooled.size > settings.DWAN_MAX_PAGE_BYTES:
+        return spooled, []
+    spooled.file.seek(0)
+    rest, parts = taken_apart(spooled.file.read())
+    return _in_memory(rest) if parts else spooled, [(at, _in_memory(part)) for at, part in parts]
+
+
+def _in_memory(content: bytes) -> Spooled:
+    return Spooled(io.BytesIO(content), hashlib.sha256(content).hexdigest(), len(content), True)
 
 
 def _kept_in_row(spooled: Spooled) -> dict[str, Any] | None:
@@ -123,9 +159,15 @@ def _packed_rest(spooled: Spooled, head: Spooled) -> bytes:
 
 
 def open_blob(blob: Blob) -> IO[bytes]:
+    if parts := _parts_of(blob):
+        contents = list({part.content for part in parts})
+        with ThreadPoolExecutor(_READERS if _IS_S3 else 1) as readers:
+            read = dict(zip(contents, readers.map(_read_file, contents), strict=True))
+        placed = (Part(part.position, read[part.content]) for part in parts)
+        return io.BytesIO(put_together(_read_file(blob), placed))
     if (head := _head_of(blob)) is None:
         return _open_file(blob)
-    with _open_file(head) as beginning:
+    with open_blob(head) as beginning:
         if blob.rest is not None:
             return io.BytesIO(beginning.read() + gzip.decompress(blob.rest))
         with _open_file(blob) as rest:
@@ -134,6 +176,17 @@ def open_blob(blob: Blob) -> IO[bytes]:
 
 def _head_of(blob: Blob) -> Blob | None:
     return getattr(blob, "head", None)  # The blobs of an earlier version's backup lack the field.
+
+
+def _parts_of(blob: Blob) -> list[BlobPart]:
+    if not getattr(blob, "has_parts", False):
+        return []
+    return list(blob.parts.select_related("content").order_by("position"))
+
+
+def _read_file(blob: Blob) -> bytes:
+    with _open_file(blob) as file:
+        return file.read()
 
 
 def _open_file(blob: Blob) -> IO[bytes]:
@@ -149,7 +202,7 @@ def _open_file(blob: Blob) -> IO[bytes]:
 
 def open_part(blob: Blob, part: range) -> IO[bytes]:
     """At the start of the part. A player that seeks must not make S3 send the whole recording."""
-    if _IS_S3 and not blob.is_compressed and 0 < len(part) < blob.size:
+    if _IS_S3 and not (blob.is_compressed or blob.has_parts) and 0 < len(part) < blob.size:
         with storage_errors():
             stored = cast(Any, default_storage.open(str(blob.file))).obj
             return stored.get(Range=f"bytes={part[0]}-{part[-1]}")["Body"]
@@ -221,8 +274,9 @@ def fault_of(blob: Blob) -> str | None:
     with storage_errors():
         if blob.file and not default_storage.exists(str(blob.file)):
             return "missing"
-    if (head := _head_of(blob)) and fault_of(head):
-        return None  # The head is a blob too, and is reported once.
+    others = {_head_of(blob), *(part.content for part in _parts_of(blob))}
+    if any(map(fault_of, filter(None, others))):
+        return None  # They are blobs too, and are reported once.
     digest = hashlib.sha256()
     try:
         with open_blob(blob) as file:

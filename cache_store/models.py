@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, Q
 from annotations.access import TargetUseQuerySet
 from annotations.models import TargetUse
 from annotations.models.finding import Worded
+from cache_store.remapping.layout import Span
 from dwan_wire import hrefs, timestamps
 from dwan_wire.errors import Forbidden, NotFound
 from principals.models import Counted, Principal
@@ -26,6 +27,9 @@ class Blob(models.Model):
     file = models.FileField(max_length=200)
     head = models.ForeignKey("self", models.PROTECT, null=True, related_name="continuations")
     rest = models.BinaryField(null=True, help_text="As gzip, in place of a file.")
+    has_parts = models.BooleanField(
+        default=False, db_default=False, help_text="Its file lacks them."
+    )
 
     def __str__(self) -> str:
         return self.sha256
@@ -35,6 +39,17 @@ class Blob(models.Model):
         if self.head and self.head.continuations.filter(pk__lt=self.pk).exists():
             return self.size - self.head.size
         return self.size
+
+
+class BlobPart(models.Model):
+    """An image or a font inside a page, stored once for all the pages that have it."""
+
+    blob = models.ForeignKey(Blob, models.CASCADE, related_name="parts")
+    content = models.ForeignKey(Blob, models.PROTECT, related_name="embeddings")
+    position = models.PositiveBigIntegerField(help_text="In the blob's own file.")
+
+    def __str__(self) -> str:
+        return f"At {self.position}"
 
 
 class TimedKind(models.TextChoices):
@@ -55,6 +70,7 @@ class CopyFacts(models.Model):
     language = models.CharField(max_length=35, blank=True)
     pdf_link = models.TextField("link to the PDF", blank=True)
     size = models.PositiveBigIntegerField(default=0, help_text="Of its extracts' words, in bytes.")
+    outline = models.BinaryField(null=True, help_text="The names of its text's pieces, in order.")
 
     class Meta:
         verbose_name_plural = "copy facts"
@@ -74,6 +90,20 @@ class Extract(Worded):
     @property
     def text(self) -> str:
         return zlib.decompress(self.packed).decode()
+
+
+class TextPiece(models.Model):
+    """Of the text that offsets count in. A remap reads only those in which copies differ."""
+
+    facts = models.ForeignKey(CopyFacts, models.CASCADE, related_name="pieces", db_index=False)
+    name = models.BinaryField(max_length=12)
+    packed = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["facts", "name"], name="one_piece_each")]
+
+    def __str__(self) -> str:
+        return self.name.hex()
 
 
 class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
@@ -159,6 +189,15 @@ class Copy(models.Model):
     is_original = models.BooleanField(
         default=True, help_text="A later version shows nothing of where the passage was."
     )
+    start = models.PositiveIntegerField(null=True, editable=False)
+    end = models.PositiveIntegerField(null=True, editable=False)
+    located_by = models.CharField(
+        max_length=16,
+        editable=False,
+        default="",
+        db_default="",
+        help_text="A hash of what `start` and `end` were worked out from.",
+    )
 
     class Meta:
         verbose_name_plural = "copies"
@@ -166,6 +205,11 @@ class Copy(models.Model):
 
     def __str__(self) -> str:
         return str(self.cached)
+
+    @property
+    def span(self) -> Span | None:
+        """Of the passage, in the copy's text."""
+        return None if self.start is None or self.end is None else Span(self.start, self.end)
 
 
 class Fetch(models.Model):

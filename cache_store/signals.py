@@ -11,7 +11,7 @@ from annotations.models import TargetUse
 from annotations.models.finding import Naming
 from annotations.signals import targets_reused
 from cache_store.blobs import remove_files
-from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.models import Blob, BlobPart, CachedRepresentation, Copy
 from cache_store.services.describing import name_pages_of
 from cache_store.tasks import remove_stored_file
 from dwan_wire.batches import batched
@@ -73,9 +73,14 @@ def delete_unused_heads(rows: list[Blob], **_: Any) -> None:
     _delete_blobs_if_unused({blob.head_id for blob in rows if blob.head_id})
 
 
+@after_deleting(BlobPart)
+def delete_unused_parts(rows: list[BlobPart], **_: Any) -> None:
+    _delete_blobs_if_unused({part.content_id for part in rows})
+
+
 def _delete_blobs_if_unused(keys: set[int]) -> None:
     # An upload of the same bytes holds the blob's lock until its own representation is committed.
-    for blobs in unused(Blob, keys, "representations", "continuations"):
+    for blobs in unused(Blob, keys, "representations", "continuations", "embeddings"):
         blobs.defer("rest").delete()
 
 

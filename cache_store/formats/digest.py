@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from annotations.values.searching.wording import section_of
 from annotations.values.searching.words import chunks_of
 from annotations.values.sources import as_title
-from cache_store.formats.base import Description, Format
+from cache_store.formats.base import Description, Format, read
+from cache_store.remapping.pieces import packed_pieces
 from dwan_wire.text import clean_text
 
 _MOST_SEARCHED_CHARACTERS = 5_000_000
@@ -19,6 +20,7 @@ class Digest:
     description: Description = field(default_factory=Description)
     extracts: list[tuple[str, bytes]] = field(default_factory=list)
     """The words of each stretch of the text, and that stretch itself, compressed."""
+    pieces: list[tuple[bytes, bytes]] | None = None
 
 
 def digest_of(opened: Format) -> Digest:
@@ -36,6 +38,8 @@ def digest_of(opened: Format) -> Digest:
     chunks = (
         (section_of(chunk), chunk) for part in (text, credits_line) for chunk in chunks_of(part)
     )
+    extracts = [(words, zlib.compress(chunk.encode())) for words, chunk in chunks if words]
+    whole = read(opened).with_rows
     return Digest(
-        said, [(words, zlib.compress(chunk.encode())) for words, chunk in chunks if words]
+        said, extracts, packed_pieces(whole) if len(whole) <= _MOST_SEARCHED_CHARACTERS else None
     )

@@ -6,10 +6,15 @@ from annotations.values.searching.matches import best_of, matches_in
 from annotations.values.searching.words import Sought
 from cache_store.formats.base import Format, Mark, read
 from cache_store.remapping.anchors import Anchor, locate
+from cache_store.remapping.near_copies import are_near_equal, same_place
 from cache_store.remapping.page_text import HtmlText, PageText, Span
+from cache_store.remapping.pieces import packed_pieces, unpacked
 from cache_store.remapping.placing import Placement, Placer
 from cache_store.remapping.unseen import with_unseen_blanked
 from cache_store.remapping.xpointer import range_for
+
+Outline = tuple[bytes, ...]
+"""The names of a text's pieces."""
 
 _MATCH_COLOUR = "#35c4d4"
 
@@ -23,13 +28,40 @@ def read_seen_text(opened: Format) -> str:
     return with_unseen_blanked(page) if isinstance(page, HtmlText) else page.text
 
 
-def place_by_copy(
-    page: str, copy: Format, pointers: list[tuple[Anchor, str]]
-) -> list[tuple[Placement, Span] | None]:
-    """Each anchor comes with its copy's fragment, and gets its span in the copy too."""
-    old = read(copy)
-    spans = (locate(anchor, old, fragment) for anchor, fragment in pointers)
-    return [span and (_placer(page).from_copy(old, span), span) for span in spans]
+def read_pieces(opened: Format) -> list[tuple[bytes, bytes]]:
+    return packed_pieces(read(opened).with_rows)
+
+
+def locate_in_copy(copy: Format, pointers: list[tuple[Anchor, str]]) -> list[Span | None]:
+    """Each anchor comes with its copy's fragment."""
+    return [locate(anchor, read(copy), fragment) for anchor, fragment in pointers]
+
+
+def place_by_copies(
+    page: str, pieces: dict[bytes, bytes], passages: list[tuple[Outline, Span]]
+) -> list[Placement]:
+    """The first one's copy stands in for those that are nearly the same."""
+    texts = {name: unpacked(piece) for name, piece in pieces.items()}
+    spans_by_copy: dict[Outline, set[Span]] = {}
+    for outline, span in passages:
+        spans_by_copy.setdefault(outline, set()).add(span)
+    placed: dict[tuple[Outline, Span], Placement] = {}
+    while spans_by_copy:
+        first = next(iter(spans_by_copy))
+        its_pieces = [texts[name] for name in first]
+        stand_in = PageText.of_rows("".join(its_pieces))
+        for outline, spans in list(spans_by_copy.items()):
+            own = [texts[name] for name in outline]
+            if outline == first or are_near_equal(own, its_pieces):
+                text = "".join(own)
+                for span in sorted(spans):
+                    there = span if outline == first else same_place(text, span, stand_in.with_rows)
+                    if there:
+                        placed[outline, span] = _placer(page).from_copy(stand_in, there)
+                        spans.remove(span)
+            if not spans:
+                del spans_by_copy[outline]
+    return [placed[passage] for passage in passages]
 
 
 def place_by_quote(page: str, anchors: list[Anchor]) -> list[Placement]:

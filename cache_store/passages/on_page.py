@@ -1,30 +1,30 @@
 """All the passages on a page at once."""
 
+import hashlib
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 
-from django.db.models import Q, QuerySet
+from django.core.cache.backends.locmem import LocMemCache
+from django.db.models import Q
 
 from annotations.access import TargetUseQuerySet
 from annotations.models import PassageStatus, Target, TargetUse
 from annotations.search.targets import on_page
 from annotations.values.addresses.address import Address
-from annotations.values.notes import note_in
-from cache_store.contents import open_copy, text_in
-from cache_store.formats.base import Format
 from cache_store.models import CachedRepresentation, Copy
-from cache_store.passages.jobs import place_by_copy, place_by_quote
-from cache_store.remapping.anchors import Anchor, anchor_for
+from cache_store.passages.jobs import place_by_copies, place_by_quote
+from cache_store.passages.locating import Anchors, Patience, anchors_of, located
+from cache_store.passages.stored_texts import families, texts_of
 from cache_store.remapping.page_text import PageText, Span
 from cache_store.remapping.placing import Placement
-from dwan_wire.confinement.pool import TooCostly, confined
-from dwan_wire.errors import BadInput, Refusal
+from dwan_wire.confinement.pool import confined
+from dwan_wire.errors import Refusal
 
-# Each costs everyone on the page its time, so after these an author's passages go by their quotes.
-_MOST_FAILURES = 2
+# Everyone who opens a page asks the same. Who may see an answer is still checked each time.
+_recent = LocMemCache("placements", {"TIMEOUT": 3600, "OPTIONS": {"MAX_ENTRIES": 10_000}})
+_LONGEST_REMEMBERED = 4000
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,17 @@ def remap(uses: TargetUseQuerySet, page: PageText) -> list[Remapped]:
         .defer("annotation__search_text")
         .order_by("pk")
     )
-    anchors = {use: anchor for use in rows if (anchor := _anchor_of(use))}
-    copies = _by_content(Copy.objects.filter(use__in=uses, is_original=True))
-    results = {found.use: found for found in _Remapping(page.text, anchors).run(copies)}
+    anchors = anchors_of(rows)
+    originals = Copy.objects.filter(use__in=uses, is_original=True).order_by("cached")
+    copies = list(originals.select_related("cached__blob", "cached__facts")) if anchors else []
+    own_copies = located(anchors, copies, patience := Patience())
+    results = {
+        found.use: found for found in _Remapping(page.text, anchors, own_copies).run(patience)
+    }
     # The annotator's quotes and copies leave out hidden words, and those of other tools do not.
     unsure = {use: anchors[use] for use, found in results.items() if not _is_intact(found)}
     if unsure and (seen := page.as_seen()) != page.text:
-        again = _Remapping(seen, unsure).run(copies)
+        again = _Remapping(seen, unsure, own_copies).run(patience)
         results |= {found.use: _without_blanks(found) for found in again if _is_intact(found)}
     return list(results.values())
 
@@ -77,89 +81,71 @@ def _without_blanks(found: Remapped) -> Remapped:
     return replace(found, placement=replace(found.placement, exact=exact))
 
 
-def _anchor_of(use: TargetUse) -> Anchor | None:
-    target = use.target
-    return anchor_for(target.selectors, target.fragment, lambda: note_in(use.annotation.body).quote)
-
-
 class _Remapping:
-    """One person's unusable upload or selector must not cost the others their highlights."""
-
-    def __init__(self, page: str, anchors: dict[TargetUse, Anchor]) -> None:
-        self._page, self._anchors = page, anchors
-        self._waiting = {use.pk: use for use in anchors}
+    def __init__(self, page: str, anchors: Anchors, copies: dict[TargetUse, Copy]) -> None:
+        self._page, self._anchors, self._copies = page, anchors, copies
+        self._page_hash = hashlib.sha256(page.encode(errors="surrogatepass")).hexdigest()
         self._results: dict[TargetUse, Remapped] = {}
-        self._failures = Counter[int]()
 
-    def run(self, copies: Iterable[list[Copy]]) -> list[Remapped]:
-        for same_copies in copies:  # A copy at a time, so that only one is in memory.
-            self._go_by_copy(same_copies)
-        self._go_by_quotes()
-        return [self._results[use] for use in self._anchors]
+    def run(self, patience: Patience) -> list[Remapped]:
+        waiting = [self._copies[use] for use in self._not_recalled(by_copy=True)]
+        for family in families(waiting):
+            if uses := [copy.use for copy in family if patience.trusts(copy.use)]:
+                with suppress(Refusal):
+                    patience.together_or_apart(self._go_by_copies, uses)
+        if uses := self._not_recalled(by_copy=False):
+            Patience().together_or_apart(self._go_by_quotes, uses)
+        return [self._results.get(use) or self._lost(use) for use in self._anchors]
 
-    def _go_by_copy(self, same_copies: list[Copy]) -> None:
-        waiting = (copy for copy in reversed(same_copies) if copy.use_id in self._waiting)
-        copies = {self._waiting[copy.use_id]: copy for copy in waiting}
-        if not (uses := list(filter(self._is_trusted, copies))):
-            return
+    def _not_recalled(self, *, by_copy: bool) -> list[TargetUse]:
+        uses = [
+            use
+            for use in self._anchors
+            if use not in self._results and (use in self._copies or not by_copy)
+        ]
+        for use in uses:
+            copy = self._copies[use] if by_copy else None
+            if placement := _recent.get(self._key(use, copy)):
+                self._results[use] = Remapped(
+                    use, placement, copy.cached if copy else None, copy.span if copy else None
+                )
+        return [use for use in uses if use not in self._results]
 
-        def place(content: Format, some: list[TargetUse]) -> None:
-            pointers = [(self._anchors[use], copies[use].fragment) for use in some]
-            found = confined("The copy", place_by_copy, self._page, content, pointers)
-            for use, result in zip(some, found, strict=True):
-                if result:
-                    self._settle(Remapped(use, result[0], copies[use].cached, result[1]))
+    def _go_by_copies(self, uses: list[TargetUse]) -> None:
+        copies = [self._copies[use] for use in uses]
+        outlines, pieces = texts_of(copies)
+        passages = [
+            (outline, copy.span)
+            for outline, copy in zip(outlines, copies, strict=True)
+            if copy.span
+        ]
+        found = confined("The copy", place_by_copies, self._page, pieces, passages)
+        for copy, placement in zip(copies, found, strict=True):
+            self._settle(Remapped(copy.use, placement, copy.cached, copy.span), copy)
 
-        try:
-            # It is read first: if the copy itself is at fault, no passage needs trying.
-            if text_in(content := open_copy(copies[uses[0]].cached)):
-                self._together_or_apart(partial(place, content), uses)
-        except TooCostly:
-            self._failures.update({use.annotation.owner_id for use in uses})
-        except Refusal:
-            pass
+    def _go_by_quotes(self, uses: list[TargetUse]) -> None:
+        found = confined(
+            "The page", place_by_quote, self._page, [self._anchors[use] for use in uses]
+        )
+        for use, placement in zip(uses, found, strict=True):
+            self._settle(Remapped(use, placement), None)
 
-    def _go_by_quotes(self) -> None:
-        def place(some: list[TargetUse]) -> None:
-            anchors = [self._anchors[use] for use in some]
-            found = confined("The page", place_by_quote, self._page, anchors)
-            for use, placement in zip(some, found, strict=True):
-                self._settle(Remapped(use, placement))
-
-        self._failures.clear()
-        if self._waiting:
-            self._together_or_apart(place, list(self._waiting.values()))
-        for use in list(self._waiting.values()):
-            quote = self._anchors[use].quote
-            lost = Placement(PassageStatus.ORPHANED, original=quote.exact if quote else "")
-            self._settle(Remapped(use, lost))
-
-    def _together_or_apart(
-        self, place: Callable[[list[TargetUse]], None], uses: list[TargetUse]
-    ) -> None:
-        try:
-            place(uses)
-        except (BadInput, TooCostly):
-            by_annotation = defaultdict(list)
-            for use in uses:
-                by_annotation[use.annotation_id].append(use)
-            for own in by_annotation.values():
-                try:
-                    if self._is_trusted(own[0]):
-                        place(own)
-                except (BadInput, TooCostly):
-                    self._failures[own[0].annotation.owner_id] += 1
-
-    def _is_trusted(self, use: TargetUse) -> bool:
-        return self._failures[use.annotation.owner_id] < _MOST_FAILURES
-
-    def _settle(self, found: Remapped) -> None:
+    def _settle(self, found: Remapped, copy: Copy | None) -> None:
         self._results[found.use] = found
-        del self._waiting[found.use.pk]
+        if len(found.placement.original) + len(found.placement.exact or "") <= _LONGEST_REMEMBERED:
+            _recent.set(self._key(found.use, copy), found.placement)
 
+    def _key(self, use: TargetUse, copy: Copy | None) -> str:
+        cached = copy.cached if copy else None
+        asked = (
+            (cached.blob.sha256, cached.media_type, cached.charset, copy.span)
+            if copy and cached
+            else self._anchors[use]
+        )
+        return self._page_hash + hashlib.sha256(ascii(asked).encode()).hexdigest()
 
-def _by_content(copies: QuerySet[Copy]) -> Iterable[list[Copy]]:
-    groups = defaultdict(list)
-    for copy in copies.select_related("cached__blob").order_by("cached"):
-        groups[copy.cached.blob_id, copy.cached.media_type, copy.cached.charset].append(copy)
-    return groups.values()
+    def _lost(self, use: TargetUse) -> Remapped:
+        quote = self._anchors[use].quote
+        return Remapped(
+            use, Placement(PassageStatus.ORPHANED, original=quote.exact if quote else "")
+        )

@@ -18,6 +18,8 @@ BLOCKS = frozenset(
     figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section
     summary table td th tr ul""".split()  # noqa: SIM905
 )
+TEXT_RULE = 1
+"""Stored offsets are worked out anew when this goes up. Stored texts then need a migration."""
 CELL_BREAK = "\x1f"
 _SPACE = re.compile(r"(\s+)")
 

@@ -12,9 +12,10 @@ from cache_store.blobs import Spooled, with_blob
 from cache_store.formats import recognise
 from cache_store.formats.base import START_BYTES
 from cache_store.models import Blob, CachedRepresentation, Copy
+from cache_store.passages.locating import locate_now
 from cache_store.receivers import uses_open_to
 from cache_store.resources import Resource
-from cache_store.services.describing import describe_now, name_pages_of
+from cache_store.services.describing import WHILE_WAITED_FOR, describe_now, name_pages_of
 from dwan_wire import timestamps
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Conflict, Forbidden
@@ -61,6 +62,7 @@ def add_copy(
         return cached
 
     describe_now(stored := with_blob(content, write))
+    locate_now(stored, WHILE_WAITED_FOR)
     return stored
 
 

@@ -14,21 +14,21 @@ from annotations.values.sources import as_title
 from cache_store.contents import format_of, open_copy
 from cache_store.encodings import charset_in
 from cache_store.formats.digest import Digest, digest_of
-from cache_store.models import CachedRepresentation, Copy, CopyFacts, Extract
+from cache_store.models import CachedRepresentation, Copy, CopyFacts, Extract, TextPiece
 from dwan_wire.confinement.limits import Limits
 from dwan_wire.confinement.pool import confined
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, Refusal, TooLarge
 from principals import allowances
 
-_WHILE_WAITED_FOR = Limits(seconds=4, memory=512 * 2**20)
+WHILE_WAITED_FOR = Limits(seconds=4, memory=512 * 2**20)
 _INDEX_BYTES_PER_BYTE = 4
 
 
 def describe_now(cached: CachedRepresentation) -> None:
     """Just after it is stored. What takes long, or fails, is left to the worker."""
     with suppress(Refusal):
-        _store(cached, _read(cached, _WHILE_WAITED_FOR))
+        _store(cached, _read(cached, WHILE_WAITED_FOR))
 
 
 def describe(cached: CachedRepresentation) -> None:
@@ -91,16 +91,22 @@ def _store_once(cached: CachedRepresentation, read_as: str, digest: Digest) -> C
     if (stored := row.select_for_update().first()) is None or stored.facts_id:
         return stored.facts if stored else None
     size = sum(len(words.encode()) for words, _ in digest.extracts)
+    outline = None if digest.pieces is None else b"".join(name for name, _ in digest.pieces)
     facts, is_new = CopyFacts.objects.get_or_create(
         blob_id=cached.blob_id,
         read_as=read_as,
-        defaults=asdict(digest.description) | {"size": size},
+        defaults=asdict(digest.description) | {"size": size, "outline": outline},
     )
     if is_new:
         extracts = (
             Extract(facts=facts, words=words, packed=text) for words, text in digest.extracts
         )
         Extract.objects.bulk_create(extracts, batch_size=50)
+        pieces = dict(digest.pieces or ()).items()
+        TextPiece.objects.bulk_create(
+            (TextPiece(facts=facts, name=name, packed=packed) for name, packed in pieces),
+            batch_size=50,
+        )
     # A small zip can hold a long text.
     excess = max(facts.size - _INDEX_BYTES_PER_BYTE * cached.blob.size - cached.ROW_BYTES, 0)
     counted = F("counted_bytes") + excess

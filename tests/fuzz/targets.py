@@ -26,7 +26,7 @@ from cache_store.formats.html.inlining import Inlining
 from cache_store.formats.html.markup import parse_html
 from cache_store.formats.html.page import Html
 from cache_store.formats.transcription.eaf import read_eaf
-from cache_store.passages.jobs import place_by_copy, read_text
+from cache_store.passages.jobs import locate_in_copy, place_by_copies, read_pieces, read_text
 from cache_store.remapping import xpointer
 from cache_store.remapping.anchors import Anchor
 from cache_store.remapping.page_text import HtmlText, Span
@@ -99,12 +99,11 @@ def html_copy(data):
     copy = Resource("https://example.org/?token=a1b2c3d4e5f6g7h8", "text/html", "", data)
     text = read_text(Html(copy))
     anchor = Anchor(position=Span(len(text) // 3, len(text)))
-    (found,) = place_by_copy(text, Html(copy), [(anchor, "")])
-    marks = (
-        [Mark("a", "red", "A", found[1]), Mark("b", "red", "B", Span(0, len(text)))]
-        if found
-        else []
-    )
+    (span,) = locate_in_copy(Html(copy), [(anchor, "")])
+    pieces = read_pieces(Html(copy))
+    outline = tuple(name for name, _ in pieces)
+    found = place_by_copies(text, dict(pieces), [(outline, span)]) if span else None
+    marks = [Mark("a", "red", "A", span), Mark("b", "red", "B", Span(0, len(text)))] if span else []
     assert found is None or found[0].status == "intact"
     assert Html(copy).document(marks)
     job = Inlining(copy, copy.url, is_from_browser=True)
