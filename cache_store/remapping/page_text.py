@@ -16,16 +16,25 @@ HIDDEN = {"head", "iframe", "noscript", "script", "style", "template", "textarea
 BLOCKS = frozenset(
     """address article aside blockquote br caption dd details dialog div dl dt fieldset figcaption
     figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section
-    summary table td th tr ul""".split()  # noqa: SIM905
+    summary table td th tr ul dwan-frame""".split()  # noqa: SIM905
 )
 TEXT_RULE = 1
 """Stored offsets are worked out anew when this goes up. Stored texts then need a migration."""
+SHADOW_ROOT = "dwan-shadow-root"
 CELL_BREAK = "\x1f"
 _SPACE = re.compile(r"(\s+)")
 
 
 def squeeze(text: str) -> str:
     return "".join(text.split())
+
+
+def scope_of(node: LexborNode) -> LexborNode | None:
+    """The root of the shadow tree that it is in."""
+    outer = node.parent
+    while outer is not None and outer.tag != SHADOW_ROOT:
+        outer = outer.parent
+    return outer
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,24 @@ class PageText:
         return BareText(self.text, _SPACE)
 
 
+_Slotted = dict[tuple[int, str], list[LexborNode]]
+"""What each shadow root's slot of each name is still to show."""
+
+
+def _as_shown(node: LexborNode, slotted: _Slotted) -> list[LexborNode]:
+    """A shadow tree is shown in place of an element's children, and has them in its slots."""
+    children = list(node.iter(include_text=True))
+    if root := next((child for child in children if child.tag == SHADOW_ROOT), None):
+        for child in children:
+            if child.tag not in (SHADOW_ROOT, "-comment"):
+                name = (child.attributes.get("slot") or "") if child.is_element_node else ""
+                slotted.setdefault((root.mem_id, name), []).append(child)
+        return [root]
+    if node.tag == "slot" and (root := scope_of(node)):
+        return slotted.pop((root.mem_id, node.attributes.get("name") or ""), children)
+    return children
+
+
 class HtmlText(PageText):
     """The body's text, with a line break between blocks and one space for other white space."""
 
@@ -91,6 +118,7 @@ class HtmlText(PageText):
     def _walk(self) -> list[str]:
         """NUL ends a line, and a line feed ends one inside a table's row."""
         pieces, length, open_rows = [], 0, 0
+        has_shadows, slotted = self.tree.css_first(SHADOW_ROOT) is not None, _Slotted()
         pending: list[tuple[LexborNode, int | None]] = (
             [(self.tree.root, None)] if self.tree.root else []
         )
@@ -110,6 +138,8 @@ class HtmlText(PageText):
                 self.extents[node.mem_id] = Span(start, length)
             elif tag not in HIDDEN and tag != "-comment":
                 pending.append((node, length))
-                children = list(node.iter(include_text=True))
+                children = (
+                    _as_shown(node, slotted) if has_shadows else list(node.iter(include_text=True))
+                )
                 pending.extend((child, None) for child in reversed(children))
         return pieces

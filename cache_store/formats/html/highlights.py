@@ -11,7 +11,15 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from cache_store.formats.base import Mark
 from cache_store.formats.html.inlining import disarm
 from cache_store.formats.html.markup import parse_html
-from cache_store.remapping.page_text import HtmlText, PageText, Span, TextNode
+from cache_store.formats.html.shadows import serialised
+from cache_store.remapping.page_text import (
+    SHADOW_ROOT,
+    HtmlText,
+    PageText,
+    Span,
+    TextNode,
+    scope_of,
+)
 
 # Past these, nothing more shows.
 _MOST_LAYERS = 4
@@ -44,11 +52,12 @@ def highlighted(text: PageText, marks: list[Mark]) -> str:
     _mark_up(page, {mark: span for mark, span in spans.items() if span.start < span.end})
     disarm(page.tree)
     _cut_links(page.tree)
-    if page.tree.head:
+    scopes = {s.mem_id: s for s in map(scope_of, page.tree.css(f"{SHADOW_ROOT} mark.dwan")) if s}
+    for scope in filter(None, (page.tree.head, *scopes.values())):
         style = page.tree.create_node("style")
         style.insert_child(_STYLE)
-        page.tree.head.insert_child(style)
-    return page.tree.html or ""
+        scope.insert_child(style)
+    return serialised(page.tree)
 
 
 def _as_html(plain: PageText) -> HtmlText:

@@ -5,8 +5,10 @@ import re
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 
 from cache_store.encodings import decode_page
+from cache_store.formats.html.shadows import open_up
 from dwan_wire.confinement.limits import Limits, within
 
+HTML_TYPES = ("text/html", "application/xhtml+xml", "application/xml+xhtml")
 _SELF_CLOSED = re.compile(r"<([A-Za-z][\w:-]*)(?:\s[^<>]*)?/>")
 _VOID = re.compile("area|base|br|col|embed|hr|img|input|link|meta|source|wbr")
 _FORMATTING = re.compile(
@@ -21,7 +23,7 @@ def parse_page(data: bytes, media_type: str, charset: str) -> LexborHTMLParser:
         html = _SELF_CLOSED.sub(
             lambda tag: tag[0] if _VOID.fullmatch(tag[1]) else f"{tag[0][:-2]}></{tag[1]}>", html
         )
-    return parse_html(html)
+    return open_up(parse_html(html), parse_html)
 
 
 def parse_html(html: str) -> LexborHTMLParser:

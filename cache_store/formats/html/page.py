@@ -5,11 +5,11 @@ from cache_store.encodings import decode_page
 from cache_store.formats.base import Description, Format, Mark, read
 from cache_store.formats.html.bibliography import description_of
 from cache_store.formats.html.highlights import highlighted
-from cache_store.formats.html.markup import parse_page
+from cache_store.formats.html.markup import HTML_TYPES, parse_page
+from cache_store.formats.html.shadows import undo_framesets
 from cache_store.remapping.page_text import HtmlText, squeeze
 from cache_store.remapping.unseen import with_unseen_blanked
 
-_TYPES = ("text/html", "application/xhtml+xml", "application/xml+xhtml")
 _START = re.compile(
     r"(?>\s+|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body)[\s>]",
     re.DOTALL | re.IGNORECASE,
@@ -23,11 +23,13 @@ class Html(Format):
 
     def is_recognised(self) -> bool:
         if self.evident_type:
-            return self.evident_type in _TYPES
+            return self.evident_type in HTML_TYPES
         return bool(_START.match(decode_page(self.file.content[:4096], "latin1")))
 
     def text(self) -> HtmlText:
-        return HtmlText(parse_page(self.file.content, self.file.media_type, self.file.charset))
+        tree = parse_page(self.file.content, self.file.media_type, self.file.charset)
+        undo_framesets(tree)
+        return HtmlText(tree)
 
     def searched_text(self) -> str:
         page = cast(HtmlText, read(self))

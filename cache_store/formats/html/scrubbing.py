@@ -13,7 +13,8 @@ from cache_store.formats.html.bibliography import NAMES, PDF_LINKS, name_of
 _ADDRESSES = {"action", "cite", "data-dwan-src", "formaction", "href", "src", "xlink:href"}
 # What HTML itself shows, or tells a screen reader. The rest is for scripts and servers.
 _PRESENTING = frozenset(
-    """abbr align alink alt background bgcolor border cellpadding cellspacing charset class clear
+    """checked exportparts is part slot
+    abbr align alink alt background bgcolor border cellpadding cellspacing charset class clear
     color cols colspan controls coords data-dwan-src datetime dir disabled face for frame headers
     height hidden high href hspace id label lang link low marginheight marginwidth max media min
     multiple name noshade nowrap open optimum placeholder popover poster readonly reversed role
