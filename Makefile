@@ -8,6 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # These would learn little from a second database. test_access_rule.py does run on both.
 ALIKE_ON_BOTH := fuzz copies/test_fetching.py copies/test_remapping.py \
 	copies/test_costly_input.py copies/test_encodings.py annotator/test_browsers_copies.py \
+	copies/test_hard_remapping.py copies/test_faithful_copies.py copies/test_rendering.py \
 	protocol/test_access_table.py protocol/test_wired_marker.py w3c/test_costly_imports.py \
 	server/test_deployment.py server/test_single_sign_on.py
 

@@ -8,8 +8,10 @@ from mimetypes import guess_type
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.views.decorators.csrf import csrf_exempt
 
 from annotations import services
@@ -21,9 +23,11 @@ from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.holders import HOLDER_PREFIX
 from annotations.values.links import content_link, page_hash, page_key
+from cache_store.archives.opening import documents_in, is_archive
 from cache_store.blobs import Spooled, spool, with_blob, with_blobs
+from cache_store.capture.doubts import doubt_about
 from cache_store.capture.fetching import requested_url
-from cache_store.capture.pages import metadata_of, snapshot
+from cache_store.capture.pages import Snapshot, metadata_of, snapshot
 from cache_store.contents import format_of, text_of
 from cache_store.formats import FORMATS, recognise
 from cache_store.formats.base import Format
@@ -32,6 +36,7 @@ from cache_store.passages.on_page import remap, uses_on_page
 from cache_store.services import Metadata, join_copy, record_statuses, represent
 from cache_store.services.describing import describe_now
 from cache_store.uploads import check_room_for
+from dwan_wire import timestamps
 from dwan_wire.confinement.pool import confined
 from dwan_wire.errors import BadInput, TooLarge, quoted
 from dwan_wire.http.forms import takes_files
@@ -39,6 +44,8 @@ from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
 from principals.levels import Level, Permissions
 from principals.models import Principal
+
+_DESCRIBED_AT_ONCE = 20
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,9 @@ class Upload:
                 raise BadInput(f"This is no {claimed.label}, though its name says so.")
         if self.format is Format:
             labels = ", ".join(each.label for each in FORMATS)
-            raise BadInput(f"This kind of file cannot be annotated. These can: {labels}.")
+            raise BadInput(
+                f"This kind of file cannot be annotated. These can: {labels}, WARC and WACZ file."
+            )
         if self.format.has_text:
             subject = f"The {self.format.label}"
             check_limit("DWAN_MAX_PAGE_BYTES", self.content.size, subject)
@@ -79,6 +88,19 @@ class Upload:
 class Kept(NamedTuple):
     link: str
     cached: CachedRepresentation
+    warning: str = ""
+    documents: int = 1
+    """How many a web archive had. The link and the copy are its first one's."""
+
+
+def opening(request: HttpRequest, kept: Kept) -> HttpResponse:
+    """Where someone goes next, who has brought something in a page."""
+    if kept.warning:
+        messages.warning(request, kept.warning)
+    if kept.documents == 1:
+        return redirect("cached", kept.cached.uuid)
+    messages.success(request, f"The archive's {kept.documents} documents are in your library.")
+    return redirect("home")
 
 
 def takes_copies(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -108,12 +130,43 @@ def keep_files(actor: Principal, *files: UploadedFile) -> Kept:
     """A file, or a transcription and its recording."""
     with ExitStack() as stack:
         first, *others = (stack.enter_context(received(file)) for file in files)
+        if not others and is_archive(first.content, first.metadata.file_name):
+            return _keep_archive(actor, first, stack)
         return Kept(first.link, keep(actor, first, *others))
+
+
+def _keep_archive(actor: Principal, archive: Upload, stack: ExitStack) -> Kept:
+    """Each page under its own address and date. All of them are kept, or none."""
+    pages, parts = list[tuple[str, Upload]](), set[str]()
+    for url, (file, date, its_parts) in documents_in(archive.content):
+        content = stack.enter_context(spool([file.content]))
+        is_on_the_web = file.url.lower().startswith(("http://", "https://"))
+        name = "" if is_on_the_web else archive.metadata.file_name
+        metadata = Metadata(file.media_type, "DWAN", "archive", file.charset, False, name, date)
+        link = file.url if is_on_the_web else content_link(content.sha256)
+        pages.append((url, Upload(link, metadata, content)))
+        parts |= its_parts
+    uploads = [upload for url, upload in pages if url not in parts] or [u for _, u in pages]
+    if not uploads:
+        raise BadInput("The web archive holds no page that can be read without its scripts.")
+
+    def write(blobs: list[Blob]) -> dict[int, CachedRepresentation]:
+        # The copy that is stored last is the one that a document opens with.
+        order = sorted(
+            range(len(uploads)), key=lambda at: uploads[at].metadata.created or timestamps.now()
+        )
+        return {at: _hold(actor, [uploads[at]], [blobs[at]])[0] for at in order}
+
+    copies = with_blobs([upload.content for upload in uploads], write)
+    for at in range(len(copies))[:_DESCRIBED_AT_ONCE]:  # The worker reads the others.
+        describe_now(copies[at])
+    return Kept(uploads[0].link, copies[0], documents=len({page_hash(u.link) for u in uploads}))
 
 
 def keep_page(actor: Principal, address: Address, stored: str) -> Kept:
     """`stored` is the address as its readers may see it. After a redirect, the last one counts."""
-    page = snapshot(address.whole, actor, stored=stored)
+    fetched = snapshot(address.whole, actor, stored=stored)
+    page = fetched.worth_keeping()
     if page_key(page.url) != page_key(requested_url(address.whole)):
         route = page_key(stored).partition("#")[2]
         stored = Secrets([address.whole]).struck_from(Address(page.url).safe) + (
@@ -121,16 +174,21 @@ def keep_page(actor: Principal, address: Address, stored: str) -> Kept:
         )
     with spool([page.content]) as content:
         cached = keep(actor, Upload(stored, metadata_of(page), content))
-    _check_own_passages(actor, stored, cached)
-    return Kept(stored, cached)
+    return Kept(stored, cached, _check_own_passages(actor, stored, fetched, cached))
 
 
-def _check_own_passages(actor: Principal, link: str, cached: CachedRepresentation) -> None:
-    """Nobody else's, since the site may show each person something else."""
+def _check_own_passages(
+    actor: Principal, link: str, page: Snapshot, cached: CachedRepresentation
+) -> str:
+    """Nobody else's, since the site may show each person something else. Returns any warning."""
     uses = uses_on_page(link).filter(annotation__owner=actor).exclude(is_holder("annotation__"))
     with suppress(BadInput, TooLarge):
-        if uses.exists() and (text := text_of(cached)):
-            record_statuses({found.use.pk: found.placement.status for found in remap(uses, text)})
+        if text := text_of(cached):
+            found = remap(uses, text)
+            if doubt := doubt_about(link, page, text, found):
+                return f"The copy may not be the page as you see it: {doubt}. Use the extension."
+            record_statuses({each.use.pk: each.placement.status for each in found})
+    return ""
 
 
 def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> CachedRepresentation:
@@ -145,20 +203,20 @@ def keep(actor: Principal, upload: Upload, recording: Upload | None = None) -> C
             raise BadInput("A recording goes with an ELAN file. Otherwise, upload it alone.")
         recording.check_is_recording()
     uploads = [upload, *filter(None, [recording])]
-    headline = HOLDER_PREFIX + (upload.metadata.file_name or upload.link)
-    targets = [TargetDraft(each.link) for each in uploads]
-
-    def write(blobs: list[Blob]) -> list[CachedRepresentation]:
-        if earlier := _kept_before(actor, uploads, blobs):
-            return [earlier]
-        draft = Draft(headline, Body(""), targets, Permissions(Level.NONE))
-        uses = services.create_annotation(actor, draft).annotation.current_uses()
-        return list(map(partial(_join, actor), uses, uploads, blobs))
-
-    copies = with_blobs([each.content for each in uploads], write)
+    copies = with_blobs([each.content for each in uploads], partial(_hold, actor, uploads))
     for cached in copies:
         describe_now(cached)
     return copies[0]
+
+
+def _hold(actor: Principal, uploads: list[Upload], blobs: list[Blob]) -> list[CachedRepresentation]:
+    if earlier := _kept_before(actor, uploads, blobs):
+        return [earlier]
+    headline = HOLDER_PREFIX + (uploads[0].metadata.file_name or uploads[0].link)
+    targets = [TargetDraft(each.link) for each in uploads]
+    draft = Draft(headline, Body(""), targets, Permissions(Level.NONE))
+    uses = services.create_annotation(actor, draft).annotation.current_uses()
+    return list(map(partial(_join, actor), uses, uploads, blobs))
 
 
 def _kept_before(

@@ -19,6 +19,7 @@ urlpatterns = [
     path("documents/<slug:key>/follow", document.follow, name="document-follow"),
     path("documents/<slug:key>/export", document.export, name="document-export"),
     path("documents/<slug:key>/delete", document.delete, name="document-delete"),
+    path("notebooks/<uuid:nid>/warc", document.export_notebook, name="notebook-warc"),
     route("documents", LibraryViewSet, get="list_documents", post="create"),
     route("tags", LibraryViewSet, get="tags"),
     route("annotator/page", SidebarViewSet, post="page"),

@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.http import require_safe
 
@@ -25,11 +25,11 @@ def start(request: HttpRequest, caller: Principal) -> HttpResponse:
             kept = uploads.keep_page(caller, link_form.address, link_form.stored(link_form.address))
             for omission in link_form.omissions([link_form.address]):
                 messages.warning(request, omission)
-            return redirect("cached", kept.cached.uuid)
+            return uploads.opening(request, kept)
     if file_form.is_valid():
         with file_form.showing_refusals():
             files = filter(None, map(file_form.cleaned_data.get, ("file", "recording")))
-            return redirect("cached", uploads.keep_files(caller, *files).cached.uuid)
+            return uploads.opening(request, uploads.keep_files(caller, *files))
     context = {"link_form": link_form, "file_form": file_form, "server": _server_url(request)}
     return render(
         request, "annotator/start.html", context, status=max(link_form.status, file_form.status)

@@ -99,8 +99,8 @@ def histories(repository: Path, seed: int, files: int = 12, count: int = 150) ->
     log = _git(
         repository, "log", "--first-parent", "--format=", "--raw", "--no-renames", "--no-abbrev"
     )
-    changes = [line.split(maxsplit=5) for line in reversed(log.decode().splitlines()) if line]
-    changes = [(blob, name) for _, _, _, blob, status, name in changes if status in ("A", "M")]
+    fields = [line.split(maxsplit=5) for line in reversed(log.decode().splitlines()) if line]
+    changes = [(blob, name) for _, _, _, blob, status, name in fields if status in ("A", "M")]
     commits = Counter(name for _, name in changes if name.endswith((".html", ".md", ".rst")))
     names = sorted(name for name, number in commits.items() if number >= _FEWEST_COMMITS)
     for name in chance.sample(names, min(files, len(names))):

@@ -7,11 +7,13 @@ from rest_framework.response import Response
 
 from annotations.models import Target
 from cache_store import services, uploads
+from cache_store.archives.memento import as_memento
 from cache_store.capture.pages import completed
 from cache_store.contents import required_text_of
 from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
+from cache_store.shortcomings import headers_for_new
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import BINARY, FILE, TEXT, Operation, content, one_of, shape, xml
@@ -49,7 +51,7 @@ class CachedRepresentationViewSet(SignedInViewSet):
                 content,
                 annotation,
             )
-        return Response(_info_element(cached), headers={"Location": cached.href})
+        return Response(_info_element(cached), headers=headers_for_new(cached))
 
     @Operation("Remove a copy", TEXT)
     def destroy(self, request: Request, tid: str, cid: str) -> HttpResponse:
@@ -62,7 +64,8 @@ class CachedRepresentationViewSet(SignedInViewSet):
 
     @Operation("Its bytes", FILE, statuses=(200, 206))
     def stream(self, request: Request, cid: str) -> HttpResponseBase:
-        return file_response(request._request, self._fetch(cid))
+        cached = self._fetch(cid)
+        return as_memento(request._request, cached, file_response(request._request, cached))
 
     @Operation("The text that offsets count in", TEXT)
     def text(self, request: Request, cid: str) -> HttpResponse:

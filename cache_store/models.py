@@ -225,6 +225,16 @@ class Fetch(models.Model):
         return f"Fetch of {timestamps.format_time(self.started)}"
 
 
+class Recheck(models.Model):
+    """A page that the worker has rechecked within the last `DWAN_RECHECK_HOURS`."""
+
+    page_hash = models.CharField(max_length=32, unique=True)
+    started = models.DateTimeField(default=timestamps.now)
+
+    def __str__(self) -> str:
+        return f"Recheck of {timestamps.format_time(self.started)}"
+
+
 class FileHold(models.Model):
     """A backup is running. It expires, in case that backup was killed."""
 

@@ -14,6 +14,7 @@ from annotations.pages.reading import heading
 from annotations.search.holders import is_holder
 from annotations.values.links import page_hash
 from cache_store import services
+from cache_store.archives.memento import as_memento
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import capture
 from cache_store.contents import may_hold_an_address
@@ -21,6 +22,7 @@ from cache_store.models import CachedRepresentation
 from cache_store.passages.comparing import Comparison
 from cache_store.passages.on_page import uses_on_page
 from cache_store.serving import file_response
+from cache_store.shortcomings import warning_about
 from dwan_wire.errors import BadInput, NotFound, TooLarge, TooMany
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.query import Query
@@ -33,18 +35,21 @@ def file(request: HttpRequest, cid: UUID) -> HttpResponseBase:
     cached = CachedRepresentation.objects.fetch(visitor(request), cid)
     if visitor(request) is None and may_hold_an_address(cached):
         return redirect_to_login(request.get_full_path())
-    return file_response(request, cached)
+    return as_memento(request, cached, file_response(request, cached))
 
 
 @require_POST
 @signed_in
 def capture_target(request: HttpRequest, caller: Principal, aid: UUID, tid: UUID) -> HttpResponse:
     try:
-        capture(caller, Target.objects.fetch(caller, tid), aid)
+        cached = capture(caller, Target.objects.fetch(caller, tid), aid)
     except (FetchFailed, TooLarge, TooMany) as refusal:
         messages.error(request, str(refusal))
     else:
-        messages.success(request, "The page is captured.")
+        if warning := warning_about(cached):
+            messages.warning(request, warning)
+        else:
+            messages.success(request, "The page is captured.")
     return redirect("annotation", aid)
 
 
@@ -56,7 +61,7 @@ def timeline(request: HttpRequest, caller: Principal) -> HttpResponse:
     copies = CachedRepresentation.objects.joined_to(uses)
     # Equal bytes make one version, dated by its first copy.
     versions: list[CachedRepresentation] = []
-    for cached in copies.select_related("blob", "uploader").order_by("pk"):
+    for cached in copies.select_related("blob", "uploader").order_by("created", "pk"):
         if not versions or versions[-1].blob_id != cached.blob_id:
             versions.append(cached)
     listed = (
@@ -82,7 +87,7 @@ def compare(request: HttpRequest, caller: Principal, aid: UUID, tid: UUID) -> Ht
     if use is None:
         raise NotFound("The annotation does not have that target now.")
     copies = CachedRepresentation.objects.joined_to(uses_on_page(use.target.link).readable(caller))
-    versions = list(copies.select_related("blob").order_by("-pk")[:100])
+    versions = list(copies.select_related("blob").order_by("-created", "-pk")[:100])
     chosen = request.POST.get("version") or request.GET.get("version")
     version = copies.filter(uuid=parse_id(chosen)).first() if chosen else next(iter(versions), None)
     if version is None:

@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import shutil
 import tempfile
 from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
@@ -61,6 +62,13 @@ def paths(name: str) -> list[Path]:
 
 def path(name: str) -> Path | None:
     return next(iter(paths(name)), None)
+
+
+def program(name: str) -> str:
+    """By its path, or by its name on the PATH."""
+    if (value := text(name)) and not shutil.which(value):
+        raise ImproperlyConfigured(f"{name} names {value}, which is no program that can be run.")
+    return value
 
 
 def networks(name: str) -> list[IPv4Network | IPv6Network]:

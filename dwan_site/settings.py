@@ -30,6 +30,8 @@ DWAN_SPARQL_SECONDS = environment.number("DWAN_SPARQL_SECONDS", 10, maximum=3600
 DWAN_SPARQL_MEMORY_BYTES = environment.number("DWAN_SPARQL_MEMORY_BYTES", 512 * 2**20)
 
 DWAN_CAPTURE_NEW_TARGETS = environment.flag("DWAN_CAPTURE_NEW_TARGETS")
+DWAN_RECHECK_HOURS = environment.number("DWAN_RECHECK_HOURS", 0, maximum=100_000, minimum=0)
+DWAN_CHROMIUM = environment.program("DWAN_CHROMIUM")
 DWAN_FETCH_ALLOW = environment.networks("DWAN_FETCH_ALLOW")
 DWAN_FETCH_SECONDS = environment.number("DWAN_FETCH_SECONDS", 30, maximum=600)
 DWAN_FETCHES_PER_HOUR = environment.number("DWAN_FETCHES_PER_HOUR", 200)
@@ -214,11 +216,11 @@ CORS_URLS_REGEX = rf"^{re.escape(DWAN_BASE_PATH)}/(api|w3c)/"
 CORS_ALLOW_METHODS = ["DELETE", "GET", "HEAD", "OPTIONS", "POST", "PUT"]
 CORS_ALLOW_HEADERS = [
     *("accept", "authorization", "content-type", "if-match", "if-none-match"),
-    *("prefer", "range", "slug", "x-requested-with"),
+    *("prefer", "range", "slug", "x-requested-with", "accept-datetime"),
 ]
 CORS_EXPOSE_HEADERS = [
     *("Accept-Post", "Allow", "Content-Location", "Content-Range", "ETag"),
-    *("Link", "Location", "Preference-Applied", "Vary"),
+    *("Link", "Location", "Preference-Applied", "Vary", "DWAN-Warning", "Memento-Datetime"),
 ]
 
 SILENCED_SYSTEM_CHECKS = [

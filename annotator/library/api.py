@@ -59,7 +59,10 @@ class LibraryViewSet(JsonViewSet):
         kept = self._keep_file(request) if is_file else self._keep_page()
         (document,) = documents_at(self.caller, [kept.link])
         document.cached = kept.cached
-        return Response(_as_json(document), 201, headers={"Location": kept.cached.href})
+        headers = {"Location": kept.cached.href} | (
+            {"DWAN-Warning": kept.warning} if kept.warning else {}
+        )
+        return Response(_as_json(document), 201, headers=headers)
 
     @Operation("Suggest tags", _TAGS, query={"q": "The start of a tag"})
     def tags(self, request: Request) -> Response:

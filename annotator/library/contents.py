@@ -37,7 +37,7 @@ class Contents:
         """The latest first. Equal bytes in a row make one version."""
         uses = self._shown.filter(target__page_hash__in=self.document.pages)
         cached = CachedRepresentation.objects.joined_to(uses).select_related("blob", "uploader")
-        runs = groupby(cached.order_by("-pk")[:_MOST_COPIES], lambda copy: copy.blob_id)
+        runs = groupby(cached.order_by("-created", "-pk")[:_MOST_COPIES], lambda copy: copy.blob_id)
         return [list(same)[-1] for _, same in runs]
 
     @cached_property

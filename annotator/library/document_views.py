@@ -1,6 +1,7 @@
 """A document's page, and what can be done there to all its notes."""
 
 from typing import Any
+from uuid import UUID
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -11,7 +12,8 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
-from annotations.models import Annotation
+from annotations.access import AnnotationQuerySet, TargetUseQuerySet
+from annotations.models import Annotation, TargetUse
 from annotations.pages.forms import ShareSeveralForm
 from annotations.pages.listing import notebooks_of
 from annotations.search.holders import is_holder
@@ -21,8 +23,10 @@ from annotator.library.contents import MOST_ENTRIES, Contents
 from annotator.library.documents import Document, open_document
 from annotator.library.reading_note import reading_note
 from annotator.reader.reading import private_among
+from cache_store.archives.exporting import warc_response
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.query import Query
+from notebooks.models import Notebook
 from principals.levels import Level
 from principals.models import Principal
 from principals.sharing import SharingChange
@@ -97,7 +101,17 @@ def follow(request: HttpRequest, caller: Principal, key: str) -> HttpResponse:
 @signed_in
 def export(request: HttpRequest, caller: Principal, key: str) -> HttpResponseBase:
     document, origin = open_document(caller, key), absolute_url(request, "")
-    name = Query(request).choice("format", exporting.FORMATS, default="markdown")
+    name = Query(request).choice("format", [*exporting.FORMATS, "warc"], default="markdown")
+    if name == "warc":
+        uses = TargetUse.objects.filter(target__page_hash__in=document.pages)
+        return _warc(
+            request,
+            caller,
+            uses,
+            services.notes_on(document, caller),
+            document.title,
+            document.get_absolute_url(),
+        )
     if name == "markdown":
         chunks = reading_note(Contents(document, caller), origin, timezone.get_current_timezone())
     else:
@@ -109,6 +123,26 @@ def export(request: HttpRequest, caller: Principal, key: str) -> HttpResponseBas
     file_name = f"{stem or 'notes'}.{chosen.extension}"
     response["Content-Disposition"] = content_disposition_header(True, file_name) or ""
     return response
+
+
+@signed_in
+def export_notebook(request: HttpRequest, caller: Principal, nid: UUID) -> HttpResponseBase:
+    notebook = Notebook.objects.fetch(caller, nid)
+    notes = notebook.annotations_for(caller)
+    uses = TargetUse.objects.filter(annotation__in=notes.values("pk"))
+    return _warc(request, caller, uses, notes, notebook.title, notebook.get_absolute_url())
+
+
+def _warc(
+    request: HttpRequest,
+    caller: Principal,
+    uses: TargetUseQuerySet,
+    notes: AnnotationQuerySet,
+    title: str,
+    path: str,
+) -> HttpResponseBase:
+    threads = services.with_replies(notes, Annotation.objects.accessible(caller))
+    return warc_response(caller, uses, threads, title, path, absolute_url(request, ""))
 
 
 @signed_in

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 
 from annotations.models import Annotation
 from annotations.pages import listing
@@ -37,11 +37,11 @@ def documents(request: HttpRequest, caller: Principal) -> HttpResponse:
     if box.is_valid():
         with box.showing_refusals(FetchFailed, TooMany):
             if file := box.cleaned_data["file"]:
-                return redirect("cached", uploads.keep_files(caller, file).cached.uuid)
+                return uploads.opening(request, uploads.keep_files(caller, file))
             kept = uploads.keep_page(caller, box.address, box.stored(box.address))
             for omission in box.omissions([box.address]):
                 messages.warning(request, omission)
-            return redirect("cached", kept.cached.uuid)
+            return uploads.opening(request, kept)
     return _library(request, caller, box)
 
 

@@ -8,14 +8,20 @@ from django.db.models import Min
 from annotations.models import Target, TargetUse
 from cache_store import services
 from cache_store.blobs import spool
+from cache_store.capture.doubts import doubt_about
 from cache_store.capture.fetching import FetchFailed
 from cache_store.capture.pages import metadata_of, snapshot
 from cache_store.contents import text_in, text_of
 from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation, Copy
-from cache_store.passages.on_page import remap, uses_on_page
+from cache_store.passages.on_page import Remapped, remap, uses_on_page
 from cache_store.remapping.page_text import PageText
 from dwan_wire.errors import Refusal
+
+
+class NotChecked(FetchFailed):
+    def __init__(self, doubt: str) -> None:
+        super().__init__(f"The page could not be checked: {doubt}.")
 
 
 @dataclass
@@ -39,27 +45,28 @@ def annotated_links(site: str = "") -> list[str]:
 
 def recheck(link: str) -> Outcome:
     """A page that is gone orphans its passages. Any other failure changes nothing."""
-    outcome, uses = Outcome(), uses_on_page(link)
+    uses = uses_on_page(link)
     try:
         page = snapshot(link, user=None)
     except FetchFailed as failure:
         if not failure.is_gone:
             raise
-        text: PageText | None = PageText("")
-    else:
-        text = text_in(recognise(page)(page))
-        with spool([page.content]) as content:
-            behind = _lacking_this_version(
-                list(uses.filter(annotation__frozen=False)), content.sha256, text
-            )
-            if behind:
-                services.add_version(behind, metadata_of(page), content)
-        outcome.has_new_version = bool(behind)
-    if text is not None:
-        statuses = {found.use.pk: found.placement.status for found in remap(uses, text)}
-        services.record_statuses(statuses)
-        outcome.statuses.update(statuses.values())
-    return outcome
+        return Outcome(statuses=_recorded(remap(uses, PageText(""))))
+    text = text_in(recognise(page.file)(page.file))
+    found = remap(uses, text) if text else []
+    if text and (doubt := doubt_about(link, page, text, found)):
+        raise NotChecked(doubt)
+    with spool([page.file.content]) as content:
+        open_uses = list(uses.filter(annotation__frozen=False))
+        if behind := _lacking_this_version(open_uses, content.sha256, text):
+            services.add_version(behind, metadata_of(page.file), content)
+    return Outcome(bool(behind), _recorded(found))
+
+
+def _recorded(found: list[Remapped]) -> Counter[str]:
+    statuses = {each.use.pk: each.placement.status for each in found}
+    services.record_statuses(statuses)
+    return Counter(statuses.values())
 
 
 def _lacking_this_version(

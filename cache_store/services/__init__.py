@@ -1,7 +1,7 @@
 """Every write to cached representations."""
 
 from dataclasses import asdict, dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from annotations.models import Annotation, PassageStatus, Target, TargetUse
@@ -34,6 +34,8 @@ class Metadata:
     charset: str = ""
     was_captured: bool = False
     file_name: str = ""
+    created: datetime | None = None
+    """If it was made earlier than it is stored, as a web archive's pages were."""
 
     def charset_of(self, content: Spooled) -> str:
         # Wired-Marker saves every page as UTF-8, and leaves its `meta` element as it was.
@@ -164,6 +166,7 @@ def represent(
     start = metadata.resource(content)
     opened = recognise(start)(start)
     facts = opened.facts()
-    given = asdict(replace(metadata, charset=start.charset))
+    created = min(metadata.created or timestamps.now(), timestamps.now())
+    given = asdict(replace(metadata, charset=start.charset, created=created))
     found = {"format": opened.name, "timed_kind": facts.timed_kind, "elan_urn": facts.elan_urn}
     return CachedRepresentation.objects.create(blob=blob, uploader=uploader, **given, **found)

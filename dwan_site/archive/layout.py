@@ -13,7 +13,7 @@ MANIFEST = "manifest.json"
 # Sign-ins, lockouts and the admin's own log, and what `migrate` makes anew.
 _APPS_LEFT_OUT = {"admin", "auth", "axes", "contenttypes", "sessions"}
 _MODELS_LEFT_OUT = {
-    *("cache_store.fetch", "cache_store.filehold", "principals.mailtally"),
+    *("cache_store.fetch", "cache_store.filehold", "cache_store.recheck", "principals.mailtally"),
     *("annotations.publicationchange", "annotations.publicationlog"),
 }
 

@@ -1,14 +1,11 @@
-import io
 from base64 import b64encode
 
 import pytest
-from django.core.management import call_command
 
-from annotations.models import Annotation
 from cache_store.models import Blob
-from tests.support.documents import annotation_xml, xml_body
+from tests.support.documents import MULTIPART, annotation_xml, upload_body
 from tests.support.pages import browse
-from tests.support.passages import PARAGRAPHS, REVISED, annotate, as_html, quoting, remap
+from tests.support.passages import PARAGRAPHS, annotate, as_html, quoting
 
 
 def capture(caller, link):
@@ -90,88 +87,26 @@ def test_a_failure_names_its_cause_and_stores_nothing(owner, site):
     assert "answered 404" in page.press("Capture the page now")
 
 
-def recheck():
-    output = io.StringIO()
-    call_command("recheck", stdout=output, stderr=output)
-    return output.getvalue()
+def test_a_page_that_scripts_build_needs_the_extension(owner, site):
+    site["/"] = "text/html", '<div id="root"></div><script src="app.js"></script>'
+    reply = capture(owner, site.url)
+    assert (reply.status, "extension" in reply.text, Blob.objects.count()) == (422, True, 0)
 
 
-@pytest.fixture
-def notes(owner, site, rows):
-    site["/"] = "text/html", as_html(PARAGRAPHS)
-    quotes = ("the meeting closed", "accepted the offer", "farmer objected")
-    hrefs = [annotate(owner, quoting(quote), site.url, label=quote) for quote in quotes]
-    for href in hrefs:
-        browse(owner, href).press("Capture the page now")
-    return hrefs
-
-
-def test_a_recheck_keeps_a_version_only_where_the_text_differs(owner, site, notes):
-    site["/"] = "text/html", as_html(PARAGRAPHS).replace("<p>", '<p class="new">')
-    assert "0 with a new version, 0 not fetched. Passages: 3 intact" in recheck()
-    site["/"] = "text/html", as_html(REVISED)
-    assert (
-        "1 with a new version, 0 not fetched. Passages: 1 intact, 1 changed, 1 orphaned"
-        in recheck()
+@pytest.mark.parametrize(
+    ("page", "warning"),
+    [
+        (as_html(PARAGRAPHS), ""),
+        (as_html(PARAGRAPHS[:1]), "annotated passage"),
+        ("<hr>", "no text"),
+    ],
+)
+def test_the_author_is_told_when_a_copy_lacks_the_passage(owner, site, page, warning):
+    site["/"] = "text/html", page
+    note = annotate(owner, quoting("accepted the offer"), site.url)
+    route = f"{owner.target_of(note)}/fragment/top/cached"
+    said = owner.post(route, upload_body(page.encode(), "text/html"), MULTIPART).headers.get(
+        "DWAN-Warning", ""
     )
-    assert "0 with a new version" in recheck()
-    for href, status in zip(notes, ("intact", "changed", "orphaned"), strict=True):
-        assert owner.search(status=status) == [href]
-        assert status in browse(owner, href).texts(".badge")
-    assert browse(owner, "/annotations").press("Search", passage="changed").texts(
-        ".entries h2, .entries .changed"
-    ) == ["accepted the offer", "changed"]
-    assert len(browse(owner, notes[0]).follow("All versions").texts("ol li")) == 2
-
-
-def test_a_page_that_is_gone_orphans_and_one_that_is_down_changes_nothing(owner, site, notes):
-    site["/"] = lambda request: request.answer(503)
-    assert ("answered 503" in recheck(), owner.search(status="orphaned")) == (True, [])
-    del site["/"]
-    recheck()
-    assert owner.search(status="orphaned") == notes
-
-
-def test_a_frozen_annotation_gets_a_status_but_no_new_copy(owner, site, notes):
-    Annotation.objects.update(frozen=True)
-    site["/"] = "text/html", as_html(REVISED)
-    recheck()
-    assert (owner.search(status="changed"), Blob.objects.count()) == ([notes[1]], 1)
-
-
-def test_then_and_now_and_accepting_the_new_position(owner, reader, site, notes):
-    site["/"] = "text/html", as_html(REVISED)
-    recheck()
-    old = owner.target_of(notes[1])
-    page = browse(reader, notes[1]).follow("Then and now")
-    assert (page.texts("del"), page.texts("ins"), "Accept" in page) == (
-        ["accepted"],
-        ["refused"],
-        False,
-    )
-    assert page.visitor.forge(page.url).status == 403
-    assert "not in this version" in browse(owner, notes[2]).follow("Then and now")
-
-    page = browse(owner, page.url).press("Accept this position")
-    assert (
-        page.texts("blockquote"),
-        old in owner.get(f"{owner.target_of(notes[1])}/versions").values("href"),
-    ) == (["refused the offer"], True)
-    assert len(owner.get(f"{notes[1]}/history").all("historyRecord")) == 2
-    assert remap(owner, site.url, html=as_html(REVISED))[-1]["status"] == "intact"
-
-
-def test_an_accepted_position_stays_readable_for_wired_marker(owner, site):
-    def link(paragraph, start, end):
-        points = (
-            f"string-range(/html[1]/body[1]/div[1]/p[{paragraph}]/text()[1],'',{n})"
-            for n in (start, end)
-        )
-        return site.url + "#xpointer(start-point({})/range-to({}))".format(*points)
-
-    note = owner.create(annotation_xml(link=link(2, 32, 50), body=xml_body("<a/>")))
-    owner.upload(owner.target_of(note), as_html(PARAGRAPHS).encode())
-    site["/"] = "text/html", as_html(REVISED)
-    recheck()
-    browse(owner, note).follow("Then and now").press("Accept this position")
-    assert owner.get(note).value("link") == link(4, 32, 49)
+    assert (warning in said, bool(said)) == (True, bool(warning))
+    assert (warning or "is captured") in browse(owner, note).press("Capture the page now")

@@ -33,6 +33,10 @@ class Page:
         link, *_ = (a for a in self.root.iter("a") if text in a.text_content())
         return self.visitor.open(urljoin(self.url, link.get("href")))
 
+    def download(self, text):
+        link, *_ = (a for a in self.root.iter("a") if text in a.text_content())
+        return self.visitor.client.get(urljoin(self.url, link.get("href"))).getvalue()
+
     def press(self, label, **values):
         """Submit the form of the button with this text or accessible name."""
         buttons = [

@@ -25,6 +25,8 @@ def serving_site(host="127.0.0.1", tls=None):
             else:
                 self.answer(200, page[1], **{"Content-Type": page[0]})
 
+        do_POST = do_GET
+
         def answer(self, status, content=b"", **headers):
             content = content.encode() if isinstance(content, str) else content
             self.send_response(status)

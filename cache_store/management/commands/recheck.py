@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, call_command
 from tqdm import tqdm
 
 from annotations.models import PassageStatus
-from cache_store.capture.rechecking import annotated_links, recheck
+from cache_store.capture.rechecking import NotChecked, annotated_links, recheck
 from dwan_wire.errors import Refusal, quoted
 from dwan_wire.text import clean_text
 
@@ -22,18 +22,20 @@ class Command(BaseCommand):
     def handle(self, *args: Any, links: list[str], site: str, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
         links = links or annotated_links(site.lower())
-        statuses, changed, failed = Counter[str](), 0, 0
+        statuses, changed, failed, unchecked = Counter[str](), 0, 0, 0
         for link in tqdm(links, unit=" pages", delay=1, file=sys.stderr):
             try:
                 outcome = recheck(link)
             except Refusal as refusal:
-                failed += 1
+                unchecked += isinstance(refusal, NotChecked)
+                failed += not isinstance(refusal, NotChecked)
                 self.stderr.write(f"{quoted(link.partition('#')[0], 200)}: {refusal}")
             else:
                 changed += outcome.has_new_version
                 statuses += outcome.statuses
         passages = ", ".join(f"{statuses[status]} {status}" for status in PassageStatus.values)
         self.stdout.write(
-            f"Pages: {len(links)} checked, {changed} with a new version, {failed} not fetched. "
-            f"Passages: {passages}."
+            f"Pages: {len(links) - unchecked} checked, {changed} with a new version, "
+            f"{failed} not fetched. Passages: {passages}."
+            + (f" Pages that could not be checked: {unchecked}." if unchecked else "")
         )

@@ -11,6 +11,7 @@ from django.core.management import BaseCommand, call_command
 from django.db import InterfaceError, OperationalError, connection
 
 from annotations.sparql.index import keep_current
+from cache_store.capture.schedule import Schedule
 from cache_store.catching_up import CatchingUp
 from dwan_site.task_queue import TaskQueue
 from subscriptions.notifying.delivery import deliver_events
@@ -39,6 +40,7 @@ class Command(BaseCommand):
             Mailer().send_due,
             keep_current,
             CatchingUp().describe_waiting,
+            Schedule().recheck_due,
         ]
         if once:
             for job in (tasks.run_due, *others):

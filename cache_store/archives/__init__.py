@@ -1,0 +1,1 @@
+"""Web archives: MHTML, WARC and WACZ in, and WARC and Memento out."""
