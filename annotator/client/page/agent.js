@@ -6,6 +6,7 @@ import { Overlay } from "./overlay.js";
 import { Panel } from "./panel.js";
 import { imageData, snapshot } from "./snapshot.js";
 import { PageText } from "./text.js";
+import { cornerOf, lastBoxOf, selectionIn } from "./trees.js";
 import { AddressTrail } from "./trail.js";
 
 /** @import {ChosenTarget, ToPage, ToSidebar} from "./messages.js" */
@@ -23,6 +24,7 @@ import { AddressTrail } from "./trail.js";
 
 const WATCH_MILLISECONDS = 700;
 const REST_PER_WORK = 10;
+const CHANGES = { subtree: true, childList: true, characterData: true, attributes: true };
 
 export class Agent {
   /** @type {(message: ToSidebar) => void} */
@@ -34,11 +36,16 @@ export class Agent {
   #reported = "";
   /** @type {(ToPage & {type: "marks"}) | undefined} */
   #marks;
+  #observer = new MutationObserver(() => (this.#isStale = true));
+  /** @type {WeakSet<Node>} */
+  #observed = new WeakSet();
+  #undefinedElements = 0;
 
   /** @param {Options} options */
   constructor(options) {
     this.options = options;
     this.page = options.page ?? document;
+    this.selectingIn = this.page;
     this.text = new PageText(this.page);
     this.trail = new AddressTrail(this.page);
     this.overlay = new Overlay(this.page);
@@ -51,11 +58,15 @@ export class Agent {
     this.button.hidden = true;
     this.frame.addEventListener("load", () => this.#greet());
     this.frame.src = options.sidebarUrl;
-    this.#listen();
+    this.#observeAll();
+    // Polled, since an extension cannot hear a page's pushState. It also spaces out the work.
+    const timer = setInterval(() => this.#watch(), WATCH_MILLISECONDS);
+    this.#stopped.signal.addEventListener("abort", () => clearInterval(timer));
   }
 
   stop() {
     this.#stopped.abort();
+    this.#observer.disconnect();
     this.highlights.clear();
     this.overlay.host.remove();
   }
@@ -70,44 +81,41 @@ export class Agent {
     this.#refresh();
   }
 
-  #listen() {
-    const { page } = this;
+  #observeAll() {
+    for (const root of this.text.roots.filter((each) => !this.#observed.has(each))) {
+      this.#observed.add(root);
+      this.#observer.observe(root, CHANGES);
+      // None of these leaves a shadow tree.
+      for (const type of ["load", "change", "slotchange"])
+        root.addEventListener(type, () => (this.#isStale = true), {
+          signal: this.#stopped.signal,
+          capture: true,
+        });
+      if ("defaultView" in root) this.#listen(root);
+    }
+  }
+
+  /** @param {Document} page Ours, or one in a frame. */
+  #listen(page) {
     const options = { signal: this.#stopped.signal, capture: true };
-    page.addEventListener("selectionchange", () => this.#placeButton(), options);
+    page.addEventListener("selectionchange", () => this.#onSelection(page), options);
     page.addEventListener("keydown", (event) => this.#onKey(event), options);
     page.addEventListener("click", (event) => this.#onClick(event), options);
-    page.addEventListener("load", () => (this.#isStale = true), options);
     // Each of these may show or hide words, and leave the document as it is.
-    for (const type of [
-      "change",
-      "transitionend",
-      "animationend",
-      "toggle",
-      "resize",
-      "hashchange",
-    ])
+    for (const type of ["transitionend", "animationend", "toggle", "resize", "hashchange"])
       page.defaultView?.addEventListener(type, () => (this.#isStale = true), options);
     page.addEventListener("scroll", () => this.#follow(), options);
     page.defaultView?.addEventListener("resize", () => this.#follow(), options);
-    const observer = new MutationObserver(() => (this.#isStale = true));
-    observer.observe(page, {
-      subtree: true,
-      childList: true,
-      characterData: true,
-      attributes: true,
-    });
-    // Polled, since an extension cannot hear a page's pushState. It also spaces out the work.
-    const timer = setInterval(() => this.#watch(), WATCH_MILLISECONDS);
-    this.#stopped.signal.addEventListener("abort", () => {
-      observer.disconnect();
-      clearInterval(timer);
-    });
   }
 
   #watch() {
     this.trail.look();
     if (this.page.hidden) return;
     if (!this.overlay.host.isConnected) this.page.documentElement.append(this.overlay.host);
+    // A component gets its shadow tree when it is defined, and no observer hears of that.
+    const waiting = this.page.querySelectorAll(":not(:defined)").length;
+    this.#isStale ||= waiting !== this.#undefinedElements;
+    this.#undefinedElements = waiting;
     const isDue = this.#isStale && performance.now() > this.#restsUntil;
     if (isDue || !this.#reported.startsWith(`${this.#link}\n`)) this.#refresh();
     this.images.follow();
@@ -117,6 +125,7 @@ export class Agent {
     this.#isStale = false;
     const begun = performance.now();
     this.text = new PageText(this.page);
+    this.#observeAll();
     // A large page that never stops changing must not be slowed down by being read.
     this.#restsUntil = begun + REST_PER_WORK * (performance.now() - begun);
     const images = [...new Set(this.images.all().map(linkOf))];
@@ -169,32 +178,38 @@ export class Agent {
   /** @param {MouseEvent} event */
   #onClick(event) {
     if (event.target === this.overlay.host || this.#selection()) return;
-    const ids = [...this.highlights.idsUnder(event), ...this.images.idsUnder(event)];
+    const regions = event.currentTarget === this.page ? this.images.idsUnder(event) : [];
+    const ids = [...this.highlights.idsUnder(event), ...regions];
     if (!ids.length) return;
     this.panel?.setOpen(true);
     this.send({ type: "clicked", ids });
   }
 
+  /** @param {Document} page Each frame has a selection of its own. The latest one counts. */
+  #onSelection(page) {
+    if (selectionIn(page, this.text.roots)) this.selectingIn = page;
+    this.#placeButton();
+  }
+
   #selection() {
-    const selection = this.page.getSelection();
-    return selection?.rangeCount && !selection.getRangeAt(0).collapsed
-      ? selection.getRangeAt(0)
-      : null;
+    return selectionIn(this.selectingIn, this.text.roots);
   }
 
   #placeButton() {
-    const last = [...(this.#selection()?.getClientRects() ?? [])].at(-1);
+    const selected = this.#selection();
+    const last = selected && lastBoxOf(selected);
     this.button.hidden = !last;
     if (!last) return;
-    this.button.style.left = `${Math.max(last.right - 90, 4)}px`;
-    this.button.style.top = `${last.bottom + 8}px`;
+    const { x, y } = cornerOf(this.selectingIn, this.page);
+    this.button.style.left = `${Math.max(x + last.right - 90, 4)}px`;
+    this.button.style.top = `${y + last.bottom + 8}px`;
   }
 
   #takeSelection() {
     const range = this.#selection();
-    const found = range && new PageText(this.page).selectorsFor(range);
+    const found = range && new PageText(this.page, true).selectorsFor(range);
     if (!found) return this.send({ type: "no-selection" });
-    this.page.getSelection()?.removeAllRanges();
+    this.selectingIn.getSelection()?.removeAllRanges();
     const w3c = { source: this.#link, selector: found.selector };
     this.#offer({ w3c, label: `“${found.exact}”` }, found.skipsHiddenWords);
   }
@@ -219,7 +234,8 @@ export class Agent {
    * @param {boolean} skipsHiddenWords Then a stored copy, which holds them, does not hold the quote.
    */
   async #offer(target, skipsHiddenWords = false) {
-    const [page, address] = [this.#link, this.trail.report()];
+    const frames = this.text.roots.slice(1).flatMap((root) => ("URL" in root ? [root.URL] : []));
+    const [page, address] = [this.#link, this.trail.report(frames)];
     const copy = skipsHiddenWords ? undefined : this.options.copy;
     // Begun while the page still has the focus. A note without a copy is better than none.
     const taking = copy ? undefined : snapshot(this.page, address).catch(() => undefined);

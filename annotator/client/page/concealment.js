@@ -1,4 +1,5 @@
 // The ways in which styles hide an element, or just its words, while it is still laid out.
+import { parentOf } from "./trees.js";
 
 export const MENUS = `nav, dialog, [popover], [role=menu], [role=listbox], [role=dialog],
   [class*=menu i], [id*=menu i], [class*=dropdown i]`;
@@ -60,7 +61,7 @@ export class Concealment {
    */
   #staysTransparent(element, style) {
     if (element.matches(PICTURES) || fadesIn(element, style)) return false;
-    const parent = /** @type {Element} */ (element.parentElement);
+    const parent = /** @type {Element} */ (parentOf(element) ?? element);
     const isMenu = element.matches(MENUS);
     // A page behind a modal dialog is untouchable as a whole.
     const isUntouchable =
@@ -196,5 +197,6 @@ function hasOwnWords({ childNodes }) {
  * @returns {Element[]}
  */
 function lineage(element) {
-  return element.parentElement ? [element, ...lineage(element.parentElement)] : [element];
+  const parent = parentOf(element);
+  return parent ? [element, ...lineage(parent)] : [element];
 }

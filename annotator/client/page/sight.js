@@ -1,5 +1,6 @@
 // What of a page its reader can see or unfold. See docs/annotator.md.
 import { Concealment, floats, isCollapsed, MENUS } from "./concealment.js";
+import { togglesAround } from "./sheets.js";
 
 /**
  * "folded" is in a panel that the reader can open, and that only `visibility` hides. What is
@@ -27,11 +28,6 @@ const USUAL_PANELS = `[class*=accordion i], [class*=accordion i] > *, [class*=ac
   .tab-content > *, .collapse, [class*=collapsible i], .collapsible + *, .mw-collapsed tr,
   .carousel-item, .swiper-slide, .slick-slide, .wow, .elementor-invisible`;
 const OPENERS = "[aria-controls], [data-toggle], [data-bs-toggle], [role=tab]";
-const HIDING = "display visibility opacity height max-height grid-template-rows".split(" ");
-const TOGGLED = /:not\(:(checked|target)\)|:(checked|target)\b/g;
-
-/** @type {WeakMap<CSSStyleSheet, string[]>} */
-const toggledBySheet = new WeakMap();
 
 /** One look at a page. It does not follow later changes. */
 export class Sight {
@@ -102,10 +98,7 @@ export class Sight {
    * @param {Element} element
    */
   #isToggled(element) {
-    return [...this.page.styleSheets].some((sheet) => {
-      if (!toggledBySheet.has(sheet)) toggledBySheet.set(sheet, toggledSelectors(sheet));
-      return toggledBySheet.get(sheet)?.some((selector) => element.matches(selector));
-    });
+    return togglesAround(element).some(({ panels }) => element.matches(panels));
   }
 }
 
@@ -159,25 +152,4 @@ function followsOpener({ previousElementSibling: before }) {
   const closed = "[aria-expanded=false]:not([aria-controls])";
   const opener = before?.matches(closed) ? before : before?.querySelector(`:scope > ${closed}`);
   return Boolean(opener && opensAPanel(opener));
-}
-
-/**
- * The selectors of what it shows or hides on `:checked` or `:target`, less that condition.
- * @param {CSSStyleSheet | CSSGroupingRule} group
- * @returns {string[]}
- */
-function toggledSelectors(group) {
-  let rules;
-  try {
-    rules = /** @type {CSSStyleRule[]} */ ([...group.cssRules]);
-  } catch {
-    return []; // It is from another origin.
-  }
-  return rules.flatMap((rule) => {
-    if (!rule.selectorText) return rule.cssRules ? toggledSelectors(rule) : [];
-    const always = rule.selectorText.replace(TOGGLED, ":where(*)");
-    const toggles =
-      always !== rule.selectorText && HIDING.some((name) => rule.style.getPropertyValue(name));
-    return toggles ? [`:is(${always})`] : []; // :is() forgives what `matches` would refuse.
-  });
 }

@@ -1,16 +1,19 @@
 // The text of a live page, by the server's rule (see docs/remapping.md), less its hidden words.
 import { isReadable, Sight } from "./sight.js";
+import { framedPage, parentOf, shownChildren } from "./trees.js";
 
 /** @import {HiddenWords} from "./messages.js" */
 /** @import {Seen} from "./sight.js" */
 
 const WITHOUT_TEXT = new Set(
-  "audio canvas head iframe noscript object script style template textarea title video".split(" "),
+  "audio canvas head noframes noscript object script style template textarea title video".split(
+    " ",
+  ),
 );
 const BLOCKS = new Set(
   `address article aside blockquote br caption dd details dialog div dl dt fieldset figcaption
   figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main nav ol option p pre section
-  summary table td th tr ul`.split(/\s+/),
+  summary table td th tr ul dwan-frame`.split(/\s+/),
 );
 const CONTEXT_LENGTH = 32;
 
@@ -24,65 +27,103 @@ export class PageText {
   /** @type {HiddenWords[]} */
   hidden = [];
 
+  /** @type {(Document | ShadowRoot)[]} All the trees that its text is from. */
+  roots = [];
+  text = "";
+  #gap = "";
+  /** @type {Map<Node, [number, number]> | undefined} */
+  #extents;
+
+  /**
+   * @param {Document} page
+   * @param {boolean} isForSelecting Only then does it give selectors.
+   */
+  constructor(page, isForSelecting = false) {
+    if (isForSelecting) this.#extents = new Map();
+    this.#read(page);
+    this.#pairs = [...this.text.matchAll(/[\u{10000}-\u{10ffff}]/gu)].map((match) => match.index);
+  }
+
   /** @param {Document} page */
-  constructor(page) {
-    this.page = page;
-    let text = "";
-    let gap = "";
-    const sight = new Sight(page);
-    /**
-     * @param {Node} node
-     * @param {Seen} outer
-     */
-    const visit = (node, outer) => {
-      if (node.nodeType === Node.TEXT_NODE) {
-        const data = /** @type {Text} */ (node).data;
-        if (!isReadable(outer)) {
-          if (data.trim()) this.hidden.push({ at: text.length, words: data });
-          return;
-        }
-        for (const { 0: piece, index } of data.matchAll(/\S+(?: \S+){0,200}|\s+/g)) {
-          if (!piece.trim()) {
-            gap ||= " ";
-            continue;
-          }
-          text += text ? gap : "";
-          gap = "";
-          const run = { offset: index, start: text.length, length: piece.length };
-          this.#runs.push({ node: /** @type {Text} */ (node), ...run });
-          text += piece;
-        }
-      } else if (node.nodeType === Node.ELEMENT_NODE && hasText(/** @type {Element} */ (node))) {
-        const element = /** @type {Element} */ (node);
-        const seen = sight.of(element, outer);
-        // As in the copy, where an absent element stays, but nothing that is in it.
-        const isBlock = BLOCKS.has(element.localName) && outer !== "absent";
-        if (isBlock) gap = "\n";
-        for (let child = node.firstChild; child; child = child.nextSibling) visit(child, seen);
-        if (isBlock) gap = "\n";
-      }
-    };
-    if (page.body) visit(page.body, "shown");
-    this.text = text;
-    this.#pairs = [...text.matchAll(/[\u{10000}-\u{10ffff}]/gu)].map((match) => match.index);
+  #read(page) {
+    this.roots.push(page);
+    if (page.body) this.#visit(page.body, "shown", new Sight(page));
   }
 
   /**
+   * @param {Node} node
+   * @param {Seen} outer
+   * @param {Sight} sight
+   */
+  #visit(node, outer, sight) {
+    const [start, element] = [this.text.length, /** @type {Element} */ (node)];
+    if (node.nodeType === Node.TEXT_NODE) {
+      this.#add(/** @type {Text} */ (node), outer);
+    } else if (node.nodeType === Node.ELEMENT_NODE && hasText(element)) {
+      const seen = sight.of(element, outer);
+      const framed = isReadable(seen) ? framedPage(element) : null;
+      // As in the copy, where an absent element stays, but nothing that is in it.
+      const isBlock = framed || (BLOCKS.has(element.localName) && outer !== "absent");
+      if (element.shadowRoot) this.roots.push(element.shadowRoot);
+      if (isBlock) this.#gap = "\n";
+      if (framed) this.#read(framed);
+      if (element.localName !== "iframe")
+        for (const child of shownChildren(element)) this.#visit(child, seen, sight);
+      if (isBlock) this.#gap = "\n";
+    }
+    this.#extents?.set(node, [start, this.text.length]);
+  }
+
+  /**
+   * @param {Text} node
+   * @param {Seen} seen
+   */
+  #add(node, seen) {
+    if (!isReadable(seen)) {
+      if (node.data.trim()) this.hidden.push({ at: this.text.length, words: node.data });
+      return;
+    }
+    for (const { 0: piece, index: offset } of node.data.matchAll(/\S+(?: \S+){0,200}|\s+/g)) {
+      if (!piece.trim()) {
+        this.#gap ||= " ";
+        continue;
+      }
+      this.text += this.text ? this.#gap : "";
+      this.#gap = "";
+      this.#runs.push({ node, offset, start: this.text.length, length: piece.length });
+      this.text += piece;
+    }
+  }
+
+  /**
+   * A range lies in one tree, so a passage may need several.
    * @param {number} start In code points, as everywhere outside this class.
    * @param {number} end
    */
-  rangeOf(start, end) {
-    const range = this.page.createRange();
-    try {
-      range.setStart(...this.#pointAt(this.#toUnits(start), 0));
-      range.setEnd(...this.#pointAt(this.#toUnits(end) - 1, 1));
-    } catch {
-      return null; // The page has changed since. New marks are on their way.
+  rangesOf(start, end) {
+    const [first, last] = [this.#toUnits(start), this.#toUnits(end)];
+    const from = countWhile(this.#runs, (run) => run.start + run.length <= first);
+    const to = countWhile(this.#runs, (run) => run.start < last);
+    /** @type {Range[]} */
+    const ranges = [];
+    for (const run of this.#runs.slice(from, to)) {
+      const { node, offset, length } = run;
+      // The page has changed since. New marks are on their way.
+      if (!node.isConnected || !node.ownerDocument.defaultView || offset + length > node.length)
+        return [];
+      const begin = offset + Math.max(first - run.start, 0);
+      let range = ranges.at(-1);
+      const isSameTree = range?.endContainer.getRootNode() === node.getRootNode();
+      if (!range || !isSameTree || range.comparePoint(node, begin) < 0) {
+        ranges.push((range = node.ownerDocument.createRange()));
+        range.setStart(node, begin);
+      }
+      range.setEnd(node, offset + Math.min(last - run.start, length));
     }
-    return range;
+    return ranges;
   }
 
-  /** @param {Range} range */
+  /** @param {AbstractRange} range */
   selectorsFor(range) {
     let start = this.#unitsAt(range.startContainer, range.startOffset);
     const selected = this.text.slice(start, this.#unitsAt(range.endContainer, range.endOffset));
@@ -116,28 +157,18 @@ export class PageText {
   }
 
   /**
-   * @param {number} units
-   * @param {number} past 1 for the point after that unit.
-   * @returns {[Text, number]}
-   */
-  #pointAt(units, past) {
-    const run = this.#runs[countWhile(this.#runs, ({ start }) => start <= units) - 1];
-    return [run.node, run.offset + Math.min(units - run.start + past, run.length)];
-  }
-
-  /**
    * @param {Node} container
    * @param {number} offset
+   * @returns {number}
    */
   #unitsAt(container, offset) {
-    const point = this.page.createRange();
-    point.setStart(container, offset);
-    const begun = countWhile(this.#runs, (run) => point.comparePoint(run.node, run.offset) < 0);
-    const run = this.#runs[begun - 1];
-    if (!run) return 0;
-    return (
-      run.start + (run.node === container ? Math.min(offset - run.offset, run.length) : run.length)
-    );
+    const run = this.#runs.findLast((run) => run.node === container && run.offset <= offset);
+    if (run) return run.start + Math.min(offset - run.offset, run.length);
+    const children = [...container.childNodes].map((child) => this.#extents?.get(child));
+    const inside = children.slice(offset).find(Boolean)?.[0] ?? children.findLast(Boolean)?.[1];
+    if (inside !== undefined) return inside;
+    const parent = parentOf(container);
+    return this.#extents?.get(container)?.[0] ?? (parent ? this.#unitsAt(parent, 0) : 0);
   }
 }
 

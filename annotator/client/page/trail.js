@@ -16,8 +16,11 @@ export class AddressTrail {
       this.seen.add(this.page.URL);
   }
 
-  /** The present one first, with spaces between. */
-  report() {
-    return [...new Set([this.page.URL, ...this.seen])].join(" ");
+  /**
+   * The present one first, with spaces between.
+   * @param {string[]} frames The addresses of its frames, which may show their secrets too.
+   */
+  report(frames) {
+    return [...new Set([this.page.URL, ...this.seen, ...frames])].join(" ");
   }
 }

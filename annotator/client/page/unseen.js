@@ -10,34 +10,67 @@ const STYLES = "style, link[rel~=stylesheet]";
 const SWITCHES = "input[type=radio], input[type=checkbox]";
 
 /**
+ * Shadow trees, which cloning leaves out, are added as the templates that declare them.
  * @param {Element} root A clone of the page's root.
  * @param {Document} page
  * @param {string} leftOut Selects what goes whether it is seen or not.
- * @returns {Map<Element, Element>} The elements that remain whole, each with its original.
+ * @returns {Map<Element, Element>} The elements that remain whole, each with its original. That of
+ *   such a template is its host.
  */
 export function removeUnseen(root, page, leftOut) {
   const [sight, remaining] = [new Sight(page), new Map([[root, page.documentElement]])];
+  /** @type {Map<Element | null, Seen>} */
+  const slots = new Map();
   /**
    * @param {Element} copy
    * @param {Element} original
    * @param {Seen} seen
    */
   const visit = (copy, original, seen) => {
-    if (copy.matches(leftOut)) return copy.remove();
+    const isUnseenFrame = copy.matches("iframe, frame") && !isReadable(seen);
+    if (copy.matches(leftOut) || isUnseenFrame) return copy.remove();
+    if (copy.localName === "slot") slots.set(original, seen);
     if (isReadable(seen) || copy.matches(`${STYLES}, ${SWITCHES}`)) {
       remaining.set(copy, /** @type {HTMLElement} */ (original));
     } else if (seen === "invisible") {
       for (const name of CONTENT) copy.removeAttribute(name);
-      for (const node of [...copy.childNodes]) if (node.nodeType === Node.TEXT_NODE) node.remove();
     } else {
       const styles = original.querySelectorAll(STYLES);
       copy.querySelectorAll(STYLES).forEach((style, at) => visit(style, styles[at], seen));
       return empty(copy);
     }
-    const originals = [...original.children];
-    [...copy.children].forEach((child, at) =>
-      visit(child, originals[at], sight.of(originals[at], seen)),
-    );
+    const template = original.shadowRoot && declared(original.shadowRoot, seen);
+    visitChildren(copy, original, seen);
+    if (template) copy.prepend(template);
+  };
+  /**
+   * @param {Node} copy
+   * @param {Element | ShadowRoot} original
+   * @param {Seen} seen
+   */
+  const visitChildren = (copy, original, seen) => {
+    const originals = /** @type {Element[]} */ ([...original.childNodes]);
+    const isHost = "shadowRoot" in original && original.shadowRoot;
+    [...copy.childNodes].forEach((child, at) => {
+      const outer = isHost ? (slots.get(originals[at].assignedSlot) ?? "absent") : seen;
+      const isCss = child.parentElement?.localName === "style";
+      if (child.nodeType === Node.ELEMENT_NODE)
+        visit(/** @type {Element} */ (child), originals[at], sight.of(originals[at], outer));
+      else if (!isReadable(outer) && !isCss) child.remove();
+    });
+  };
+  /**
+   * @param {ShadowRoot} shadow
+   * @param {Seen} seen
+   */
+  const declared = (shadow, seen) => {
+    const template = root.ownerDocument.createElement("template");
+    template.setAttribute("shadowrootmode", "open");
+    for (const child of shadow.childNodes)
+      template.content.append(root.ownerDocument.importNode(child, true));
+    visitChildren(template.content, shadow, seen);
+    remaining.set(template, /** @type {HTMLElement} */ (shadow.host));
+    return template;
   };
   visit(root, page.documentElement, "shown");
   return remaining;

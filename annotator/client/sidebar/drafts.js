@@ -130,8 +130,12 @@ export class Drafts {
     await store.remove(filesKey);
   }
 
-  /** @param {Draft} draft */
+  /**
+   * @param {Draft} draft
+   * @returns {Promise<string>} What its author should know about its copies.
+   */
   async send(draft) {
+    let warning = "";
     const { key, headline, text, relation, colour } = draft;
     const tags = draft.tags
       .split(",")
@@ -145,9 +149,10 @@ export class Drafts {
     } else if (draft.kind === "reply") {
       await this.server.call("POST", "annotator/notes", { key, text, replyTo: draft.noteId });
     } else {
-      await this.#sendNew(draft, note);
+      warning = await this.#sendNew(draft, note);
     }
     await this.discard(draft);
+    return warning;
   }
 
   /**
@@ -175,7 +180,7 @@ export class Drafts {
         throw refusal;
       });
     await remember({ isSaved: true });
-    if (keepsCopy) await this.#uploadCopies(draft, saved);
+    return keepsCopy ? this.#uploadCopies(draft, saved) : "";
   }
 
   /**
@@ -183,16 +188,22 @@ export class Drafts {
    * @param {{id: string, targets: {id: string}[]}} saved
    */
   async #uploadCopies(draft, saved) {
-    for (const [index, { filesKey }] of draft.targets.entries()) {
+    let warning = "";
+    for (const [index, { filesKey, copyId, time }] of draft.targets.entries()) {
       const files = (await store.get(filesKey)) ?? {};
+      if (!copyId && !time && files.html === undefined)
+        warning = "No copy could be made of the page.";
       for (const kind of ["image", "html"].filter((name) => files[name])) {
         const file =
           kind === "html" ? new Blob([files.html], { type: "text/html" }) : blobOf(files.image);
-        await this.server.uploadCopy(saved.id, saved.targets[index].id, file);
+        const said = await this.server.uploadCopy(saved.id, saved.targets[index].id, file);
+        // The page around an image needs no text.
+        if (kind === "image" || !draft.targets[index].w3c.scope) warning ||= said;
         // Struck off one by one, so that a second try sends only the rest.
         await store.set(filesKey, Object.assign(files, { [kind]: null }));
       }
     }
+    return warning;
   }
 
   /** @param {(drafts: Draft[]) => Draft[]} change */

@@ -12,6 +12,7 @@ import { suggestTags } from "./tags.js";
  * @property {Addresses} addresses
  * @property {(path: string) => Promise<any>} ask Reads from the API.
  * @property {() => Promise<void>} changed Fetches the notes again, and updates the editors.
+ * @property {(warning: string) => void} warn Stays on show after the editor has gone.
  * @property {(id: string) => Note | undefined} noteById
  */
 
@@ -178,14 +179,15 @@ export class Editor {
   }
 
   async #save() {
-    const { drafts, changed, noteById } = this.surroundings;
+    const { drafts, changed, noteById, warn } = this.surroundings;
     if (this.form.inert) return;
     const focused = /** @type {HTMLElement | null} */ (this.form.querySelector(":focus"));
     // What was typed from now on would go with the draft.
     this.form.inert = true;
     let refusal;
     try {
-      await drafts.send(this.draft);
+      const warning = await drafts.send(this.draft);
+      if (warning) warn(warning);
     } catch (error) {
       refusal = /** @type {Refusal} */ (error);
     }

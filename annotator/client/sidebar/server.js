@@ -116,6 +116,17 @@ export class Server {
    * @param {Record<string, string>} [headers]
    */
   async call(method, route, body, headers = {}) {
+    const response = await this.#send(method, route, body, headers);
+    return response.headers.get("Content-Type")?.includes("json") ? response.json() : null;
+  }
+
+  /**
+   * @param {string} method
+   * @param {string} route
+   * @param {object} [body]
+   * @param {Record<string, string>} [headers]
+   */
+  async #send(method, route, body, headers = {}) {
     if (!this.usesCookie) {
       const token = await store.get(this.tokenKey);
       if (!token) throw new Refusal(401, "You are not connected.");
@@ -135,7 +146,7 @@ export class Server {
       throw new Refusal(0, "The server cannot be reached.");
     }
     const type = response.headers.get("Content-Type") ?? "";
-    if (response.ok) return type.includes("json") ? response.json() : null;
+    if (response.ok) return response;
     const reason = type.startsWith("text/plain")
       ? (await response.text()).trim()
       : `The server answered ${response.status}.`;
@@ -146,6 +157,7 @@ export class Server {
    * @param {string} noteId
    * @param {string} targetId
    * @param {Blob} file
+   * @returns {Promise<string>} What the copy lacks, if anything.
    */
   async uploadCopy(noteId, targetId, file) {
     const mediaType = file.type.replace(/[^\w/+.-].*/, "");
@@ -156,6 +168,7 @@ export class Server {
     );
     form.set("file", file);
     const query = new URLSearchParams({ complete: "true", annotation: noteId });
-    await this.call("POST", `targets/${targetId}/fragment/top/cached?${query}`, form);
+    const route = `targets/${targetId}/fragment/top/cached?${query}`;
+    return (await this.#send("POST", route, form)).headers.get("DWAN-Warning") ?? "";
   }
 }

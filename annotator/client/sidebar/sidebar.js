@@ -1,6 +1,7 @@
 // Keeps the page's marks, the list and the editors in step with the server.
 import { Addresses } from "./addresses.js";
 import { Cards, DEFAULT_COLOUR, isOnShow, placeId } from "./cards.js";
+import { carried } from "./carrying.js";
 import { byId, shortened } from "./dom.js";
 import { Drafts } from "./drafts.js";
 import { Editor } from "./editor.js";
@@ -21,6 +22,8 @@ export class Sidebar {
   /** @type {Map<string, Placement>} */
   #placements = new Map();
   #placedFor = "";
+  /** @type {{about: string, text: string, results: Placement[]} | undefined} The last remap. */
+  #answered;
   /** The id in the reader's address, until its note has been shown. */
   #linked = "";
   /** @type {Map<string, Editor>} */
@@ -78,7 +81,7 @@ export class Sidebar {
   async #fetch() {
     if (!this.#page) return;
     const page = this.#page;
-    const { link, images, text, revision, copy } = page;
+    const { link, images, revision, copy } = page;
     try {
       const drafted = this.addresses.unknownIn(await this.drafts.all());
       const answer = await this.server.call("POST", "annotator/page", {
@@ -95,25 +98,8 @@ export class Sidebar {
         this.addresses.learn(drafted, answer.drafted);
         await this.#showEditors();
       }
-      const wanted = `${revision} ${this.#listing.state}`;
-      if (wanted === this.#placedFor) return;
-      const { results } =
-        this.#listing.notes.length && (text || !copy)
-          ? await this.server.call("POST", copy ? "annotator/places" : "remap", {
-              link,
-              text,
-              copy,
-              versions: true,
-            })
-          : { results: [] };
-      this.#placements = new Map(
-        results.map((/** @type {Placement} */ place) => [
-          placeId(place.annotation, place.target),
-          place,
-        ]),
-      );
-      this.#lookAmongHiddenWords(page);
-      this.#placedFor = wanted;
+      if (this.#placedFor === `${revision} ${this.#listing.state}`) return;
+      this.#place(page, this.#carriedTo(page) ?? (await this.#remap(page)));
     } catch (error) {
       const refusal = /** @type {Refusal} */ (error);
       this.#showConnection(refusal);
@@ -124,6 +110,51 @@ export class Sidebar {
     this.#sendMarks(revision);
     this.#showLinkedNote();
     await this.#showEditors();
+  }
+
+  /** @param {PageState} page */
+  async #remap(page) {
+    const { link, text, copy } = page;
+    const route = copy ? "annotator/places" : "remap";
+    const { results } =
+      this.#listing.notes.length && (text || !copy)
+        ? await this.server.call("POST", route, { link, text, copy, versions: true })
+        : { results: [] };
+    this.#answered = { about: this.#about(page), text, results };
+    return results;
+  }
+
+  /** @param {PageState} page */
+  #carriedTo(page) {
+    const last = this.#answered;
+    return last?.about === this.#about(page) ? carried(last.results, last.text, page.text) : null;
+  }
+
+  /** @param {PageState} page All that an answer depends on, but for the text. */
+  #about({ link, images, copy }) {
+    return [this.#listing.state, copy, link, ...images].join("\n");
+  }
+
+  /**
+   * @param {PageState} page
+   * @param {Placement[]} results
+   */
+  #place(page, results) {
+    this.#placements = new Map(
+      results.map((place) => [placeId(place.annotation, place.target), place]),
+    );
+    this.#lookAmongHiddenWords(page);
+    this.#placedFor = `${page.revision} ${this.#listing.state}`;
+  }
+
+  /** @param {PageState} page */
+  #follow(page) {
+    this.#page = page;
+    const results = this.#waiting ? null : this.#carriedTo(page);
+    if (!results) return void this.sync();
+    this.#place(page, results);
+    this.#showNotes();
+    this.#sendMarks(page.revision);
   }
 
   /** @param {PageState} page */
@@ -206,6 +237,7 @@ export class Sidebar {
       addresses: this.addresses,
       ask: (path) => this.server.call("GET", path),
       changed: () => this.#changed(),
+      warn: (warning) => say(`The note is saved. ${warning}`),
       noteById: (id) =>
         this.#listing.notes
           .flatMap((note) => [note, ...(note.replies ?? [])])
@@ -261,9 +293,8 @@ export class Sidebar {
     // Only our own reader may name a stored copy or a note, or suggest who reads one.
     const isOurSite = this.server.usesCookie;
     if (message.type === "page" && this.isOwnLink(message.page.link)) {
-      this.#page = { ...message.page, copy: isOurSite ? message.page.copy : undefined };
       if (isOurSite) for (const tool of message.page.lacks ?? []) byId(tool).hidden = true;
-      this.sync();
+      this.#follow({ ...message.page, copy: isOurSite ? message.page.copy : undefined });
     } else if (message.type === "target" && this.isOwnLink(message.target.page)) {
       say("");
       const { copyId, time, audience, notice, ...chosen } = message.target;

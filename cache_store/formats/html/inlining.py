@@ -171,5 +171,6 @@ def _become_style(tree: LexborHTMLParser, node: LexborNode, css: str) -> None:
     style = tree.create_node("style")
     if media := node.attributes.get("media"):
         style.attrs["media"] = media
-    style.insert_child(css.replace("</", "<\\/"))
+    # Without scripts no component is ever defined, and pages hide those that are not.
+    style.insert_child(re.sub(r":defined\b", ":is(*)", css).replace("</", "<\\/"))
     node.replace_with(style)
