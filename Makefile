@@ -43,6 +43,7 @@ bench: $(VENV)/dev-installed
 
 bench-remap: $(VENV)/dev-installed
 	$(BIN)/python -m bench.remapping $(ARGS)
+	$(BIN)/python -m bench.near_copies
 
 requirements: $(VENV)/dev-installed
 	$(BIN)/uv pip compile --quiet --universal --no-header --python-version 3.11 pyproject.toml -o requirements.txt

@@ -4,15 +4,11 @@ import argparse
 import os
 import random
 import re
-import socket
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from base64 import b64encode
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
@@ -22,7 +18,8 @@ import requests
 from django.core.management import call_command
 from django.db import connection
 
-ROOT = Path(__file__).resolve().parent.parent
+from bench.server import ROOT, running_server
+
 PASSWORD = "only for the benchmark"
 NEW_LINK = "https://new.example/"
 NEW_ANNOTATION = (
@@ -74,7 +71,7 @@ def main() -> None:
         for size in sorted(options.sizes):
             corpus.grow_to(size)
             print(f"\n{size:,} annotations on {connection.vendor}\n", flush=True)
-            with _server() as (url, process):
+            with running_server() as (url, process):
                 searched[size] = searching.time_searches(url, _signed_in(url, "user1"), size)
                 if options.only_searches:
                     continue
@@ -212,26 +209,6 @@ def _stream_everything(url: str, server: subprocess.Popen[bytes]) -> None:
         f"Full list: {length / 2**20:.0f} MB. Largest worker: {peak / 1024:.0f} MB.",
         flush=True,
     )
-
-
-@contextmanager
-def _server() -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        port = listener.getsockname()[1]
-    url, command = (
-        f"http://127.0.0.1:{port}",
-        [sys.executable, str(ROOT / "manage.py"), "serve", f"--port={port}", "--workers=2"],
-    )
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        try:
-            while process.poll() is None:
-                with suppress(requests.ConnectionError):
-                    requests.get(f"{url}/healthz")
-                    break
-                time.sleep(0.2)
-            yield url, process
-        finally:
-            process.terminate()
 
 
 if __name__ == "__main__":
