@@ -22,6 +22,7 @@ from cache_store.resources import Resource
 Span = tuple[int, int]
 
 _WORD = re.compile(r"[\u3040-\u9fff]|[^\W\u3040-\u9fff]+")
+_MOST_WORDS = 0.7
 _MOST_STEPS = 25
 _FEWEST_COMMITS = 10
 _SIZES = range(4_000, 150_000)
@@ -70,12 +71,16 @@ class Step:
             removed = {at: text for at, text in enumerate(self._was) if at not in self._kept}
             if process.extract(ranked[0][0], removed, scorer=fuzz.ratio, limit=1)[0][2] == number:
                 return int(ranked[0][2])
-        if best > _CLEARLY_GONE or any(_shares_a_phrase(line, t) for t in self._added.values()):
+        if best > _CLEARLY_GONE or any(_lives_on(line, t) for t in self._added.values()):
             raise Unclear
         return None
 
 
-def _shares_a_phrase(line: str, other: str) -> bool:
+def _lives_on(line: str, other: str) -> bool:
+    """In a phrase, or in most of its words, as when links were added."""
+    words = set(_WORD.findall(line))
+    if len(words & set(_WORD.findall(other))) > _MOST_WORDS * len(words):
+        return True
     return any(line[at : at + 24] in other for at in range(0, max(len(line) - 24, 1), 8))
 
 

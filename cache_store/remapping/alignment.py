@@ -11,7 +11,7 @@ from rapidfuzz.distance import Postfix, Prefix
 from cache_store.remapping.layout import bare, occurrences
 from cache_store.remapping.matching import ENOUGH, MARGIN, OF_A_REPEATED_TEXT, Matching
 from cache_store.remapping.page_text import Span, squeeze
-from cache_store.remapping.words import Words
+from cache_store.remapping.words import Words, has
 
 # Shares of a passage's weight.
 _SAME_PASSAGE = 0.35
@@ -21,10 +21,11 @@ _FIRM = 0.85
 _LONGEST_INSERTION = 1000
 _LONGEST_STRAY = 120
 _SAME_SENTENCE = 30
-_INSIDE_AN_END = 8
+_INSIDE_AN_END = 12
 
 # In the units of `Weights`.
 _TELLING_ALONE = 4.5
+_A_SMALL_WORD = 0.25
 
 Pairs = dict[int, int]
 
@@ -147,21 +148,36 @@ class Alignment:
             return range(whole, whole + len(passage))
         lost_first, lost_last = paired[0] - passage.start, passage[-1] - paired[-1]
         before, after = self._neighbours(passage, pairs, reach=1)
-        # A first or last word that was too slight to be paired may be there all the same.
-        earliest = max(start - lost_first - _INSIDE_AN_END, 0 if before is None else before + 1)
-        latest = min(stop + lost_last + _INSIDE_AN_END, len(code) if after is None else after)
-        first = code.rfind(self.old.code[passage[0]], earliest, start) if lost_first else -1
-        last = code.find(self.old.code[passage[-1]], stop, latest) if lost_last else -1
+        first = (
+            self._end_word(passage[0], range(start - 1, -1 if before is None else before, -1))
+            if lost_first
+            else None
+        )
+        last = (
+            self._end_word(passage[-1], range(stop, len(code) if after is None else after))
+            if lost_last
+            else None
+        )
         # Otherwise, the few words that replaced an end belong to it.
-        if first >= 0 and not self._settled.is_paired(first):
+        if first is not None:
             start = first
         elif before is not None and start - before - 1 <= 3 * lost_first:
             start = before + 1
-        if last >= 0 and not self._settled.is_paired(last):
+        if last is not None:
             stop = last + 1
         elif after is not None and after - stop <= 3 * lost_last:
             stop = after
         return range(start, stop)
+
+    def _end_word(self, word: int, outwards: range) -> int | None:
+        """A first or last word that was too slight to be paired may be there all the same."""
+        reach = _INSIDE_AN_END if self._weight([word]) < _A_SMALL_WORD else _SAME_SENTENCE
+        for place in outwards[:reach]:
+            if has(self.new.line_starts, place + (outwards.step < 0)):
+                break
+            if self.new.code[place] == self.old.code[word] and not self._settled.is_paired(place):
+                return place
+        return None
 
     def _replacement(self, passage: range, pairs: Pairs) -> range | None:
         """What stands in its place, inside a sentence that is otherwise there."""

@@ -16,7 +16,7 @@ from cache_store.remapping.runs import sure_places
 from cache_store.remapping.settled import Settled
 from cache_store.remapping.units import Units
 from cache_store.remapping.voting import Ballot
-from cache_store.remapping.words import Words
+from cache_store.remapping.words import Words, has
 
 ENOUGH = 0.6
 MARGIN = 0.05
@@ -29,6 +29,7 @@ _OF_A_UNIQUE_LINE = 0.7
 _OF_A_ROWS_NAME = 0.8
 _WITHOUT_TELLING_WORDS = 0.7
 _RIVAL = 0.5
+_OTHER_BREAKS = 0.2
 _BUCKET = 32
 _DECIDED_AT_ONCE = 800
 _REACH_OF_A_TWIN = 8
@@ -180,15 +181,16 @@ class Matching:
 
     def _best(self, number: int) -> tuple[float, Candidate | None]:
         """It must be good enough, and either beside a neighbour or ahead of the runner-up."""
-        scored = []
+        scored, unit = [], self.units.all[number]
         for each in self._free_candidates(number):
             if each.likeness * (each.certainty + 1) >= ENOUGH:
                 support = self.settled.support(range(number, number + 1), each.new)
                 if each.likeness * (each.certainty + support) >= ENOUGH:
                     score = each.likeness * (each.certainty + _PLACE_OVER_WORDS * support)
+                    score -= _OTHER_BREAKS * self._breaks_that_differ(unit, each.new)
                     scored.append((score, support, each))
         # A row that stands elsewhere word for word has moved, and another has taken its place.
-        if any(each.likeness == 1 for _, _, each in scored):
+        if self.old.is_line(unit) and any(each.likeness == 1 for _, _, each in scored):
             scored = [row for row in scored if not row[2].is_lookalike]
         if not scored:
             return 0, None
@@ -196,6 +198,11 @@ class Matching:
         others = (its for its, _, each in scored if not _overlap(each.new, best.new))
         is_clear = support >= _BESIDE_A_NEIGHBOUR or score - max(others, default=0) >= MARGIN
         return score, best if is_clear else None
+
+    def _breaks_that_differ(self, unit: range, place: range) -> int:
+        """They decide between twins that are both beside a neighbour."""
+        edges = (unit.start, place.start), (unit.stop, place.stop)
+        return sum(has(self.old.line_starts, i) != has(self.new.line_starts, j) for i, j in edges)
 
     def _free_candidates(self, number: int) -> list[Candidate]:
         """Where part of a place has been taken, what is left of it is weighed anew."""

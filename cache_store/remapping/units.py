@@ -61,8 +61,8 @@ class Units:
         is_row = self.is_row(number)
         if not (own := set(code) - set(alike[0][0] if alike else "")) or not (is_row or alike[1:]):
             return 1
-        # In a table, a value says the less the more rows have it.
-        worth = {word: weights[word] / (self.words.counts[word] if is_row else 1) for word in own}
+        # A value says the less the more rows have it.
+        worth = {word: weights[word] / self.words.counts[word] for word in own}
         lost = sum(worth[word] for word in own if word not in now)
         # Another row would have words of its own in their place.
         replaced = min(lost, 2 * sum(weights[word] for word in set(now) - set(code)))
