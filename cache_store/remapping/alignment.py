@@ -4,6 +4,7 @@ It goes where its sentences went. If they are gone, its own words may still stan
 other part of the old text accounts for.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable
 
 from rapidfuzz.distance import Postfix, Prefix
@@ -44,7 +45,7 @@ class Alignment:
         paired = [word for word in passage if word in pairs]
         share = self._weight(paired) / self._weight(passage)
         firm = self._firm_places(passage)
-        found = self._stray(passage, firm) if share < _NEARLY_WHOLE else None
+        found = self._stray(passage, firm, share) if share < _NEARLY_WHOLE else None
         if found is None and share >= (_SAME_PASSAGE if firm else _NEARLY_WHOLE):
             found = self._with_its_ends(passage, paired, pairs)
         if found is None and firm:
@@ -86,12 +87,12 @@ class Alignment:
                 places += [match.new] if match.likeness * (1 + support) >= _FIRM else []
         return places
 
-    def _stray(self, passage: range, firm: list[range]) -> range | None:
+    def _stray(self, passage: range, firm: list[range], share: float) -> range | None:
         """The passage is scored as a unit of its own would be."""
         code = self.old[passage]
         verbatim = {range(at, at + len(code)): 1.0 for at in occurrences(self.new.code, code)}
         scores = {
-            place: likeness * self._reasons(passage, place, firm)
+            place: likeness * self._reasons(passage, place, firm, share)
             for place, likeness in (verbatim or self._reworded(passage)).items()
             if not self._is_accounted_for(place)
         }
@@ -99,12 +100,14 @@ class Alignment:
         best, second, *_ = [*filter(self._is_unclaimed, reversed(good)), None, None]
         return None if best and second and scores[best] - scores[second] < MARGIN else best
 
-    def _reasons(self, passage: range, place: range, firm: list[range]) -> float:
+    def _reasons(self, passage: range, place: range, firm: list[range], share: float) -> float:
         """To believe that these words are not there by chance."""
-        if firm and not any(self._is_in_the_same_line(place, own) for own in firm):
-            return 0
         numbers = self._units.around(passage)
         shared = self._with_shared_context(passage, place, numbers)
+        is_at_home = any(self._is_in_the_same_sentence(place, own) for own in firm)
+        # Its sentence stands elsewhere, so this is only the old wording, unless it left alone.
+        if firm and not is_at_home and (share >= _SAME_PASSAGE or len(shared) > len(passage) + 1):
+            return 0
         code, weight = self.old[shared], self._weight(shared)
         is_in_a_row = not firm and any(map(self._units.is_row, numbers))
         if is_in_a_row or len(occurrences(self.old.code, code, 2)) > 1:
@@ -112,7 +115,11 @@ class Alignment:
             say_of_neighbours = weight / 1.6  # Any paragraph in its place could have "of the".
         else:
             say_of_neighbours = max(weight / 1.6, (len(shared) - 1) / 2)
-        support = 0.5 if firm else self._settled.support(numbers, place) * min(say_of_neighbours, 1)
+        support = (
+            0.5 * is_at_home
+            if firm
+            else self._settled.support(numbers, place) * min(say_of_neighbours, 1)
+        )
         return min(weight / _TELLING_ALONE, 1) + support
 
     def _with_shared_context(self, passage: range, place: range, numbers: range) -> range:
@@ -136,11 +143,11 @@ class Alignment:
                 places[found.new] = found.likeness**3
         return places
 
-    def _is_in_the_same_line(self, one: range, other: range) -> bool:
-        between = range(min(one.stop, other.stop) - 1, max(one.start, other.start) + 1)
-        return len(between) <= _SAME_SENTENCE and not (
-            between and "\n" in self.new.text_of(between)
-        )
+    def _is_in_the_same_sentence(self, one: range, other: range) -> bool:
+        first, last = min(one[-1], other[-1]), max(one.start, other.start)
+        starts = self.new.sentence_starts
+        is_undivided = bisect_right(starts, first) >= bisect_right(starts, last)
+        return is_undivided and last - first <= _SAME_SENTENCE
 
     def _with_its_ends(self, passage: range, paired: list[int], pairs: Pairs) -> range:
         start, stop, code = pairs[paired[0]], pairs[paired[-1]] + 1, self.new.code

@@ -10,6 +10,7 @@ from unicodedata import normalize
 # Soft hyphens, zero widths and direction marks, then Hebrew and Arabic vowels and the kashida.
 INVISIBLE = (
     "\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff"
+    "\U000e0100-\U000e01ef"
     "\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a\u0640\u064b-\u0652\u0670"
 )
 LETTER = r"[^\W\d_]"
@@ -21,6 +22,7 @@ _AT_LINE_END = re.compile(rf"{HYPHEN}(?<={LETTER}.)\s+(?={LETTER})")
 _LAYOUT = re.compile(
     rf"((?:[\s{INVISIBLE}]|\u0301(?<=[\u0400-\u04ff].)|{HYPHEN}(?<={LETTER}.)(?=\s*{LETTER}))+)"
 )
+_BETWEEN_WORDS = re.compile(r"(?<=[^\W\u0e00-\ufaff])\s+(?=[^\W\u0e00-\ufaff])")
 _LIGATURES = {code: normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 _MAYBE_A_HYPHEN = "\xad"
 
@@ -91,6 +93,14 @@ def reads_the_same(one: str, other: str) -> bool:
         else:
             return False
     return True
+
+
+def parts_words_alike(one: str, other: str) -> bool:
+    """Tools disagree about white space, so this is only for texts that we have read ourselves."""
+    first, second = (
+        _BETWEEN_WORDS.findall(normalize("NFC", visible(text))) for text in (one, other)
+    )
+    return len(first) == len(second)
 
 
 def _letters(text: str) -> str:

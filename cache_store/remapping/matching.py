@@ -31,8 +31,9 @@ _WITHOUT_TELLING_WORDS = 0.7
 _RIVAL = 0.5
 _OTHER_BREAKS = 0.2
 _BUCKET = 32
-_DECIDED_AT_ONCE = 800
-_REACH_OF_A_TWIN = 8
+_DECIDED_AT_ONCE = 1000
+_REACHES = (1, 4, 12)
+_MANY_TWINS = 8
 
 
 class Matching:
@@ -58,16 +59,25 @@ class Matching:
         """Where much has changed, only the units that bear on a passage are worth the work."""
         if all(self._is_sure[self.units.all[number].start] for number in numbers):
             return
-        is_repeated = any(self.units.counts[self.units.codes[number]] > 1 for number in numbers)
-        reach = _REACH_OF_A_TWIN if is_repeated else 1
-        first = max(self.settled.before(numbers.start), numbers.start - reach)
-        opened = self._opened(
-            range(first, min(self.settled.after(numbers[-1]), numbers.stop + reach))
-        )
-        for number in numbers:
-            for found in list(self._candidates.get(number, {}).values()):
-                opened += self._opened_rivals(found.new)
-        self._decide(opened)
+        for reach in _REACHES:
+            near = range(max(numbers.start - reach, 0), min(numbers.stop + reach, len(self.units)))
+            opened = self._opened(near)
+            for number in numbers:
+                for found in list(self._candidates.get(number, {}).values()):
+                    opened += self._opened_rivals(found.new)
+            if opened:
+                self._decide(sorted({*opened, *(n for n in near if n in self._candidates)}))
+            if not any(map(self._needs_more_neighbours, numbers)):
+                break
+
+    def _needs_more_neighbours(self, number: int) -> bool:
+        found = self.settled.get(number)
+        if found is None:
+            return bool(self._candidates[number]) or self.units.counts[self.units.codes[number]] > 1
+        is_plain = found.likeness * found.certainty == 1 and not self._candidates.get(
+            number, {}
+        ).keys() - {found.new}
+        return number in self._candidates and not is_plain and self._is_doubtful(number)
 
     def decide_for(self, place: range) -> None:
         """For the units from which these new words may have come."""
@@ -80,28 +90,29 @@ class Matching:
 
     def _opened(self, numbers: range) -> list[int]:
         """Those that had not been looked at before."""
-        opened = [
-            n for n in numbers if n >= 0 and n not in self.settled and n not in self._candidates
-        ]
+        opened = [n for n in numbers if n not in self.settled and n not in self._candidates]
         for number in opened:
             self._candidates[number] = {}
+            if self.units.counts[self.units.codes[number]] > _MANY_TWINS:
+                continue  # Only its neighbours can say which it is.
             for start, inside in self.finder.likely_starts(self.units.all[number]):
                 self._consider(number, start, inside)
         return opened
 
     def _decide(self, numbers: list[int]) -> None:
-        self._settle(numbers)
-        # Some were settled before their neighbours could speak for another place.
-        if doubtful := list(filter(self._has_a_free_rival, numbers)):
+        # Those with a choice of places wait until their neighbours can speak.
+        self._settle({number for number in numbers if len(self._likely_places(number)) < 2})
+        self._settle(set(numbers))
+        if doubtful := [n for n in numbers if n in self.settled and self._is_doubtful(n)]:
             for number in doubtful:
                 self.settled.release(number)
-            self._settle(numbers)
+            self._settle(set(numbers))
 
-    def _settle(self, numbers: list[int]) -> None:
+    def _settle(self, numbers: set[int]) -> None:
         count = -1
         while count < len(self.settled):
             count = len(self.settled)
-            self._enqueue(numbers)
+            self._enqueue(sorted(numbers))
             while self._queue:
                 promised, number = heappop(self._queue)
                 if number in self.settled:
@@ -111,11 +122,11 @@ class Matching:
                     self._enqueue([number])
                 elif best and not self._suits_another_better(number, best):
                     self.settled.take(number, best)
-                    self._enqueue(range(number - 2, number + 3))
+                    self._enqueue(numbers.intersection(range(number - 2, number + 3)))
 
     def _enqueue(self, numbers: Iterable[int]) -> None:
         for number in numbers:
-            if number in self._candidates and number not in self.settled:
+            if number not in self.settled:
                 self._look_beside_neighbours(number)
                 score, best = self._best(number)
                 if best:
@@ -131,18 +142,20 @@ class Matching:
 
     def _consider(self, number: int, start: int, inside: int) -> None:
         unit, known = self.units.all[number], self._candidates[number]
+        window, stop = self.finder.window(unit, start, inside), start + len(unit)
         for place, each in known.items():
-            is_there = (
-                abs(place.start - start) + abs(place.stop - start - len(unit)) <= len(unit) // 3
-            )
+            if each.likeness <= _RIVAL or not self.settled.is_free(place):
+                continue
             if (
-                is_there
-                and each.likeness > _RIVAL
-                and inside in place
-                and self.settled.is_free(place)
+                inside in place
+                and abs(place.start - start) + abs(place.stop - stop) <= len(unit) // 3
             ):
                 return
-        window = self.finder.window(unit, start, inside)
+            # A twin close by would be found again, in place of what stands here.
+            if place.start >= max(stop - 1, inside + 1):
+                window = range(window.start, min(window.stop, place.start))
+            elif place.stop <= min(start + 1, inside):
+                window = range(max(window.start, place.stop), window.stop)
         if not window or (number, start, window) in self._tried:
             return
         self._tried.add((number, start, window))
@@ -174,10 +187,14 @@ class Matching:
 
     def _keeps_its_name(self, number: int, found: Candidate) -> bool:
         name = self.units.name_of(number)
-        if name is None or self.new.line_counts[self.old[name]] != 1:
+        if name is None:
             return False
-        start = self.new.code.find(self.old[name], found.new.start, found.new.stop)
-        return start >= 0 and self.new.is_line(range(start, start + len(name)))
+        code = self.old[name]
+        start = self.new.code.find(code, found.new.start, found.new.stop)
+        if not self.old.is_line(name):
+            return start >= 0 and self.new.counts[code] == 1
+        is_a_cell = start >= 0 and self.new.is_line(range(start, start + len(name)))
+        return is_a_cell and self.new.line_counts[code] == 1
 
     def _best(self, number: int) -> tuple[float, Candidate | None]:
         """It must be good enough, and either beside a neighbour or ahead of the runner-up."""
@@ -208,9 +225,10 @@ class Matching:
         """Where part of a place has been taken, what is left of it is weighed anew."""
         known, is_free = self._candidates[number], self.settled.is_free
         for spoilt in [each for each in known.values() if not is_free(each.new)]:
-            if runs := [run for run in spoilt.pairing.runs if not self.settled.taken[run.new]]:
-                run = max(runs, key=lambda run: run.length)
-                self._consider(number, run.new - run.old + self.units.all[number].start, run.new)
+            run = max(spoilt.pairing.runs, key=lambda run: run.length)
+            start = run.new - run.old + self.units.all[number].start
+            for inside in (run.new, run.new + run.length // 2, run.new + run.length - 1):
+                self._consider(number, start, inside)
         return [each for each in known.values() if is_free(each.new)]
 
     def _suits_another_better(self, number: int, best: Candidate) -> bool:
@@ -225,9 +243,19 @@ class Matching:
             for rival, other in self._claims[bucket]
         )
 
-    def _has_a_free_rival(self, number: int) -> bool:
-        rivals = (each for each in self._candidates[number].values() if each.likeness >= _RIVAL)
-        return number in self.settled and any(self.settled.is_free(each.new) for each in rivals)
+    def _is_doubtful(self, number: int) -> bool:
+        """It may have been settled before its neighbours could speak for another place."""
+        support = self.settled.support(range(number, number + 1), self.settled[number].new)
+        return support < _BESIDE_A_NEIGHBOUR or bool(self._likely_places(number))
+
+    def _likely_places(self, number: int) -> list[range]:
+        """Those that are still free. None overlap."""
+        places: list[range] = []
+        for place, each in self._candidates[number].items():
+            is_new = not any(_overlap(place, other) for other in places)
+            if each.likeness >= _RIVAL and is_new and self.settled.is_free(place):
+                places.append(place)
+        return places
 
 
 def _buckets(place: range) -> range:

@@ -1,13 +1,13 @@
 """What became of one passage."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from annotations.values.passage_status import PassageStatus
 from cache_store.remapping.alignment import Alignment
 from cache_store.remapping.anchors import Anchor, through_last_words
-from cache_store.remapping.layout import INVISIBLE, reads_the_same
+from cache_store.remapping.layout import INVISIBLE, parts_words_alike, reads_the_same
 from cache_store.remapping.page_text import PageText, Span
 from cache_store.remapping.quotes import Quote, find_in_changed, find_reworded
 from cache_store.remapping.words import Vocabulary, Words
@@ -44,7 +44,9 @@ class Placer:
             quote = Quote(copy[span], before, copy.text[span.end : span.end + _CONTEXT])
             quoted = find_in_changed(self.page, quote, near=None)
             found = quoted if quoted and self._alignment.is_open_to(span, quoted) else None
-        return self._placement(found, copy[span])
+        placed = self._placement(found, copy[span])
+        is_regrouped = placed.exact and not parts_words_alike(placed.exact, placed.original)
+        return replace(placed, status=PassageStatus.CHANGED) if is_regrouped else placed
 
     def from_quote(self, anchor: Anchor) -> Placement:
         if (quote := anchor.quote) is None:

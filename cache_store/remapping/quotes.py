@@ -25,6 +25,7 @@ _CLOSE_ENOUGH = 0.8
 # Where the runner-up differs less than this many times as much, the page is made from a template.
 _CLEARLY_CLOSER = 2.2
 _LONGEST_REWORDED = 5000
+_CELL_END = re.compile(r"\s*[\n\t|][\s|]*")
 _IS_UNSPACED = re.compile(f"[{UNSPACED}]")
 
 
@@ -38,6 +39,12 @@ class Quote:
     def bare(self) -> "Quote":
         prefix, suffix = bare(self.prefix)[-_CONTEXT_LENGTH:], bare(self.suffix)[:_CONTEXT_LENGTH]
         return Quote(bare(self.exact), prefix, suffix)
+
+    @property
+    def is_among_cells(self) -> bool:
+        """Then a context that is only similar is most likely another row's."""
+        near = self.prefix[-32:] + self.exact + self.suffix[:32]
+        return len(self.exact) < _TELLING_LENGTH and len(_CELL_END.findall(near)) >= 3
 
     @property
     def whole(self) -> str:
@@ -59,8 +66,12 @@ def find_in_original(page: PageText, quote: Quote, near: int | None) -> Span | N
 
 def find_in_changed(page: PageText, quote: Quote, near: int | None) -> Span | None:
     """The same words may now stand only somewhere else, so a weak or ambiguous match is refused."""
+    is_among_cells = quote.is_among_cells
     text, quote = _for_comparing(page, quote)
-    if not (ranked := _ranked(text.text, quote)):
+    ranked = _ranked(text.text, quote)
+    if is_among_cells and len(ranked) > 1:
+        ranked = [each for each in ranked if text.text.endswith(quote.prefix, 0, each.span.start)]
+    if not ranked:
         return None
     score, span = ranked[0]
     rivals = [text.widen(other) for its_score, other in ranked if its_score > score - _CLEAR_LEAD]
@@ -74,7 +85,7 @@ def find_in_changed(page: PageText, quote: Quote, near: int | None) -> Span | No
 
 def find_reworded(page: PageText, quote: Quote) -> Span | None:
     """Without a copy there is little to go on, so it must stay close, context and all."""
-    text, quote = page.bare, quote.bare
+    text, is_among_cells, quote = page.bare, quote.is_among_cells, quote.bare
     if not _ENOUGH_TO_GO_ON <= len(quote.whole) <= _LONGEST_REWORDED:
         return None
     places = _resembling(text.text, quote.whole)
@@ -89,7 +100,9 @@ def find_reworded(page: PageText, quote: Quote) -> Span | None:
     # The same words were already weighed, and refused, as a quote.
     if first >= last or now[first:last] == quote.exact:
         return None
-    return text.widen(Span(best.span.start + first, best.span.start + last))
+    start, end = best.span.start + first, best.span.start + last
+    fits = text.text.endswith(quote.prefix, 0, start) and text.text.startswith(quote.suffix, end)
+    return text.widen(Span(start, end)) if fits or not is_among_cells else None
 
 
 def _for_comparing(page: PageText, quote: Quote) -> tuple[BareText, Quote]:

@@ -15,6 +15,7 @@ _CELLS_AT_ONCE = 3000
 _ROWS_TRIED = 40
 _RHYTHM_BY_CHANCE = 0.3
 _CLEAR_RHYTHM = 2
+_LETTER = re.compile(r"[^\W\d]")
 _DIGIT = re.compile(r"\d")
 
 
@@ -43,6 +44,11 @@ def _rows_in(cells: list[str], later: str, depth: int = 0) -> Iterator[list[str]
         yield from ([cell] for cell in cells)
         return
     width, table = found
+    shown = cells[table.start : table.stop]
+    # Lines that all differ, and are no mere numbers, need no row to be known by.
+    if len(set(shown)) == len(shown) and all(map(_LETTER.search, shown)):
+        yield from ([cell] for cell in cells)
+        return
     first = _first_row(cells, table, width, later)
     starts = range(first, min(table.stop + width // 2, len(cells)) - width + 1, width)
     yield from _rows_in(cells[:first], later, depth + 1)

@@ -15,6 +15,8 @@ _LONGEST = 70
 _LONGEST_ROW = 40
 _LOOKALIKES_WITHIN = 5
 _LOOKS_ALIKE = 0.55
+_SMALL_NUMBER = re.compile(r"\W*\d{0,3}\W*")
+_CELLS_IN_A_LINE = re.compile(r"[|\t].*[|\t].*\w")
 _LINE_END = re.compile("\n")
 
 
@@ -38,13 +40,20 @@ class Units:
         return self.all[number] in self._rows
 
     def name_of(self, number: int) -> range | None:
-        """The first cell of a row that no other line equals."""
+        """Of a row: its first cell, or word, that the text has nowhere else."""
         if not self.is_row(number):
             return None
-        row, lines = self.all[number], self.words.line_starts
-        cells = lines[bisect_left(lines, row.start) : bisect_right(lines, row.stop)]
-        named = (range(*edges) for edges in pairwise(cells))
-        return next((cell for cell in named if self.words.line_counts[self.words[cell]] == 1), None)
+        words, row, lines = self.words, self.all[number], self.words.line_starts
+        edges = lines[bisect_left(lines, row.start) : bisect_right(lines, row.stop)]
+        if len(edges) > 2:
+            names = [range(*cell) for cell in pairwise(edges)]
+            names = [cell for cell in names if words.line_counts[words[cell]] == 1]
+        else:
+            names = [range(word, word + 1) for word in row if words.counts[words.code[word]] == 1]
+        # A small number may be a count, or the row's rank, which stays behind when it is sorted.
+        return next(
+            (name for name in names if not _SMALL_NUMBER.fullmatch(words.text_of(name))), None
+        )
 
     def telling_share(self, number: int, now: str, weights: Weights) -> float:
         """How much `now` has of what tells a row, or a line from a template, from the others."""
@@ -75,7 +84,9 @@ class Units:
         inside_rows = set[int]()
         for start, stop in pairwise(words.after(_LINE_END, marked)):
             has_cells = lines[bisect_right(lines, start)] < stop
-            if has_cells and stop - start <= _LONGEST_ROW:
+            if stop - start <= _LONGEST_ROW and (
+                has_cells or _CELLS_IN_A_LINE.search(words.text_of(range(start, stop)))
+            ):
                 self._rows.add(range(start, stop))
                 inside_rows.update(range(start + 1, stop))
         starts = [start for start in sentences if start not in inside_rows]

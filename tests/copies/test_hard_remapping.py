@@ -128,6 +128,48 @@ def test_a_cell_stays_in_its_row(owner, media_type, order, row, column):
     assert outcome(owner, old, new, media_type, copy) == (status, new)
 
 
+@pytest.mark.parametrize("gap", ["\n", " | "])
+def test_a_cell_follows_its_name_and_not_its_rank(owner, gap):
+    rows = [(name, f"«{said}»" if name == "Teal" else said, count) for name, said, count in ROWS]
+    old, new = (
+        page(*(gap.join([str(rank), *row]) for rank, row in enumerate(each, 1)))
+        for each in (rows, [rows[2], rows[1], rows[3], rows[0]])
+    )
+    assert outcome(owner, old, new) == ("intact", new)
+
+
+def test_without_a_copy_a_deleted_cell_is_not_its_neighbours(owner):
+    old = page(*(cell for row in ROWS for cell in row)).replace("no\n12", "no\n«12»")
+    new = page(*(cell for row in ROWS if row[0] != "Snipe" for cell in row))
+    assert outcome(owner, old, new, None) == ("orphaned", new)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "status"),
+    [
+        (
+            "Be early. «The fee is twenty pounds.» Pay at the gate.",
+            "Be early. «The fee is thirty pounds.» Pay at the gate. The fee is twenty pounds.",
+            "changed",
+        ),
+        (
+            f"We found that «the eastern reed beds had shrunk» badly since the drought.\n{RULE}",
+            f"We found that little had happened since the drought.\n{RULE}\n"
+            "A letter says «the eastern reed beds had shrunk», though.",
+            "intact",
+        ),
+        (
+            "The dose for a grown swan «is 1 5 mg» on each day.",
+            "The dose for a grown swan «is 15 mg» on each day.",
+            "changed",
+        ),
+    ],
+    ids=["twin in the same paragraph", "left its sentence", "words run together"],
+)
+def test_the_words_decide_where_the_neighbours_cannot(owner, old, new, status):
+    assert outcome(owner, page(old), page(new)) == (status, page(new))
+
+
 def test_a_cell_that_changes_in_a_row_that_moves(owner):
     old = page(*(cell for row in ROWS for cell in row)).replace("no\n12", "no\n«12»")
     new = page(*(cell for row in ROWS[::-1] for cell in row)).replace("no\n12", "no\n«14»")
