@@ -2,12 +2,15 @@
 
 import re
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from urllib.parse import urlsplit
 
 from annotations.models import PassageStatus
 from annotations.values.links import page_key
 from cache_store.capture.pages import NEEDS_SCRIPTS, Snapshot
-from cache_store.contents import text_of
+from cache_store.contents import open_copy, text_in
+from cache_store.formats.base import Format
 from cache_store.passages.on_page import Remapped
 from cache_store.remapping.page_text import PageText
 from dwan_wire.errors import Refusal
@@ -18,54 +21,106 @@ _SIGN_IN_ADDRESS = re.compile(
 )
 _ASKS_TO_SIGN_IN = "it asks the server to sign in"
 _LONGEST_FORM_PAGE = 3000
-_MOST_COPIES_READ = 3
+_MOST_LOOKED_AT = 20
+_SECTION = 400
+_PIECE = 20
+_SHADOW = b"<template shadowrootmode"
 
 
 def doubt_about(link: str, page: Snapshot, text: PageText, found: list[Remapped]) -> str:
     """Why the page could not be checked. Empty if it could."""
-    lost = [
-        each
-        for each in found
-        if each.placement.status == PassageStatus.ORPHANED
-        and each.use.status != PassageStatus.ORPHANED
+    signs, has_unrun_scripts = page.signs, page.signs.has_scripts and not page.is_rendered
+    if signs.is_blank or not (text.squeezed or b"<img" in page.file.content):
+        return NEEDS_SCRIPTS if has_unrun_scripts else "it is empty"
+    is_any_found = any(each.placement.span for each in found)
+    missing = [_Loss(each, text) for each in found if not each.placement.span]
+    # One that was gone at the last check too says nothing new, unless it is all that we have.
+    losses = [
+        loss
+        for loss in missing
+        if not (is_any_found and loss.found.use.status == PassageStatus.ORPHANED)
     ]
-    if page.signs.is_blank or not (text.squeezed or b"<img" in page.file.content):
-        return NEEDS_SCRIPTS if page.signs.has_scripts and not page.is_rendered else "it is empty"
-    if found and not lost and any(each.placement.span for each in found):
+    losses = [loss for loss in losses[:_MOST_LOOKED_AT] if not loss.is_its_paragraph_there]
+    if found and not losses:
         return ""
-    where = urlsplit(page.file.url)
-    if page_key(page.file.url) != page_key(link) and _SIGN_IN_ADDRESS.search(
-        where.netloc + where.path
+    if _leads_to_sign_in(link, page.file.url):
+        return _ASKS_TO_SIGN_IN
+    is_only_a_form = len(text.text) < _LONGEST_FORM_PAGE and not is_any_found
+    if (
+        signs.asks_to_sign_in
+        and not any(loss.is_its_section_there for loss in losses)
+        and (is_only_a_form or any(loss.has_page_shrunk for loss in losses))
     ):
         return _ASKS_TO_SIGN_IN
-    # An article may have a sign-in box beside it, but then it is more than that box.
-    if page.signs.has_sign_in_form and (
-        _shrinks(lost, text)
-        or (len(text.text) < _LONGEST_FORM_PAGE and not any(each.placement.span for each in found))
+    if has_unrun_scripts and any(
+        signs.has_empty_mount or loss.may_need_scripts(page) for loss in losses
     ):
-        return _ASKS_TO_SIGN_IN
-    # Only a browser has ever seen these.
-    unseen = [
-        each for each in lost if not (each.use.status or (each.copy and each.copy.was_captured))
-    ]
-    if unseen and page.signs.has_scripts and not page.is_rendered:
-        is_in_a_script = any(
-            _is_only_in(page.source, text, each.placement.original) for each in unseen
-        )
-        if page.signs.has_empty_mount or is_in_a_script or _shrinks(unseen, text):
-            return NEEDS_SCRIPTS
-    return NEEDS_SCRIPTS if lost and page.signs.has_empty_mount and not page.is_rendered else ""
+        return NEEDS_SCRIPTS
+    return ""
 
 
-def _is_only_in(source: bytes, text: PageText, passage: str) -> bool:
-    longest = max(re.findall(r"[\w ]+", passage), key=len, default="").strip()
-    return len(longest) >= 8 and longest.encode() in source and longest not in text.text
+def _leads_to_sign_in(link: str, reached: str) -> bool:
+    where = urlsplit(reached)
+    return page_key(reached) != page_key(link) and bool(
+        _SIGN_IN_ADDRESS.search(where.netloc + where.path)
+    )
 
 
-def _shrinks(lost: list[Remapped], text: PageText) -> bool:
-    """To less than half of what a copy has, as when only the frame around an article is left."""
-    for cached in list(dict.fromkeys(each.copy for each in lost if each.copy))[:_MOST_COPIES_READ]:
+@dataclass
+class _Loss:
+    """A passage that the page lacks, and what else of its copy is there."""
+
+    found: Remapped
+    page: PageText
+
+    @cached_property
+    def _copy(self) -> Format | None:
         with suppress(Refusal):
-            if (old := text_of(cached)) and 2 * len(text.squeezed) < len(old.squeezed):
-                return True
-    return False
+            return open_copy(self.found.copy) if self.found.copy else None
+        return None
+
+    @cached_property
+    def _old(self) -> str:
+        with suppress(Refusal):
+            return text.text if self._copy and (text := text_in(self._copy)) else ""
+        return ""
+
+    @property
+    def _sides(self) -> tuple[str, str]:
+        start, end = self.found.span_in_copy or (0, 0)
+        return self._old[max(start - _SECTION, 0) : start], self._old[end : end + _SECTION]
+
+    @property
+    def is_its_paragraph_there(self) -> bool:
+        before, after = self._sides
+        return self._share_there(before.rpartition("\n")[2], after.partition("\n")[0]) >= 0.3
+
+    @property
+    def is_its_section_there(self) -> bool:
+        return self._share_there(*self._sides) >= 0.7
+
+    @property
+    def has_page_shrunk(self) -> bool:
+        """As when only the frame around an article is left."""
+        return 2 * len(self.page.text) < len(self._old)
+
+    def may_need_scripts(self, page: Snapshot) -> bool:
+        if self.found.use.status or (self.found.copy and self.found.copy.was_captured):
+            return False  # The server has seen it before.
+        words = max(
+            re.findall(r"[\w ]+", self.found.placement.original), key=len, default=""
+        ).strip()
+        is_in_a_script = (
+            len(words) >= 8 and words.encode() in page.source and words not in self.page.text
+        )
+        in_copy = self._copy.file.content.count(_SHADOW) if self._copy else 0
+        return is_in_a_script or self.has_page_shrunk or in_copy > page.file.content.count(_SHADOW)
+
+    def _share_there(self, *parts: str) -> float:
+        lines = (line for part in parts for line in part.split("\n"))
+        pieces = [
+            line[at : at + _PIECE]
+            for line in lines
+            for at in range(0, len(line) - _PIECE + 1, _PIECE)
+        ]
+        return sum(piece in self.page.text for piece in pieces) / len(pieces) if pieces else 0

@@ -122,6 +122,9 @@ def leading_to_sign_in(request):
         ("<h1>Minutes of the council</h1><script src='app.js'></script>", "built by scripts"),
         (FORM, "sign in"),
         (MENU + FORM, "sign in"),
+        (f'{MENU}<div id="app">Please wait for the text</div><script src="a"></script>', "scripts"),
+        (f'{MENU}<h1>Members only</h1><a href="/Shibboleth.sso/Login">Enter</a>', "sign in"),
+        ('<meta http-equiv="refresh" content="0;url=/login"><p>One moment.', "sign in"),
         (leading_to_sign_in, "sign in"),
         ("<title>Minutes</title>", "empty"),
     ],
@@ -142,6 +145,22 @@ def test_a_passage_that_is_really_gone_is_told_despite_scripts_and_a_sign_in_box
         owner.upload(owner.target_of(note), as_html(PARAGRAPHS).encode())
     site["/"] = "text/html", as_html(REVISED) + FORM
     assert ("could not" in recheck(), owner.search(status="orphaned")) == (False, notes[:1])
+
+
+@pytest.mark.parametrize("box", [FORM, '<div id="app"></div>'])
+def test_a_sentence_that_has_left_its_paragraph_is_gone_whatever_stands_beside_it(owner, site, box):
+    note = annotate(owner, quoting("farmer objected", " ".join(PARAGRAPHS)), site.url)
+    owner.upload(owner.target_of(note), as_html([" ".join(PARAGRAPHS)]).encode())
+    site["/"] = "text/html", box + as_html([" ".join(PARAGRAPHS[:2]), PARAGRAPHS[3]])
+    assert ("could not" in recheck(), owner.search(status="orphaned")) == (False, [note])
+
+
+def test_text_that_was_in_a_component_is_not_checked(owner, site):
+    note = annotate(owner, {"type": "TextQuoteSelector", "exact": "booms"}, site.url)
+    card = "<x-card><template shadowrootmode=open><p>It booms.</template></x-card>"
+    owner.upload(owner.target_of(note), (as_html(PARAGRAPHS) + card).encode())
+    site["/"] = "text/html", as_html(PARAGRAPHS) + "<x-card></x-card>"
+    assert ("built by scripts" in recheck(), owner.search(status="orphaned")) == (True, [])
 
 
 def test_fetching_a_sign_in_form_again_warns_and_orphans_nothing(owner, site, notes):
