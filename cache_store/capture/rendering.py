@@ -33,7 +33,20 @@ _SCROLL = """(async () => {
     await rest();
   }
   scrollTo({ top: 0, behavior: "instant" });
-  for (const box of document.querySelectorAll("input")) box.toggleAttribute("checked", box.checked);
+})()"""
+# A snapshot holds neither ticked boxes nor the styles of components, even as `style` elements.
+_WRITE_DOWN = """(() => {
+  const writeDown = (tree) => {
+    for (const box of tree.querySelectorAll("input")) box.toggleAttribute("checked", box.checked);
+    const inline = tree.host ? [...tree.styleSheets].filter(({ href }) => !href) : [];
+    for (const { cssRules } of [...inline, ...tree.adoptedStyleSheets]) {
+      const textContent = [...cssRules].map((rule) => rule.cssText).join("");
+      const style = Object.assign(document.createElement("dwan-style"), { textContent });
+      (tree.body ?? tree).append(style);
+    }
+    for (const { shadowRoot } of tree.querySelectorAll("*")) shadowRoot && writeDown(shadowRoot);
+  };
+  writeDown(document);
 })()"""
 
 _browsers = Turns(usual=1, spare=1)
@@ -69,12 +82,14 @@ class _Visit:
                     "sessionId"
                 ]
                 browser.ask("Page.enable", tab)
+                browser.ask("Page.setBypassCSP", tab, enabled=True)
                 if problem := browser.ask("Page.navigate", tab, url=self._url).get("errorText"):
                     raise BrowserFailed(problem)
                 self._wait_for_quiet()
                 with suppress(BrowserFailed):  # The page may lead on meanwhile.
                     browser.ask("Runtime.evaluate", tab, expression=_SCROLL, awaitPromise=True)
                 self._wait_for_quiet()
+                browser.ask("Runtime.evaluate", tab, expression=_WRITE_DOWN)
                 return browser.ask("Page.captureSnapshot", tab)["data"].encode(errors="replace")
         finally:
             self._fetching.shutdown(wait=False, cancel_futures=True)

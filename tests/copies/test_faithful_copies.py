@@ -116,6 +116,7 @@ def test_only_the_styles_in_use_are_kept(copy_of, site):
         (".a { opacity: 0; transform: scale(0) } .a.in { opacity: 1 }", 'class="a"', True),
         ("", 'style="opacity:0"', True),
         (".wow { visibility: hidden }", 'class="wow"', True),
+        ("[data-aos] { transform: translateX(-100%) }", 'data-aos="slide-right"', True),
         (".a { opacity: 0.5 }", 'class="a"', False),
         (".a { opacity: 0 } .b { position: absolute }", 'class="a b"', False),
         ("div { opacity: 0 }", 'class="submenu"', False),

@@ -15,7 +15,9 @@ APP = """<!doctype html><title>Stores</title><style></style><div id="root"></div
 <script type="module">
   alert("Welcome");
   document.styleSheets[0].insertRule("#root { color: teal }");
-  card.attachShadow({ mode: "open" }).innerHTML = "<p>In a component.</p>";
+  card.attachShadow({ mode: "open" }).innerHTML =
+    "<style>b { color: plum }</style><p>In a component.</p>";
+  card.shadowRoot.adoptedStyleSheets = [await new CSSStyleSheet().replace("p { color: navy }")];
   new IntersectionObserver(([e]) => e.isIntersecting && (plate.src = "/plate.png")).observe(plate);
   const tries = [fetch("OTHER/a"), fetch("/away"), fetch("ALLOWED/", { method: "POST" })];
   new WebSocket("ALLOWED".replace("http", "ws"));
@@ -52,7 +54,8 @@ def test_a_page_is_rendered_and_reaches_only_what_the_guard_allows(owner, site, 
         cached = add_link(owner, site.url)["cached"]
     assert owner.get(f"{cached}/text").text == "Käuze live in the north hall.\nIn a component."
     source = owner.get(f"{cached}/stream").text
-    assert ("color: teal" in source, b64encode(b"picture").decode() in source) == (True, True)
+    for kept in ("color: teal", "color: navy", "color: plum", b64encode(b"picture").decode()):
+        assert kept in source
     assert ("/away" in site.requests, other.requests, allowed.requests) == (True, [], [])
 
 

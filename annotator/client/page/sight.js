@@ -1,6 +1,7 @@
 // What of a page its reader can see or unfold. See docs/annotator.md.
 import { Concealment, floats, isCollapsed, MENUS } from "./concealment.js";
 import { togglesAround } from "./sheets.js";
+import { enclosing, hostOf } from "./trees.js";
 
 /**
  * "folded" is in a panel that the reader can open, and that only `visibility` hides. What is
@@ -31,8 +32,8 @@ const OPENERS = "[aria-controls], [data-toggle], [data-bs-toggle], [role=tab]";
 
 /** One look at a page. It does not follow later changes. */
 export class Sight {
-  /** @type {Set<string> | undefined} */
-  #openedIds;
+  /** @type {Map<Node, Set<string>>} By tree. */
+  #openedIds = new Map();
 
   /** @param {Document} page */
   constructor(page) {
@@ -67,7 +68,7 @@ export class Sight {
    */
   #unfolds(element, style) {
     if (element.matches(DECLARED_PANELS)) return true;
-    if (element.matches(MENUS) || element.closest(NAVIGATION)) return false;
+    if (element.matches(MENUS) || enclosing(element, NAVIGATION)) return false;
     if (element.matches(USUAL_PANELS)) return true;
     if (floats(style) || isInABar(element) || element.querySelector(SIGNING_OUT)) return false;
     if (!isCollapsed(element, style)) return this.#hasOpener(element);
@@ -77,18 +78,23 @@ export class Sight {
 
   /** @param {Element} element */
   #hasOpener(element) {
-    this.#openedIds ??= new Set(
-      [...this.page.querySelectorAll(OPENERS)].filter(opensAPanel).flatMap(idsOpenedBy),
-    );
-    const hasButton = this.#openedIds.has(element.id) || followsOpener(element);
+    const root = /** @type {Document | ShadowRoot} */ (element.getRootNode());
+    if (!this.#openedIds.has(root)) {
+      const openers = [...root.querySelectorAll(OPENERS)].filter(opensAPanel);
+      this.#openedIds.set(root, new Set(openers.flatMap(idsOpenedBy)));
+    }
+    const hasButton = this.#openedIds.get(root)?.has(element.id) || followsOpener(element);
     return (hasButton && !this.#precedesContent(element)) || this.#isToggled(element);
   }
 
   /**
    * Then it is in the site's own bar, whatever that is called.
    * @param {Element} element
+   * @returns {boolean}
    */
   #precedesContent(element) {
+    const host = hostOf(element);
+    if (host) return this.#precedesContent(host);
     const position = this.firstContent && element.compareDocumentPosition(this.firstContent);
     return position === Node.DOCUMENT_POSITION_FOLLOWING;
   }
@@ -109,7 +115,7 @@ export function isReadable(seen) {
 
 /** @param {Element} element */
 function isInABar(element) {
-  const bar = element.closest(BARS);
+  const bar = enclosing(element, BARS);
   return Boolean(bar && bar.clientHeight <= TALLEST_BAR && !bar.matches("html, body"));
 }
 
@@ -138,7 +144,7 @@ function opensAPanel(opener) {
   if (opener.matches("[role=tab]")) return true;
   const popsUp = opener.matches(`[aria-haspopup]:not([aria-haspopup=false]),
     [data-toggle=modal], [data-bs-toggle=modal]`);
-  return !popsUp && !opener.closest(NAVIGATION) && !isInABar(opener);
+  return !popsUp && !enclosing(opener, NAVIGATION) && !isInABar(opener);
 }
 
 /** @param {Element} opener */

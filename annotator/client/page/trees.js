@@ -33,6 +33,25 @@ export function parentOf(node) {
 }
 
 /**
+ * Like `closest`, but it looks beyond the shadow trees that the element is in.
+ * @param {Element} element
+ * @param {string} selector
+ * @returns {Element | null}
+ */
+export function enclosing(element, selector) {
+  const host = hostOf(element);
+  return element.closest(selector) ?? (host ? enclosing(host, selector) : null);
+}
+
+/**
+ * @param {Element} element
+ * @returns {Element | undefined}
+ */
+export function hostOf(element) {
+  return /** @type {ShadowRoot} */ (element.getRootNode()).host;
+}
+
+/**
  * Where a frame's top left corner is in the view of the page.
  * @param {Document} inner
  * @param {Document} page

@@ -86,6 +86,9 @@ function empty(copy) {
   const icons = copy.ownerDocument.createElementNS("http://www.w3.org/2000/svg", "svg");
   icons.append(...copy.querySelectorAll("defs, symbol"));
   copy.replaceChildren(...kept, ...(icons.firstChild ? [icons] : []));
-  for (const name of copy.getAttributeNames()) copy.removeAttribute(name);
+  // Without these, it would take the place of what a component shows by default.
+  const routing = copy.localName === "slot" ? ["name", "slot"] : ["slot"];
+  for (const name of copy.getAttributeNames())
+    if (!routing.includes(name)) copy.removeAttribute(name);
   copy.setAttribute("style", "display: none !important");
 }

@@ -99,14 +99,14 @@ def _source_of_frame(frame: LexborNode) -> str:
 
 def _embed_styles(tree: LexborHTMLParser, base: str, embedder: Embedder) -> None:
     sheets = tree.css(
-        'style, link[rel~="stylesheet" i][href]:not([rel~="alternate" i], [disabled])'
+        'style, dwan-style, link[rel~="stylesheet" i][href]:not([rel~="alternate" i], [disabled])'
     )
     # Of the sets of styles that have a title, the first is the one in use.
     preferred = next(filter(None, (sheet.attributes.get("title") for sheet in sheets)), None)
     for sheet in sheets:
         if (sheet.attributes.get("title") or preferred) != preferred:
             css = ""
-        elif sheet.tag == "style":
+        elif sheet.tag != "link":
             css = embedder.stylesheet(sheet.text(), base)
         else:
             css = embedder.linked_stylesheet(resolved(base, sheet.attributes["href"] or ""))

@@ -23,6 +23,7 @@ _IN_PLACE = "transform: none !important; filter: none !important;"
 def reveal(tree: LexborHTMLParser) -> None:
     fading = {node.mem_id for node in tree.css(_FADING_IN)}
     waiting = [
+        *tree.css("[data-aos], [data-sal]"),
         *styled_with(tree, _CLEAR),
         *(n for n in styled_with(tree, _INVISIBLE) if n.mem_id in fading),
     ]

@@ -21,6 +21,7 @@ _PRESENTING = frozenset(
     rows rowspan rules scope shape size span src start style summary text title translate type
     usemap valign value vlink vspace width wrap xml:lang""".split()  # noqa: SIM905
 )
+_ON_ANY_ELEMENT = frozenset("class dir exportparts hidden id lang part role slot style".split())  # noqa: SIM905
 _NAME = r"((?:[\w-]|\\.){1,100})"
 _SELECTED = re.compile(
     rf"""\[\s*{_NAME}\s*(?:\]|([~|^$*]?=)\s*("[^"]{{0,200}}"|'[^']{{0,200}}'|[\w-]*))"""
@@ -83,6 +84,8 @@ def _presents(node: LexborNode, name: str, *, is_foreign: bool) -> bool:
         return not name.startswith("data-") or name in _PRESENTING
     if node.tag == "meta" and name in ("content", "property", "itemprop"):
         return name_of(node) in NAMES
+    if "-" in (node.tag or ""):  # What a component makes of the others is in its shadow tree.
+        return name in _ON_ANY_ELEMENT
     if name == "value":
         return node.tag in ("input", "li", "meter", "progress")
     return name in _PRESENTING or name.startswith("aria-")

@@ -7,7 +7,8 @@ from tests.support.annotating import newest, on_our_site
 from tests.support.browsing import press
 
 COMPONENTS = """<style>bird-card:not(:defined) { visibility: hidden }</style><h1>Birds</h1>
-<bird-card><b slot="name">Bittern</b><i slot="none">UNSEEN</i><i slot="off">UNSEEN</i></bird-card>
+<bird-card label="UNSEEN">
+<b slot="name">Bittern</b>Shy.<i slot="none">UNSEEN</i><i slot="off">UNSEEN</i></bird-card>
 <iframe src="/frame?access_token=UNSEENs3cr3tUNSEEN" width="500" height="150"></iframe>
 <iframe srcdoc="UNSEEN" hidden></iframe><iframe srcdoc="<body contenteditable>UNSEEN"></iframe>
 <script>
@@ -17,7 +18,9 @@ COMPONENTS = """<style>bird-card:not(:defined) { visibility: hidden }</style><h1
     connectedCallback() {
       const root = this.attachShadow({ mode: "open" });
       root.adoptedStyleSheets = [sheet];
-      root.innerHTML = `<p id="call">The <slot name="name"></slot> booms in April.</p>
+      root.innerHTML = `<slot name="icon" class="off"></slot>
+        <button aria-controls="more"></button><div id="more" class="off">Folded away</div>
+        <p id="call">The <slot name="name"></slot> booms in April.</p><p><slot></slot></p>
         <p class="off">UNSEEN<slot name="off"></slot></p>`;
     }
   });
@@ -94,7 +97,13 @@ def test_text_in_components_and_frames_is_annotated_and_kept(site, pages, publis
     expect(ada.sidebar.locator("#status")).to_have_text("")
 
     source, reading = in_the_reader(ada, site)
-    assert "UNSEEN" not in source
+    assert ("UNSEEN" in source, "Folded away" in source) == (False, True)
+    assert (
+        reading.page.evaluate(
+            "document.querySelector('b').nextSibling.assignedSlot.parentNode.localName"
+        )
+        == "p"
+    )
     expect(reading.page.locator("#call")).to_be_visible()
     expect(reading.page.locator("#call")).to_have_css("color", "rgb(0, 80, 0)")
     expect(reading.page.locator("#count")).to_have_css("color", "rgb(0, 0, 90)")
