@@ -148,7 +148,9 @@ def _keep_archive(actor: Principal, archive: Upload, stack: ExitStack) -> Kept:
         parts |= its_parts
     uploads = [upload for url, upload in pages if url not in parts] or [u for _, u in pages]
     if not uploads:
-        raise BadInput("The web archive holds no page that can be read without its scripts.")
+        raise BadInput(
+            "The web archive holds no page, or only pages that are empty without scripts."
+        )
 
     def write(blobs: list[Blob]) -> dict[int, CachedRepresentation]:
         # The copy that is stored last is the one that a document opens with.

@@ -21,6 +21,7 @@ urlpatterns = [
     path("documents/<slug:key>/delete", document.delete, name="document-delete"),
     path("notebooks/<uuid:nid>/warc", document.export_notebook, name="notebook-warc"),
     route("documents", LibraryViewSet, get="list_documents", post="create"),
+    route("warc", LibraryViewSet, get="warc"),
     route("tags", LibraryViewSet, get="tags"),
     route("annotator/page", SidebarViewSet, post="page"),
     route("annotator/places", SidebarViewSet, post="places"),

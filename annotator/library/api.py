@@ -1,6 +1,7 @@
 from typing import Any, NotRequired
 
 from django.core.files.uploadhandler import TemporaryFileUploadHandler
+from django.http import StreamingHttpResponse
 from django.http.multipartparser import MultiPartParserError
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -10,11 +11,14 @@ from annotations.pages.forms import with_scheme
 from annotations.search.filters import Filters
 from annotations.search.tags import tags_in_use
 from annotations.values.addresses.address import Address
+from annotations.values.links import page_hash
 from annotator import uploads
-from annotator.library.documents import Document, documents_at
+from annotator.library import archiving
+from annotator.library.documents import Document, documents_at, open_document
 from annotator.library.finding import Finder, Found
 from cache_store.uploads import check_room_for
 from dwan_wire.errors import BadInput
+from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.describing import BINARY, Operation, content, json_for, json_of, shape
 from dwan_wire.http.paging import PAGING
 from dwan_wire.http.query import Query
@@ -68,6 +72,20 @@ class LibraryViewSet(JsonViewSet):
     def tags(self, request: Request) -> Response:
         tags = tags_in_use(self.caller, Query(request).get("q") or "")
         return Response({"tags": [{"name": tag.name} for tag in tags]})
+
+    @Operation(
+        "Copies and notes as WARC",
+        content("application/warc", schema=BINARY),
+        query={"link": "A document", "notebook": "Or a notebook"},
+    )
+    def warc(self, request: Request) -> StreamingHttpResponse:
+        query, origin = Query(request), absolute_url(request._request, "")
+        if notebook := query.get("notebook"):
+            return archiving.notebook_as_warc(self.caller, parse_id(notebook), origin)
+        if not (link := query.get("link")):
+            raise BadInput("Name a document as ?link=…, or a notebook as ?notebook=….")
+        document = open_document(self.caller, page_hash(link))
+        return archiving.document_as_warc(self.caller, document, origin)
 
     def _keep_file(self, request: Request) -> uploads.Kept:
         sent = request._request

@@ -12,21 +12,18 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
-from annotations.access import AnnotationQuerySet, TargetUseQuerySet
-from annotations.models import Annotation, TargetUse
+from annotations.models import Annotation
 from annotations.pages.forms import ShareSeveralForm
 from annotations.pages.listing import notebooks_of
 from annotations.search.holders import is_holder
 from annotations.transfer import exporting
-from annotator.library import services
+from annotator.library import archiving, services
 from annotator.library.contents import MOST_ENTRIES, Contents
 from annotator.library.documents import Document, open_document
 from annotator.library.reading_note import reading_note
 from annotator.reader.reading import private_among
-from cache_store.archives.exporting import warc_response
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.query import Query
-from notebooks.models import Notebook
 from principals.levels import Level
 from principals.models import Principal
 from principals.sharing import SharingChange
@@ -103,15 +100,7 @@ def export(request: HttpRequest, caller: Principal, key: str) -> HttpResponseBas
     document, origin = open_document(caller, key), absolute_url(request, "")
     name = Query(request).choice("format", [*exporting.FORMATS, "warc"], default="markdown")
     if name == "warc":
-        uses = TargetUse.objects.filter(target__page_hash__in=document.pages)
-        return _warc(
-            request,
-            caller,
-            uses,
-            services.notes_on(document, caller),
-            document.title,
-            document.get_absolute_url(),
-        )
+        return archiving.document_as_warc(caller, document, origin)
     if name == "markdown":
         chunks = reading_note(Contents(document, caller), origin, timezone.get_current_timezone())
     else:
@@ -127,22 +116,7 @@ def export(request: HttpRequest, caller: Principal, key: str) -> HttpResponseBas
 
 @signed_in
 def export_notebook(request: HttpRequest, caller: Principal, nid: UUID) -> HttpResponseBase:
-    notebook = Notebook.objects.fetch(caller, nid)
-    notes = notebook.annotations_for(caller)
-    uses = TargetUse.objects.filter(annotation__in=notes.values("pk"))
-    return _warc(request, caller, uses, notes, notebook.title, notebook.get_absolute_url())
-
-
-def _warc(
-    request: HttpRequest,
-    caller: Principal,
-    uses: TargetUseQuerySet,
-    notes: AnnotationQuerySet,
-    title: str,
-    path: str,
-) -> HttpResponseBase:
-    threads = services.with_replies(notes, Annotation.objects.accessible(caller))
-    return warc_response(caller, uses, threads, title, path, absolute_url(request, ""))
+    return archiving.notebook_as_warc(caller, nid, absolute_url(request, ""))
 
 
 @signed_in

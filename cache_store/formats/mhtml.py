@@ -7,6 +7,7 @@ from email import message_from_bytes
 from email.header import decode_header, make_header
 from email.message import Message
 from email.utils import parsedate_to_datetime
+from quopri import decodestring
 from urllib.parse import unquote
 
 from selectolax.lexbor import LexborHTMLParser
@@ -41,6 +42,8 @@ class Bundle:
     def __init__(self, data: bytes) -> None:
         if marked_encoding(data):  # An editor has saved it again.
             data = decode_page(data, "", is_html=False).encode()
+        if b"\n" not in data[:4096]:
+            data = data.replace(b"\r", b"\n")
         message = message_from_bytes(data.lstrip())
         self.files: dict[str, Resource] = {}
         parts = [(part, _resource(part)) for part in message.walk() if not part.is_multipart()]
@@ -76,7 +79,15 @@ def files_in(data: bytes) -> tuple[Resource, dict[str, Resource]]:
 
 
 def _resource(part: Message) -> Resource:
+    encoding = _header(part, "Content-Transfer-Encoding").lower()
+    if encoding:
+        part.replace_header(
+            "Content-Transfer-Encoding", "binary" if encoding == "quoted-printable" else encoding
+        )
     content = part.get_payload(decode=True)
+    if encoding == "quoted-printable" and isinstance(content, bytes):
+        # Space at a line's end is padding (RFC 2045), and Python would take it for text.
+        content = decodestring(b"\n".join(line.rstrip() for line in content.split(b"\n")))
     return Resource(
         _header(part, "Content-Location"),
         part.get_content_type(),

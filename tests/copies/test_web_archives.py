@@ -4,6 +4,7 @@ import json
 import re
 import zipfile
 from base64 import b64encode
+from urllib.parse import quote
 
 import pytest
 from warcio.archiveiterator import ArchiveIterator
@@ -99,6 +100,8 @@ CRAWL = [
 FILES = {
     "a.mhtml": MHTML.encode(),
     "unix.mht": b"\xef\xbb\xbf" + MHTML.replace("\r\n", "\n").encode(),
+    "mac.mht": MHTML.replace("\r\n", "\r").encode(),
+    "padded.mht": re.sub("(?<=.)\r\n", " \r\n", MHTML).encode(),
     "a.warc.gz": warc(*CRAWL),
     "a.warc": warc(*CRAWL, packed=False),
     "packed whole": gzip.compress(warc(*CRAWL, packed=False)),
@@ -201,6 +204,7 @@ def test_a_document_goes_out_as_warc_and_comes_in_again(owner, reader, years):
         ("resource", HOME, year) for year in ("2010", "2015", "2020")
     ]
     assert (info[0], notes[0], b"Worth keeping" in notes[3]) == ("warcinfo", "metadata", True)
+    assert len(records_in(owner.get(f"warc?link={quote(HOME)}").content)) == 5
     add_file(reader, "again.warc.gz", content)
     assert reader.get(f"memento/timemap/{HOME}").text.count('memento"') == 4
 
@@ -211,4 +215,8 @@ def test_a_notebook_goes_out_with_the_copies_of_its_notes(owner, outsider, note,
     path = f"/notebooks/{id_of(notebook)}"
     records = records_in(browse(owner, path).download("WARC"))
     assert [each[3] for each in records if each[0] == "resource"] == [b"Owls"]
-    assert browse(outsider, f"{path}/warc").status in (403, 404)
+    route = f"warc?notebook={id_of(notebook)}"
+    assert [each[:2] for each in records_in(owner.get(route).content)] == [
+        each[:2] for each in records
+    ]
+    assert (browse(outsider, f"{path}/warc").status, outsider.get(route).status) == (403, 403)
