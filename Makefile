@@ -10,9 +10,11 @@ ALIKE_ON_BOTH := fuzz copies/test_fetching.py copies/test_remapping.py \
 	copies/test_costly_input.py copies/test_encodings.py annotator/test_browsers_copies.py \
 	copies/test_hard_remapping.py copies/test_faithful_copies.py copies/test_rendering.py \
 	protocol/test_access_table.py protocol/test_wired_marker.py w3c/test_costly_imports.py \
-	server/test_deployment.py server/test_single_sign_on.py
+	server/test_deployment.py server/test_single_sign_on.py \
+	library/test_words.py release/test_names.py server/test_sign_on_claims.py
 
 .PHONY: run test test-browser lint check bench bench-remap requirements
+.PHONY: lint-client check-wheel check-store check-store-on-postgresql
 
 run: $(VENV)/runtime-installed
 	$(BIN)/dwan serve $(ARGS)
@@ -30,12 +32,23 @@ lint: $(VENV)/dev-installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/dwan makemigrations --check --dry-run --settings=tests.settings --pythonpath=.
 
-check: node_modules lint test test-browser
-	npm run --silent lint
+check: $(VENV)/dev-installed
+	$(MAKE) --jobs=2 --output-sync lint lint-client check-wheel check-store check-store-on-postgresql
+	$(MAKE) test test-browser
 	.ci/with-postgresql $(MAKE) test ARGS='$(addprefix --ignore=tests/,$(ALIKE_ON_BOTH))'
-	$(BIN)/pytest tests/release/store_check.py
-	.ci/with-postgresql $(BIN)/pytest tests/release/store_check.py
+
+# Each of these keeps only one core busy, so `check` runs them side by side.
+lint-client: node_modules
+	npm run --silent lint
+
+check-wheel:
 	$(BIN)/pytest tests/packaging/wheel_check.py
+
+check-store:
+	$(BIN)/pytest tests/release/store_check.py
+
+check-store-on-postgresql:
+	.ci/with-postgresql $(BIN)/pytest tests/release/store_check.py
 
 bench: $(VENV)/dev-installed
 	$(BIN)/python -m bench.speed $(ARGS)
