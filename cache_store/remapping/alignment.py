@@ -4,10 +4,10 @@ It goes where its sentences went. If they are gone, its own words may still stan
 other part of the old text accounts for.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
-from rapidfuzz.distance import Postfix, Prefix
+from rapidfuzz.distance import Indel, Postfix, Prefix
 
 from cache_store.remapping.layout import bare, occurrences
 from cache_store.remapping.matching import ENOUGH, MARGIN, OF_A_REPEATED_TEXT, Matching
@@ -17,6 +17,7 @@ from cache_store.remapping.words import Words, has
 # Shares of a passage's weight.
 _SAME_PASSAGE = 0.35
 _NEARLY_WHOLE = 0.75
+_LOOKS_ALIKE = 0.55
 _FIRM = 0.85
 # In words.
 _LONGEST_INSERTION = 1000
@@ -76,7 +77,12 @@ class Alignment:
             pairs = groups[match.new.stop] = groups.pop(max(ends, default=-1), {})
             for run in match.pairing.runs:
                 pairs |= {run.old + step: run.new + step for step in range(run.length)}
-        return max(groups.values(), key=lambda pairs: sum(w in passage for w in pairs), default={})
+
+        def share(pairs: Pairs) -> float:
+            ends = (passage[0] in pairs) + (passage[-1] in pairs)
+            return sum(word in passage for word in pairs) + ends * len(passage) / 4
+
+        return max(groups.values(), key=share, default={})
 
     def _firm_places(self, passage: range) -> list[range]:
         """Of those of its units that are beyond doubt."""
@@ -109,6 +115,8 @@ class Alignment:
         if firm and not is_at_home and (share >= _SAME_PASSAGE or len(shared) > len(passage) + 1):
             return 0
         code, weight = self.old[shared], self._weight(shared)
+        if not firm and len(numbers) == 1 and self._is_in_a_lookalike(numbers[0], place):
+            return 0
         is_in_a_row = not firm and any(map(self._units.is_row, numbers))
         if is_in_a_row or len(occurrences(self.old.code, code, 2)) > 1:
             weight *= OF_A_REPEATED_TEXT
@@ -121,6 +129,14 @@ class Alignment:
             else self._settled.support(numbers, place) * min(say_of_neighbours, 1)
         )
         return min(weight / _TELLING_ALONE, 1) + support
+
+    def _is_in_a_lookalike(self, number: int, place: range) -> bool:
+        """In another line from the same template, which has the same words by design."""
+        starts = self.new.sentence_starts
+        first = starts[bisect_right(starts, place.start) - 1]
+        now = self.new.code[first : starts[bisect_left(starts, place.stop)]]
+        is_alike = Indel.normalized_similarity(self._units.codes[number], now) >= _LOOKS_ALIKE
+        return is_alike and self._units.telling_share(number, now, self._finder.weights) < 0.6
 
     def _with_shared_context(self, passage: range, place: range, numbers: range) -> range:
         """With the words of its own sentences that are beside it in both texts."""

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from rapidfuzz import process
@@ -24,6 +25,7 @@ class Units:
     def __init__(self, words: Words, later: Words) -> None:
         self.words = words
         self._rows = set[range]()
+        self._names: dict[int, range | None] = {}
         self.all = [range(*edges) for edges in pairwise(self._starts(later))]
         self.codes = [words[unit] for unit in self.all]
         self.counts = Counter(self.codes)
@@ -41,19 +43,39 @@ class Units:
 
     def name_of(self, number: int) -> range | None:
         """Of a row: its first cell, or word, that the text has nowhere else."""
-        if not self.is_row(number):
-            return None
-        words, row, lines = self.words, self.all[number], self.words.line_starts
-        edges = lines[bisect_left(lines, row.start) : bisect_right(lines, row.stop)]
-        if len(edges) > 2:
-            names = [range(*cell) for cell in pairwise(edges)]
-            names = [cell for cell in names if words.line_counts[words[cell]] == 1]
+        if number not in self._names:
+            self._names[number] = (
+                next(self._possible_names(number), None) if self.is_row(number) else None
+            )
+        return self._names[number]
+
+    def _possible_names(self, number: int) -> Iterator[range]:
+        words, cells = self.words, self._cells_of(number)
+        if len(cells) == 1:
+            names = [range(at, at + 1) for at in cells[0] if words.counts[words.code[at]] == 1]
         else:
-            names = [range(word, word + 1) for word in row if words.counts[words.code[word]] == 1]
+            near = range(
+                max(number - _LOOKALIKES_WITHIN, 0), min(number + _LOOKALIKES_WITHIN + 1, len(self))
+            )
+            rows = [row for row in map(self._cells_of, near) if len(row) == len(cells)]
+            # A value that is there once by chance stands in a column of repeated ones.
+            columns = zip(cells, zip(*rows, strict=True), strict=True)
+            names = [
+                cell
+                for cell, column in columns
+                if self._are_unique([cell]) and self._are_unique(column)
+            ]
         # A small number may be a count, or the row's rank, which stays behind when it is sorted.
-        return next(
-            (name for name in names if not _SMALL_NUMBER.fullmatch(words.text_of(name))), None
-        )
+        return (name for name in names if not _SMALL_NUMBER.fullmatch(words.text_of(name)))
+
+    def _are_unique(self, cells: Sequence[range]) -> bool:
+        unique = sum(self.words.line_counts[self.words[cell]] == 1 for cell in cells)
+        return unique > 0.8 * len(cells)
+
+    def _cells_of(self, number: int) -> list[range]:
+        row, lines = self.all[number], self.words.line_starts
+        edges = lines[bisect_left(lines, row.start) : bisect_right(lines, row.stop)]
+        return [range(*cell) for cell in pairwise(edges)]
 
     def telling_share(self, number: int, now: str, weights: Weights) -> float:
         """How much `now` has of what tells a row, or a line from a template, from the others."""
