@@ -16,8 +16,9 @@ const SERVING = new Set(
 );
 const DECLARED_PANELS = "[hidden=until-found i], [role=tabpanel]";
 const NAVIGATION = "nav, [role=navigation], [role=banner], body > header";
-const BARS = `[role=toolbar], [role=menubar], #header, #masthead, .site-header, [id*=topbar i],
-  [class*=topbar i], [class*=top-bar i], [class*=navbar i], [class*=appbar i]`;
+const BARS = `[role=toolbar], [role=menubar], #header:not(summary, button), #masthead,
+  .site-header, [id*=topbar i], [class*=topbar i], [class*=top-bar i],
+  [class*=navbar i], [class*=appbar i]`;
 // What wraps the whole page may be named after its bar.
 const TALLEST_BAR = 200;
 const CONTENT = "main, [role=main], article, h1, h2, h3";
@@ -71,8 +72,8 @@ export class Sight {
     if (element.matches(MENUS) || enclosing(element, NAVIGATION)) return false;
     if (element.matches(USUAL_PANELS)) return true;
     if (floats(style) || isInABar(element) || element.querySelector(SIGNING_OUT)) return false;
-    if (!isCollapsed(element, style)) return this.#hasOpener(element);
-    // What slides open is often a wrapper around the panel, or just inside it.
+    if (!isCollapsed(element, style) && !hostOf(element)) return this.#hasOpener(element);
+    // What slides open, or what a component hides, is often a wrapper around the panel or in it.
     return withWrappers(element).some((each) => this.#hasOpener(each) || isOneOfTheAnswers(each));
   }
 

@@ -19,7 +19,8 @@ COMPONENTS = """<style>bird-card:not(:defined) { visibility: hidden }</style><h1
       const root = this.attachShadow({ mode: "open" });
       root.adoptedStyleSheets = [sheet];
       root.innerHTML = `<slot name="icon" class="off"></slot>
-        <button aria-controls="more"></button><div id="more" class="off">Folded away</div>
+        <button id="header" aria-controls="more"></button>
+        <div class="off"><p id="more">Folded away</p></div>
         <p id="call">The <slot name="name"></slot> booms in April.</p><p><slot></slot></p>
         <p class="off">UNSEEN<slot name="off"></slot></p>`;
     }
