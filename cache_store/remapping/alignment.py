@@ -12,12 +12,12 @@ from rapidfuzz.distance import Indel, Postfix, Prefix
 from cache_store.remapping.layout import bare, occurrences
 from cache_store.remapping.matching import ENOUGH, MARGIN, OF_A_REPEATED_TEXT, Matching
 from cache_store.remapping.page_text import Span, squeeze
+from cache_store.remapping.units import ITS_OWN, LOOKS_ALIKE
 from cache_store.remapping.words import Words, has
 
 # Shares of a passage's weight.
 _SAME_PASSAGE = 0.35
 _NEARLY_WHOLE = 0.75
-_LOOKS_ALIKE = 0.55
 _FIRM = 0.85
 # In words.
 _LONGEST_INSERTION = 1000
@@ -123,20 +123,18 @@ class Alignment:
             say_of_neighbours = weight / 1.6  # Any paragraph in its place could have "of the".
         else:
             say_of_neighbours = max(weight / 1.6, (len(shared) - 1) / 2)
-        support = (
-            0.5 * is_at_home
-            if firm
-            else self._settled.support(numbers, place) * min(say_of_neighbours, 1)
-        )
-        return min(weight / _TELLING_ALONE, 1) + support
+        certainty = min(weight / _TELLING_ALONE, 1)
+        if firm:
+            return certainty + 0.5 * is_at_home
+        return certainty + self._settled.support(numbers, place) * min(say_of_neighbours, 1)
 
     def _is_in_a_lookalike(self, number: int, place: range) -> bool:
         """In another line from the same template, which has the same words by design."""
         starts = self.new.sentence_starts
         first = starts[bisect_right(starts, place.start) - 1]
         now = self.new.code[first : starts[bisect_left(starts, place.stop)]]
-        is_alike = Indel.normalized_similarity(self._units.codes[number], now) >= _LOOKS_ALIKE
-        return is_alike and self._units.telling_share(number, now, self._finder.weights) < 0.6
+        is_alike = Indel.normalized_similarity(self._units.codes[number], now) >= LOOKS_ALIKE
+        return is_alike and self._units.telling_share(number, now, self._finder.weights) < ITS_OWN
 
     def _with_shared_context(self, passage: range, place: range, numbers: range) -> range:
         """With the words of its own sentences that are beside it in both texts."""
@@ -150,10 +148,10 @@ class Alignment:
 
     def _reworded(self, passage: range) -> dict[range, float]:
         """With no sentence to vouch for it, it must keep both ends and nearly all else."""
+        if len(passage) > _LONGEST_STRAY:
+            return {}
         finder, places = self._finder, {}
-        for start, inside in (
-            finder.likely_starts(passage) if len(passage) <= _LONGEST_STRAY else ()
-        ):
+        for start, inside in finder.likely_starts(passage):
             found = finder.candidate(passage, start, finder.window(passage, start, inside))
             if found and found.pairing.old == passage:
                 places[found.new] = found.likeness**3
@@ -171,16 +169,10 @@ class Alignment:
             return range(whole, whole + len(passage))
         lost_first, lost_last = paired[0] - passage.start, passage[-1] - paired[-1]
         before, after = self._neighbours(passage, pairs, reach=1)
-        first = (
-            self._end_word(passage[0], range(start - 1, -1 if before is None else before, -1))
-            if lost_first
-            else None
-        )
-        last = (
-            self._end_word(passage[-1], range(stop, len(code) if after is None else after))
-            if lost_last
-            else None
-        )
+        backwards = range(start - 1, -1 if before is None else before, -1)
+        forwards = range(stop, len(code) if after is None else after)
+        first = self._end_word(passage[0], backwards) if lost_first else None
+        last = self._end_word(passage[-1], forwards) if lost_last else None
         # Otherwise, the few words that replaced an end belong to it.
         if first is not None:
             start = first
@@ -241,5 +233,5 @@ def _length_of(head: str, text: str) -> int:
     """Of that beginning of the text, however each is laid out. 0 if it begins otherwise."""
     if text.startswith(head):
         return len(head)
-    ends = range(min(3 * len(head), len(text), 200))
-    return max((end for end in ends if bare(text[:end]) == bare(head)), default=0)
+    wanted, ends = bare(head), range(min(3 * len(head), len(text), 200))
+    return max((end for end in ends if bare(text[:end]) == wanted), default=0)

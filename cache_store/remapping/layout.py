@@ -83,8 +83,10 @@ def visible(text: str) -> str:
 def reads_the_same(one: str, other: str) -> bool:
     """A hyphen at a line's end may be the typesetter's or the word's own, and so fits either."""
     first, second = _letters(one), _letters(other)
+    if _MAYBE_A_HYPHEN not in first + second:
+        return first == second
     i = j = 0
-    while first != second and (i < len(first) or j < len(second)):
+    while i < len(first) or j < len(second):
         pair = first[i : i + 1], second[j : j + 1]
         if pair[0] == pair[1] or set(pair) == {_MAYBE_A_HYPHEN, "-"}:
             i, j = i + 1, j + 1

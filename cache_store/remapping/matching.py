@@ -14,7 +14,7 @@ from cache_store.remapping.candidates import LEAST_LIKENESS, Candidate, Finder
 from cache_store.remapping.pairing import Pairing, Run
 from cache_store.remapping.runs import sure_places
 from cache_store.remapping.settled import Settled
-from cache_store.remapping.units import Units
+from cache_store.remapping.units import ITS_OWN, Units
 from cache_store.remapping.voting import Ballot
 from cache_store.remapping.words import Words, has
 
@@ -43,7 +43,8 @@ class Matching:
         for number, start in sure_places(self.units, new):
             unit = self.units.all[number]
             pairing = Pairing([Run(unit.start, start, len(unit))], 0)
-            if self.settled.is_free(place := range(start, start + len(unit))):
+            place = range(start, start + len(unit))
+            if number not in self.settled and self.settled.is_free(place):
                 self.settled.take(number, Candidate(pairing, place, 1, 1))
         self.finder = Finder(old, new, self.settled.taken)
         self._is_sure = self.settled.words_in_old()
@@ -71,13 +72,12 @@ class Matching:
                 break
 
     def _needs_more_neighbours(self, number: int) -> bool:
-        found = self.settled.get(number)
-        if found is None:
-            return bool(self._candidates[number]) or self.units.counts[self.units.codes[number]] > 1
-        is_plain = found.likeness * found.certainty == 1 and not self._candidates.get(
-            number, {}
-        ).keys() - {found.new}
-        return number in self._candidates and not is_plain and self._is_doubtful(number)
+        if (known := self._candidates.get(number)) is None:
+            return False
+        if (found := self.settled.get(number)) is None:
+            return bool(known) or self.units.counts[self.units.codes[number]] > 1
+        is_plain = len(known) == 1 and found.likeness * found.certainty == 1
+        return not is_plain and self._is_doubtful(number)
 
     def decide_for(self, place: range) -> None:
         """For the units from which these new words may have come."""
@@ -146,10 +146,8 @@ class Matching:
         for place, each in known.items():
             if each.likeness <= _RIVAL or not self.settled.is_free(place):
                 continue
-            if (
-                inside in place
-                and abs(place.start - start) + abs(place.stop - stop) <= len(unit) // 3
-            ):
+            misfit = abs(place.start - start) + abs(place.stop - stop)
+            if inside in place and misfit <= len(unit) // 3:
                 return
             # A twin close by would be found again, in place of what stands here.
             if place.start >= max(stop - 1, inside + 1):
@@ -183,7 +181,7 @@ class Matching:
             likeness *= _WITHOUT_TELLING_WORDS + (1 - _WITHOUT_TELLING_WORDS) * kept
             certainty *= kept**2
         certainty = max(certainty, _LEAST_CERTAINTY * kept)
-        return replace(found, likeness=likeness, certainty=certainty, is_lookalike=kept < 0.6)
+        return replace(found, likeness=likeness, certainty=certainty, is_lookalike=kept < ITS_OWN)
 
     def _keeps_its_name(self, number: int, found: Candidate) -> bool:
         name = self.units.name_of(number)

@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from rapidfuzz.distance import Postfix, Prefix
+
 from cache_store.remapping.units import Units
 from cache_store.remapping.words import Words
 
 # Fewer could be the old wording of an edited paragraph, quoted somewhere else.
 _FEWEST_ANCHORS = 4
+_NEAR_A_CHANGE = 20
 
 
 def sure_places(units: Units, new: Words) -> Iterator[tuple[int, int]]:
@@ -16,6 +19,7 @@ def sure_places(units: Units, new: Words) -> Iterator[tuple[int, int]]:
 
     An anchor is a sentence that each text has once. What lies between two in one run is sure too.
     """
+    yield from _at_both_ends(units, new)
     sentences = [new.code[start:stop] for start, stop in pairwise(new.sentence_starts)]
     counts, starts = Counter(sentences), dict(zip(sentences, new.sentence_starts, strict=False))
     anchors, shift = list[int](), 0
@@ -28,6 +32,17 @@ def sure_places(units: Units, new: Words) -> Iterator[tuple[int, int]]:
             anchors.append(number)
             shift = starts[code] - unit.start
     yield from _between(units, anchors, shift)
+
+
+def _at_both_ends(units: Units, new: Words) -> Iterator[tuple[int, int]]:
+    """Their order settles even equal lines, but for the last few before a change."""
+    old = units.words.code
+    head = Prefix.similarity(old, new.code)
+    tail = Postfix.similarity(old[head:], new.code[head:])
+    for number in units.around(range(head))[:-_NEAR_A_CHANGE]:
+        yield number, units.all[number].start
+    for number in units.around(range(len(old) - tail, len(old)))[_NEAR_A_CHANGE:]:
+        yield number, units.all[number].start + len(new) - len(old)
 
 
 def _between(units: Units, anchors: list[int], shift: int) -> Iterator[tuple[int, int]]:

@@ -15,9 +15,11 @@ from cache_store.remapping.words import Weights, Words
 _LONGEST = 70
 _LONGEST_ROW = 40
 _LOOKALIKES_WITHIN = 5
-_LOOKS_ALIKE = 0.55
+LOOKS_ALIKE = 0.55
+ITS_OWN = 0.6
+"""With less of a `telling_share`, a line is only a lookalike."""
 _SMALL_NUMBER = re.compile(r"\W*\d{0,3}\W*")
-_CELLS_IN_A_LINE = re.compile(r"[|\t].*[|\t].*\w")
+_CELLS_IN_A_LINE = re.compile(r"\A(?:[^|\t]*+[|\t]){2}\W*+\w")
 _LINE_END = re.compile("\n")
 
 
@@ -87,7 +89,7 @@ class Units:
         near = self.codes[max(number - _LOOKALIKES_WITHIN, 0) : number + _LOOKALIKES_WITHIN + 1]
         others = [other for other in near if other != code]
         alike = process.extract(
-            code, others, scorer=Indel.normalized_similarity, score_cutoff=_LOOKS_ALIKE
+            code, others, scorer=Indel.normalized_similarity, score_cutoff=LOOKS_ALIKE
         )
         is_row = self.is_row(number)
         if not (own := set(code) - set(alike[0][0] if alike else "")) or not (is_row or alike[1:]):

@@ -170,6 +170,11 @@ def test_the_words_decide_where_the_neighbours_cannot(owner, old, new, status):
     assert outcome(owner, page(old), page(new)) == (status, page(new))
 
 
+def test_of_very_many_equal_lines_each_keeps_its_place(owner):
+    old = f"{RULE}\n" * 1200 + f"«{RULE}»\n" + f"{RULE}\n" * 50
+    assert outcome(owner, old, f"Notice\n{old}") == ("intact", f"Notice\n{old}")
+
+
 def test_a_cell_that_changes_in_a_row_that_moves(owner):
     old = page(*(cell for row in ROWS for cell in row)).replace("no\n12", "no\n«12»")
     new = page(*(cell for row in ROWS[::-1] for cell in row)).replace("no\n12", "no\n«14»")
