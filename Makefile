@@ -5,6 +5,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 # The tests start hundreds of processes, and each would compile all the source anew.
 unexport PYTHONDONTWRITEBYTECODE
+# These drive a browser, or start and kill many servers.
+SLOW := tests/browser tests/server/test_backup.py tests/server/test_faults.py
 # These would learn little from a second database. test_access_rule.py does run on both.
 ALIKE_ON_BOTH := fuzz copies/test_fetching.py copies/test_remapping.py \
 	copies/test_costly_input.py copies/test_encodings.py annotator/test_browsers_copies.py \
@@ -13,17 +15,17 @@ ALIKE_ON_BOTH := fuzz copies/test_fetching.py copies/test_remapping.py \
 	server/test_deployment.py server/test_single_sign_on.py \
 	library/test_words.py release/test_names.py server/test_sign_on_claims.py
 
-.PHONY: run test test-browser lint check bench bench-remap requirements
+.PHONY: run test test-slow lint check bench bench-remap requirements
 .PHONY: lint-client check-wheel check-store check-store-on-postgresql
 
 run: $(VENV)/runtime-installed
 	$(BIN)/dwan serve $(ARGS)
 
 test: $(VENV)/dev-installed
-	$(PYTEST) --ignore=tests/browser $(ARGS)
+	$(PYTEST) $(addprefix --ignore=,$(SLOW)) $(ARGS)
 
-test-browser: $(VENV)/dev-installed
-	$(PYTEST) tests/browser $(ARGS)
+test-slow: $(VENV)/dev-installed
+	$(PYTEST) $(SLOW) $(ARGS)
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
@@ -34,8 +36,8 @@ lint: $(VENV)/dev-installed
 
 check: $(VENV)/dev-installed
 	$(MAKE) --jobs=2 --output-sync lint lint-client check-wheel check-store check-store-on-postgresql
-	$(MAKE) test test-browser
-	.ci/with-postgresql $(MAKE) test ARGS='$(addprefix --ignore=tests/,$(ALIKE_ON_BOTH))'
+	$(MAKE) test test-slow
+	.ci/with-postgresql $(PYTEST) $(addprefix --ignore=tests/,browser $(ALIKE_ON_BOTH))
 
 # Each of these keeps only one core busy, so `check` runs them side by side.
 lint-client: node_modules
