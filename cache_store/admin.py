@@ -6,7 +6,18 @@ from django.http import HttpRequest
 from django.template.defaultfilters import filesizeformat
 from django.utils.html import format_html
 
-from cache_store.models import Blob, CachedRepresentation, Copy, CopyFacts, Extract, Fetch, FileHold
+from cache_store.models import (
+    Blob,
+    BlobPart,
+    CachedRepresentation,
+    Copy,
+    CopyFacts,
+    Extract,
+    Fetch,
+    FileHold,
+    Recheck,
+    TextPiece,
+)
 from principals.admin import base
 
 
@@ -95,6 +106,13 @@ class FileHoldAdmin(base.Unchangeable, base.BaseAdmin):
     list_display = ["expires"]
 
 
-@admin.register(CopyFacts, Extract)
+@admin.register(Recheck)
+class RecheckAdmin(base.Unchangeable, base.BaseAdmin):
+    """Deleting a row has its page checked in the next round."""
+
+    list_display = ["started", "page_hash"]
+
+
+@admin.register(BlobPart, CopyFacts, Extract, TextPiece)
 class FactsAdmin(base.Derived):
     pass

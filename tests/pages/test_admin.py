@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from annotations.models import Annotation, Grant, Revision, Target
 from annotations.values.links import page_hash
-from cache_store.models import Blob, FileHold
+from cache_store.models import Blob, FileHold, Recheck
 from principals.models import MailTally, Principal
 from subscriptions.notifying.delivery import deliver_events
 from subscriptions.services import set_preferences
@@ -56,7 +56,8 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.create(annotation_xml(text="Long. " * 1000))
         other.create(annotation_xml(targets=[target_xml(href=target), target_xml(note)]), notebook)
         other.file(other.create_notebook(public="read"), note)
-        other.upload(target)
+        other.upload(target, f'<p>Owls<img src="data:;base64,{str(number) * 2048}">'.encode())
+        Recheck.objects.create(page_hash=str(number))
         highlight(other, "dusk", title=f"Title {number}", link=f"urn:{number}", tags=["owls"])
         other.principal.fetches.create()
         MailTally.objects.create(key=str(number))

@@ -147,6 +147,8 @@ def test_the_table_holds_every_route_of_the_protocol(ids):
         ("DELETE", "annotator/token"),
         *(("GET", path) for path in ("documents", "tags", "cached/{cid}/text")),  # In library/.
         ("POST", "documents"),
+        # In copies/test_web_archives.py.
+        *(("GET", path) for path in ("warc", "memento/timegate/", "memento/timemap/")),
         ("POST", "annotator/places"),  # Its id is in the body, and test_reader.py tries that.
     ]
     paths = ((method, path.format(**ids).partition("?")[0]) for method, path, *_ in tabled)

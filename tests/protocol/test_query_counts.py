@@ -57,7 +57,7 @@ COUNTS = {
     "GET authentication/principal": 1,
     "GET cached/{cid}/content": 2,
     "GET cached/{cid}/metadata": 2,
-    "GET cached/{cid}/stream": 2,
+    "GET cached/{cid}/stream": 3,
     "GET notebooks": 2,
     "POST notebooks": 7,
     "GET notebooks/owned": 2,
@@ -79,7 +79,7 @@ COUNTS = {
     "POST remap": 2,
     "GET targets/{tid}": 4,
     "DELETE targets/{tid}/cached/{cid}": 24,
-    "POST targets/{tid}/fragment/top/cached": 21,
+    "POST targets/{tid}/fragment/top/cached": 22,
     "GET targets/{tid}/versions": 3,
 }
 
