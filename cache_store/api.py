@@ -13,7 +13,7 @@ from cache_store.contents import required_text_of
 from cache_store.formats import recognise
 from cache_store.models import CachedRepresentation
 from cache_store.serving import content_type_of, file_response
-from cache_store.shortcomings import headers_for_new
+from cache_store.shortcomings import headers_for_new, warning_about
 from dwan_wire.errors import NotAcceptable
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import BINARY, FILE, TEXT, Operation, content, one_of, shape, xml
@@ -51,7 +51,9 @@ class CachedRepresentationViewSet(SignedInViewSet):
                 content,
                 annotation,
             )
-        return Response(_info_element(cached), headers=headers_for_new(cached))
+        return Response(
+            _info_element(cached), headers=headers_for_new(cached, warning_about(cached))
+        )
 
     @Operation("Remove a copy", TEXT)
     def destroy(self, request: Request, tid: str, cid: str) -> HttpResponse:

@@ -14,7 +14,7 @@ from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import Remapped, remap, uses_shown_at
 from cache_store.remapping.page_text import PageText
 from cache_store.resources import Resource
-from cache_store.shortcomings import headers_for_new
+from cache_store.shortcomings import headers_for_new, warning_about
 from cache_store.uploads import FOR_ANNOTATION, named_annotation
 from cache_store.versions import other_versions
 from dwan_wire.errors import BadInput, quoted
@@ -57,7 +57,7 @@ class PagesViewSet(JsonViewSet):
         target = Target.objects.fetch(self.caller, parse_id(tid))
         cached = capture(self.caller, target, named_annotation(request._request))
         details = {"href": cached.href, "mimeType": cached.media_type, "size": cached.blob.size}
-        return Response(details, headers=headers_for_new(cached))
+        return Response(details, headers=headers_for_new(cached, warning_about(cached)))
 
 
 def _read_page(caller: Principal, sent: Any) -> tuple[str, PageText]:

@@ -6,8 +6,7 @@ from cache_store.models import CachedRepresentation
 _USE_THE_EXTENSION = " If the page is built by scripts or needs a sign-in, use the extension."
 
 
-def headers_for_new(cached: CachedRepresentation) -> dict[str, str]:
-    warning = warning_about(cached)
+def headers_for_new(cached: CachedRepresentation, warning: str) -> dict[str, str]:
     return {"Location": cached.href} | ({"DWAN-Warning": warning} if warning else {})
 
 

@@ -16,6 +16,7 @@ from annotator import uploads
 from annotator.library import archiving
 from annotator.library.documents import Document, documents_at, open_document
 from annotator.library.finding import Finder, Found
+from cache_store.shortcomings import headers_for_new
 from cache_store.uploads import check_room_for
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import absolute_url, parse_id
@@ -63,9 +64,7 @@ class LibraryViewSet(JsonViewSet):
         kept = self._keep_file(request) if is_file else self._keep_page()
         (document,) = documents_at(self.caller, [kept.link])
         document.cached = kept.cached
-        headers = {"Location": kept.cached.href} | (
-            {"DWAN-Warning": kept.warning} if kept.warning else {}
-        )
+        headers = headers_for_new(kept.cached, kept.warning)
         return Response(_as_json(document), 201, headers=headers)
 
     @Operation("Suggest tags", _TAGS, query={"q": "The start of a tag"})

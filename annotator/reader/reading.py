@@ -15,10 +15,9 @@ from annotations.models import Annotation, Target, TargetUse
 from annotations.search.holders import holders_among
 from annotations.values.addresses.address import Address
 from annotations.values.email_masking import masked_headline
-from annotations.values.links import content_link
 from annotations.values.searching.language import sought_in
-from annotations.values.w3c.json_ld import objects, string
 from annotator.reader.entries import Entry
+from cache_store.archives.originals import page_copied
 from cache_store.contents import format_of, open_copy, text_of
 from cache_store.models import CachedRepresentation
 from cache_store.passages.jobs import document_with_matches
@@ -45,10 +44,8 @@ class Reading:
 
     @cached_property
     def link(self) -> str:
-        """What a new note is on. A page that was kept for one of its images is its own."""
-        scopes = (string(form.get("scope")) for form in objects(self.target.target.w3c))
-        scope = next(scopes, "") if self.format.has_text else ""
-        return scope or self.target.page or content_link(self.cached.blob.sha256)
+        """What a new note is on."""
+        return page_copied(self.cached, self.target.target)
 
     @cached_property
     def versions(self) -> dict[str, Target]:

@@ -10,8 +10,14 @@ from cache_store.contents import format_of
 from cache_store.models import CachedRepresentation
 
 
-def original_of(cached: CachedRepresentation, target: Target) -> str:
-    """As a URI that can stand in a header. A note on an image also keeps the page around it."""
+def page_copied(cached: CachedRepresentation, target: Target) -> str:
+    """A note on an image also keeps the page around it, which is that page's copy."""
     scope = next((string(form.get("scope")) for form in objects(target.w3c)), "")
-    page = (scope if scope and format_of(cached).has_text else "") or ShownTarget(target).page
-    return iri_to_uri(page.strip()) or content_link(cached.blob.sha256)
+    if scope and format_of(cached).has_text:
+        return scope
+    return ShownTarget(target).page or content_link(cached.blob.sha256)
+
+
+def original_of(cached: CachedRepresentation, target: Target) -> str:
+    """As a URI that can stand in a header."""
+    return iri_to_uri(page_copied(cached, target).strip()) or content_link(cached.blob.sha256)

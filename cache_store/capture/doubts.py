@@ -1,16 +1,18 @@
 """Whether passages that a fetched page lacks are really gone from it."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from annotations.models import PassageStatus
 from annotations.values.links import page_key
 from cache_store.capture.pages import NEEDS_SCRIPTS, Snapshot
 from cache_store.contents import open_copy, text_in
-from cache_store.formats.base import Format
+from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import Remapped
 from cache_store.remapping.page_text import PageText
 from dwan_wire.errors import Refusal
@@ -33,7 +35,8 @@ def doubt_about(link: str, page: Snapshot, text: PageText, found: list[Remapped]
     if signs.is_blank or not (text.squeezed or b"<img" in page.file.content):
         return NEEDS_SCRIPTS if has_unrun_scripts else "it is empty"
     is_any_found = any(each.placement.span for each in found)
-    missing = [_Loss(each, text) for each in found if not each.placement.span]
+    read = cache(_read)  # Several passages may have one copy.
+    missing = [_Loss(each, text, read) for each in found if not each.placement.span]
     # One that was gone at the last check too says nothing new, unless it is all that we have.
     losses = [
         loss
@@ -66,24 +69,34 @@ def _leads_to_sign_in(link: str, reached: str) -> bool:
     )
 
 
+class _Copy(NamedTuple):
+    text: str = ""
+    shadow_trees: int = 0
+
+
+def _read(cached: CachedRepresentation | None) -> _Copy:
+    """As much of it as can be read."""
+    copy = _Copy()
+    with suppress(Refusal):
+        if cached:
+            opened = open_copy(cached)
+            copy = _Copy(shadow_trees=opened.file.content.count(_SHADOW))
+            if text := text_in(opened):
+                return copy._replace(text=text.text)
+    return copy
+
+
 @dataclass
 class _Loss:
     """A passage that the page lacks, and what else of its copy is there."""
 
     found: Remapped
     page: PageText
+    read: Callable[[CachedRepresentation | None], _Copy]
 
-    @cached_property
-    def _copy(self) -> Format | None:
-        with suppress(Refusal):
-            return open_copy(self.found.copy) if self.found.copy else None
-        return None
-
-    @cached_property
+    @property
     def _old(self) -> str:
-        with suppress(Refusal):
-            return text.text if self._copy and (text := text_in(self._copy)) else ""
-        return ""
+        return self.read(self.found.copy).text
 
     @property
     def _sides(self) -> tuple[str, str]:
@@ -113,7 +126,7 @@ class _Loss:
         is_in_a_script = (
             len(words) >= 8 and words.encode() in page.source and words not in self.page.text
         )
-        in_copy = self._copy.file.content.count(_SHADOW) if self._copy else 0
+        in_copy = self.read(self.found.copy).shadow_trees
         return is_in_a_script or self.has_page_shrunk or in_copy > page.file.content.count(_SHADOW)
 
     def _share_there(self, *parts: str) -> float:
