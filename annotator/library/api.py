@@ -55,7 +55,7 @@ class LibraryViewSet(JsonViewSet):
 
     @Operation(
         "Keep a file or a page",
-        json_of(_DOCUMENT),
+        json_of(shape(like=_DOCUMENT, documents=NotRequired[int])),
         _FILE | json_for(LinkSerializer, link="https://example.org/"),
         statuses=(201,),
     )
@@ -65,7 +65,8 @@ class LibraryViewSet(JsonViewSet):
         (document,) = documents_at(self.caller, [kept.link])
         document.cached = kept.cached
         headers = headers_for_new(kept.cached, kept.warning)
-        return Response(_as_json(document), 201, headers=headers)
+        others = {"documents": kept.documents} if kept.documents > 1 else {}
+        return Response(_as_json(document) | others, 201, headers=headers)
 
     @Operation("Suggest tags", _TAGS, query={"q": "The start of a tag"})
     def tags(self, request: Request) -> Response:

@@ -138,6 +138,12 @@ def test_a_bad_archive_says_why_and_keeps_nothing(owner, name, content, cause):
     assert (reply.status // 100, cause in reply.text, Blob.objects.count()) == (4, True, 0)
 
 
+def test_the_answer_counts_an_archives_documents_where_there_are_several(owner):
+    pages = [html(f"{HOME}{number}", 2015, f"<p>Page {number}") for number in range(2)]
+    answers = [add_file(owner, "a.warc.gz", warc(*some)) for some in (pages, pages[:1])]
+    assert [answer.get("documents") for answer in answers] == [2, None]
+
+
 def test_an_mhtml_file_that_a_client_uploads_as_a_copy_is_read(owner, note):
     cached = owner.upload(owner.target_of(note), MHTML.encode(), "application/octet-stream")
     assert owner.get(f"{cached}/text").text == "Käuze hunt\nFramed"

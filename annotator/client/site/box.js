@@ -25,7 +25,7 @@ function listen(form) {
 
   /** @param {File[]} files */
   async function add(files) {
-    /** @type {string[]} */
+    /** @type {{cached: string, documents?: number}[]} */
     const kept = [];
     const problems = make("ul", { className: "errorlist nonfield" });
     part("[role=alert]").replaceChildren();
@@ -46,7 +46,8 @@ function listen(form) {
       if (kept.length) problems.append(make("li", {}, others));
       part("[role=alert]").replaceChildren(problems);
     } else if (kept.length) {
-      location.assign(kept.length > 1 ? root : new URL(`cached/${kept[0].slice(-36)}`, root));
+      const areSeveral = kept.length > 1 || kept[0].documents;
+      location.assign(areSeveral ? root : new URL(`cached/${kept[0].cached.slice(-36)}`, root));
     }
   }
 
@@ -84,7 +85,7 @@ function paired(files) {
  * @param {File} file
  * @param {File | undefined} recording
  * @param {(share: number) => void} report
- * @returns {Promise<string>} The href of the copy.
+ * @returns {Promise<{cached: string, documents?: number}>} Only an archive of several counts them.
  */
 function upload(file, recording, report) {
   const [request, sent] = [new XMLHttpRequest(), new FormData()];
@@ -95,7 +96,7 @@ function upload(file, recording, report) {
     request.onerror = () =>
       reject(new Error("It could not be sent. Is it a folder, or too large?"));
     request.onload = () => {
-      if (request.status === 201) return resolve(JSON.parse(request.responseText).cached);
+      if (request.status === 201) return resolve(JSON.parse(request.responseText));
       const isOurs = request.getResponseHeader("Content-Type")?.startsWith("text/plain");
       reject(new Error(isOurs ? request.responseText : `The server answered ${request.status}.`));
     };
