@@ -10,7 +10,7 @@ from django.dispatch import receiver
 
 from annotations.models import Annotation, Revision
 from annotations.signals import annotation_changed, passages_changed
-from dwan_wire.database.statements import insert
+from dwan_wire.database.inserting import insert
 from dwan_wire.hrefs import new_id
 from notebooks.announcements import annotation_filed, notebook_shared
 from notebooks.models import Notebook

@@ -10,7 +10,7 @@ from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.links import ELAN_URN
 from dwan_wire import timestamps
-from dwan_wire.database.statements import insert
+from dwan_wire.database.inserting import insert
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import Forbidden
 from dwan_wire.hrefs import new_id, referenced_id

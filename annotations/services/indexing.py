@@ -9,7 +9,7 @@ from annotations.values.email_masking import masked_headline
 from annotations.values.searching.wording import Part, keyed_tags, parts_of, section_of
 from annotations.values.sources import title_in
 from dwan_wire.batches import batched
-from dwan_wire.database.statements import insert
+from dwan_wire.database.inserting import insert
 from principals.cascading import KEYS_PER_QUERY
 
 

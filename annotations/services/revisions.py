@@ -5,7 +5,7 @@ from uuid import UUID
 
 from annotations.models import Annotation, Piece, Revision, Target
 from annotations.values.pieces import LONG_TEXT, pieces_of
-from dwan_wire.database.statements import insert
+from dwan_wire.database.inserting import insert
 from principals.models import Principal
 
 

@@ -7,7 +7,7 @@ from annotations.services.indexing import name_by_labels
 from annotations.signals import targets_created, targets_reused
 from annotations.values.drafts import TargetDraft
 from annotations.values.w3c.selectors import relinked
-from dwan_wire.database.statements import insert
+from dwan_wire.database.inserting import insert
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.limits import check_limit

@@ -5,9 +5,7 @@ A planner cannot tell how many rows hold a word. Where it guesses, it may read a
 
 from typing import Any
 
-from django.db.backends.signals import connection_created
 from django.db.models import BooleanField, F, Func, Q, QuerySet, Subquery, Value
-from django.dispatch import receiver
 
 
 class _IsThere(Func):
@@ -33,11 +31,3 @@ def has_row(correlated: QuerySet) -> Q:
 def among(field: str, few: QuerySet) -> Q:
     """As `__in`, but `few` is run first, and its values are then looked up in the field's index."""
     return Q(_Among(F(field), Subquery(few)))
-
-
-@receiver(connection_created)
-def turn_off_compiling(connection: Any, **_: Any) -> None:
-    """PostgreSQL takes these subqueries for costly, and compiling takes longer than they run."""
-    if connection.vendor == "postgresql":
-        with connection.connection.cursor() as cursor:
-            cursor.execute("SET jit = off")
