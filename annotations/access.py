@@ -1,17 +1,16 @@
 """The access rule. Every list, count, search and check starts from these querysets."""
 
-from functools import cache
 from typing import TYPE_CHECKING, Self
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Exists, F, OuterRef, Q, Value
+from django.db.models import OuterRef, Q
 
 from annotations.cascade import cascade_counts
-from dwan_wire.database.statements import HasRow, Statement, key_slot
-from dwan_wire.database.subqueries import has_row
+from dwan_wire.database.reuse import ReusingQuerySet
+from dwan_wire.database.subqueries import Exists, has_row
 from dwan_wire.errors import Forbidden, NotFound
-from principals.access import SharedQuerySet, holds, is_granted, related_model, stand_in
+from principals.access import SharedQuerySet, for_any_caller, holds, is_granted, related_model
 from principals.levels import Level
 from principals.models import Principal
 
@@ -46,33 +45,26 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
 
     def row_by_row(self, principal: Principal | None) -> Q:
         """The rule for reading, for few rows. Otherwise PostgreSQL first reads every filing."""
-        return has_row(self.model.objects.accessible(principal).filter(pk=OuterRef("pk")))
+        return leads_to_readable("pk", principal)
 
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.accessible(principal, level).filter(frozen=False)
 
+    @for_any_caller
     def shared_with(self, principal: Principal) -> Self:
         """Other people's, which reach `principal` by a grant or a notebook."""
         granted = is_granted(Level.READ, principal.pk, self.model)
         reaching = granted | Q(Exists(self._sharing_filings(principal)))
-        return self.filter(reaching, self._not_hidden_from(principal)).exclude(owner=principal)
+        return self.filter(reaching, self._not_hidden_from(principal)).exclude(owner=principal.pk)
 
     def cascade_counts(self) -> dict[str, int]:
         return cascade_counts(self)
 
 
 def leads_to_readable(field: str, principal: Principal | None) -> Q:
-    """`accessible`, for another model's key to an annotation. Building the rule anew is costly."""
-    statement = _one_readable(principal.is_admin if principal else None)
-    caller = Value(principal.pk if principal else None)
-    return Q(HasRow(statement, key=F(field), caller=caller))
-
-
-@cache
-def _one_readable(is_admin: bool | None) -> Statement:
+    """`accessible`, for another model's key to an annotation, and asked row by row."""
     annotations = related_model(Principal, "annotations").objects
-    readable = annotations.accessible(None if is_admin is None else stand_in(is_admin))
-    return Statement(readable.filter(pk=key_slot("key")).values_list("pk"))
+    return has_row(annotations.accessible(principal).filter(pk=OuterRef(field)))
 
 
 def filer_holds_all(annotation_model: type["Annotation"]) -> Q:
@@ -82,10 +74,11 @@ def filer_holds_all(annotation_model: type["Annotation"]) -> Q:
     )
 
 
-class TargetUseQuerySet(models.QuerySet["TargetUse"]):
+class TargetUseQuerySet(ReusingQuerySet["TargetUse"]):
     def current(self) -> Self:
         return self.filter(position__isnull=False)
 
+    @for_any_caller
     def readable(self, principal: Principal | None) -> Self:
         """Readers see the targets that an annotation has, and writers also those that it had."""
         annotation = self._own_annotation()
@@ -94,6 +87,7 @@ class TargetUseQuerySet(models.QuerySet["TargetUse"]):
             | Q(Exists(annotation.accessible(principal, Level.WRITE)), position__isnull=True)
         )
 
+    @for_any_caller
     def shown(self, principal: Principal | None) -> Self:
         """The current ones among the readable."""
         return self.current().filter(leads_to_readable("annotation", principal))
@@ -105,7 +99,8 @@ class TargetUseQuerySet(models.QuerySet["TargetUse"]):
         return related_model(self.model, "annotation").objects.filter(pk=OuterRef("annotation"))
 
 
-class TargetQuerySet(models.QuerySet["Target"]):
+class TargetQuerySet(ReusingQuerySet["Target"]):
+    @for_any_caller
     def readable(self, principal: Principal | None) -> Self:
         uses = related_model(self.model, "uses").objects.filter(target=OuterRef("pk"))
         return self.filter(Exists(uses.readable(principal)))

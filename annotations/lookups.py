@@ -1,23 +1,18 @@
-"""The queries behind the routes that clients call most, compiled from the ordinary querysets."""
+"""What the XML routes read of an annotation."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db import DEFAULT_DB_ALIAS
-from django.db.models import Exists, FilteredRelation, OuterRef, Q
+from django.db.models import FilteredRelation, OuterRef, Q, QuerySet
 
 from annotations.models import Annotation, Grant, TargetUse
-from dwan_wire.database.statements import Statement, columns_of, key_slot, uuid_slot
+from dwan_wire.database.reuse import one_step
+from dwan_wire.database.subqueries import Exists
 from dwan_wire.hrefs import href
-from principals.access import related_model, stand_in
+from principals.access import related_model
 from principals.levels import Level, Permissions
 from principals.models import Principal
-
-_COLUMNS = columns_of(Annotation, without=("search_text", "sort_key", "w3c"))
-_IDS = ["id", "uuid"]
-_BATCH_SIZES = (1, 4, 16, 64, 512)
 
 
 class TargetRow(NamedTuple):
@@ -28,25 +23,20 @@ class TargetRow(NamedTuple):
 
 
 def fetch(caller: Principal, uuid: UUID, level: Level) -> Annotation:
-    """As `Annotation.objects.fetch`."""
-    row = _annotation(caller.is_admin, level).first(uuid=uuid, caller=caller.pk)
-    is_allowed, has_grants, owner, *columns = row or (False, False, None)
-    if not is_allowed:
-        raise Annotation.objects.all().refusal(uuid, level, exists=row is not None)
-    annotation = Annotation.from_db(DEFAULT_DB_ALIAS, _COLUMNS, columns)
-    annotation.owner = Principal.from_db(DEFAULT_DB_ALIAS, _IDS, [annotation.owner_id, owner])
-    annotation.may_have_grants = has_grants
-    return annotation
+    """As `Annotation.objects.fetch`, with no more than the XML shows."""
+    return _as_shown(Annotation.objects.all()).fetch(caller, uuid, level)
 
 
 def targets_of(annotation: Annotation) -> list[TargetRow]:
-    rows = _targets().rows(annotation=annotation.pk)
+    rows = _target_rows(TargetUse.objects.filter(annotation=annotation))
     return [TargetRow(href("targets", uuid), *rest) for uuid, *rest in rows]
 
 
 def grants_of(annotation: Annotation) -> dict[UUID, int]:
-    rows = _grants().rows(annotation=annotation.pk) if annotation.may_have_grants else []
-    return dict(rows)
+    if not annotation.may_have_grants:
+        return {}
+    grants = Grant.objects.filter(annotation=annotation).order_by("pk")
+    return dict(grants.values_list("principal__uuid", "level"))
 
 
 def permissions_of(annotation: Annotation) -> Permissions:
@@ -55,39 +45,27 @@ def permissions_of(annotation: Annotation) -> Permissions:
 
 
 def summaries(keys: Sequence[int]) -> list[Sequence[Any]]:
-    """Key, id, owner, headline, time and target, for each target of up to 512 annotations."""
-    size = next(size for size in _BATCH_SIZES if size >= len(keys))
-    padded = [*keys, *[0] * (size - len(keys))]
-    return _summaries(size).rows(**{f"key{index}": key for index, key in enumerate(padded)})
+    """Key, id, owner, headline, time and target, for each target of these annotations."""
+    return list(_summary_rows(Annotation.objects.filter(pk__in=keys)))
 
 
-@cache
-def _annotation(is_admin: bool, level: Level) -> Statement:
-    found = Annotation.objects.filter(uuid=uuid_slot("uuid"))
-    has_grants = Exists(Grant.objects.filter(annotation=OuterRef("pk")))
-    allowed = found.allows(stand_in(is_admin), level)
-    return Statement(found.values_list(allowed, has_grants, "owner__uuid", *_COLUMNS))
+@one_step
+def _as_shown(annotations: Any) -> Any:
+    fields = {field.name for field in Annotation._meta.concrete_fields}
+    shown = annotations.only(*fields - {"search_text", "sort_key", "w3c"}, "owner__uuid")
+    return shown.annotate(may_have_grants=Exists(Grant.objects.filter(annotation=OuterRef("pk"))))
 
 
-@cache
-def _targets() -> Statement:
-    own = TargetUse.objects.filter(annotation=key_slot("annotation"))
-    uses = own.current().order_by("position")
+@one_step
+def _target_rows(uses: Any) -> QuerySet:
     has_copy = Exists(related_model(TargetUse, "copies").objects.filter(use=OuterRef("pk")))
-    return Statement(uses.values_list("target__uuid", "target__link", "target__version", has_copy))
+    ordered = uses.current().order_by("position")
+    return ordered.values_list("target__uuid", "target__link", "target__version", has_copy)
 
 
-@cache
-def _grants() -> Statement:
-    grants = Grant.objects.filter(annotation=key_slot("annotation")).order_by("pk")
-    return Statement(grants.values_list("principal__uuid", "level"))
-
-
-@cache
-def _summaries(size: int) -> Statement:
-    return Statement(
-        Annotation.objects.filter(pk__in=[key_slot(f"key{index}") for index in range(size)])
-        .annotate(use=FilteredRelation("uses", condition=Q(uses__position__isnull=False)))
-        .order_by("pk", "use__position")
-        .values_list("pk", "uuid", "owner__uuid", "headline", "modified", "use__target__uuid")
-    )
+@one_step
+def _summary_rows(annotations: QuerySet) -> QuerySet:
+    current = FilteredRelation("uses", condition=Q(uses__position__isnull=False))
+    rows = annotations.annotate(use=current).order_by("pk", "use__position")
+    columns = ("pk", "uuid", "owner__uuid", "headline", "modified", "use__target__uuid")
+    return rows.values_list(*columns)

@@ -3,13 +3,15 @@ from typing import Self
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q
 
 from annotations.access import TargetUseQuerySet
 from annotations.models import TargetUse
 from annotations.models.finding import Worded
 from cache_store.remapping.layout import Span
 from dwan_wire import hrefs, timestamps
+from dwan_wire.database.reuse import ReusingQuerySet
+from dwan_wire.database.subqueries import Exists
 from dwan_wire.errors import Forbidden, NotFound
 from principals.models import Counted, Principal
 
@@ -30,6 +32,8 @@ class Blob(models.Model):
     has_parts = models.BooleanField(
         default=False, db_default=False, help_text="Its file lacks them."
     )
+
+    objects = ReusingQuerySet["Blob"].as_manager()
 
     def __str__(self) -> str:
         return self.sha256
@@ -77,6 +81,8 @@ class CopyFacts(models.Model):
     size = models.PositiveBigIntegerField(default=0, help_text="Of its extracts' words, in bytes.")
     outline = models.BinaryField(null=True, help_text="The names of its text's pieces, in order.")
 
+    objects = ReusingQuerySet["CopyFacts"].as_manager()
+
     class Meta:
         verbose_name_plural = "copy facts"
         constraints = [models.UniqueConstraint(fields=["blob", "read_as"], name="read_once")]
@@ -96,6 +102,8 @@ class Extract(Worded):
     facts = models.ForeignKey(CopyFacts, models.CASCADE, related_name="extracts")
     packed = models.BinaryField(help_text="As it was written, compressed.")
 
+    objects = ReusingQuerySet["Extract"].as_manager()
+
     @property
     def text(self) -> str:
         return zlib.decompress(self.packed).decode()
@@ -108,6 +116,8 @@ class TextPiece(models.Model):
     name = models.BinaryField(max_length=12)
     packed = models.BinaryField()
 
+    objects = ReusingQuerySet["TextPiece"].as_manager()
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["facts", "name"], name="one_piece_each")]
 
@@ -115,7 +125,7 @@ class TextPiece(models.Model):
         return self.name.hex()
 
 
-class CachedQuerySet(models.QuerySet["CachedRepresentation"]):
+class CachedQuerySet(ReusingQuerySet["CachedRepresentation"]):
     def readable(self, principal: Principal | None) -> Self:
         uses = TargetUse.objects.filter(copies__cached=OuterRef("pk"))
         return self.filter(Q(Exists(uses.readable(principal))) | Q(record_version__isnull=False))
@@ -211,6 +221,8 @@ class Copy(models.Model):
         help_text="A hash of what `start` and `end` were worked out from.",
     )
 
+    objects = ReusingQuerySet["Copy"].as_manager()
+
     class Meta:
         verbose_name_plural = "copies"
         constraints = [models.UniqueConstraint(fields=["use", "cached"], name="one_copy_each")]
@@ -230,6 +242,8 @@ class Fetch(models.Model):
     principal = models.ForeignKey(Principal, models.CASCADE, related_name="fetches")
     started = models.DateTimeField(default=timestamps.now)
 
+    objects = ReusingQuerySet["Fetch"].as_manager()
+
     class Meta:
         verbose_name_plural = "fetches"
 
@@ -242,6 +256,8 @@ class Recheck(models.Model):
 
     page_hash = models.CharField(max_length=32, unique=True)
     started = models.DateTimeField(default=timestamps.now)
+
+    objects = ReusingQuerySet["Recheck"].as_manager()
 
     def __str__(self) -> str:
         return f"Recheck of {timestamps.format_time(self.started)}"

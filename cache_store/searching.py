@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from django.db.models import Case, OuterRef, Q, Subquery, Sum, Value, When
+from django.db.models import Case, OuterRef, Q, Sum, Value, When
 from django.db.models.functions import Length, Replace
 
 from annotations.models import TargetUse
@@ -14,7 +14,7 @@ from annotations.search.words import candidates, holds
 from annotations.values.searching.matches import Snippet, snippet_of
 from annotations.values.searching.words import Sought
 from cache_store.models import CachedRepresentation, Copy, CopyFacts, Extract
-from dwan_wire.database.subqueries import among, has_row
+from dwan_wire.database.subqueries import Subquery, among, has_row
 from principals.models import Principal
 
 _RANKED_TOGETHER = 50

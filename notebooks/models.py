@@ -6,6 +6,7 @@ from django.urls import reverse
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
+from dwan_wire.database.reuse import ReusingQuerySet
 from principals.access import SharedQuerySet
 from principals.levels import Level
 from principals.models import BaseGrant, Counted, Principal, Shared
@@ -52,6 +53,8 @@ class Notebook(Shared, Counted):
 class NotebookGrant(BaseGrant):
     notebook = models.ForeignKey(Notebook, models.CASCADE, related_name="grants", db_index=False)
 
+    objects = ReusingQuerySet["NotebookGrant"].as_manager()
+
     class Meta:
         constraints = [
             models.UniqueConstraint(
@@ -67,6 +70,8 @@ class Filing(models.Model):
     annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="filings")
     filed_by = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="filings")
     created = models.DateTimeField(default=timestamps.now, editable=False)
+
+    objects = ReusingQuerySet["Filing"].as_manager()
 
     class Meta:
         constraints = [

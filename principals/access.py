@@ -1,12 +1,15 @@
 """The part of the access rule that annotations and notebooks have in common."""
 
-from typing import Any, Self, TypeVar, cast
+from functools import wraps
+from typing import Any, NamedTuple, Self, TypeVar, cast
 from uuid import UUID
 
 from django.db import connection, models
-from django.db.models import Case, Exists, F, OuterRef, Q, When
+from django.db.models import Case, F, OuterRef, Q, When
 
-from dwan_wire.database.statements import key_slot
+from dwan_wire.database.recipes import Varying
+from dwan_wire.database.reuse import Method, ReusingQuerySet
+from dwan_wire.database.subqueries import Exists
 from dwan_wire.errors import Forbidden, NotFound, Refusal
 from principals.levels import Level
 from principals.models import Membership, Principal, Shared
@@ -22,9 +25,26 @@ def related_model(model: type[models.Model], name: str) -> Any:
     return model._meta.get_field(name).related_model
 
 
-def stand_in(is_admin: bool) -> Principal:
-    """Any caller, for compiling the rule. Their key goes into the slot `caller`."""
-    return Principal(pk=key_slot("caller"), is_admin=is_admin)
+class _Caller(NamedTuple):
+    """All that the rule may know of a principal, since its SQL serves every other one too."""
+
+    pk: int
+    is_admin: bool
+
+
+def for_any_caller(method: Method) -> Method:
+    """For a queryset's method that takes a principal first. Its SQL is then built only once."""
+
+    def rebuilt(rows: Any, key: int | None, is_admin: bool, *args: Any, **named: Any) -> Any:
+        return method(rows, None if key is None else _Caller(key, is_admin), *args, **named)
+
+    @wraps(method)
+    def step(rows: Any, principal: Principal | None, *args: Any, **named: Any) -> Any:
+        if principal is None:
+            return rows.in_one_step(rebuilt, None, False, *args, **named)
+        return rows.in_one_step(rebuilt, Varying(principal.pk), principal.is_admin, *args, **named)
+
+    return cast(Method, step)
 
 
 def holds(level: Level, who: int | str, model: type[Shared], path: str = "") -> Q:
@@ -53,16 +73,18 @@ def is_granted(level: Level, who: int | str, model: type[Shared], path: str = ""
     return Q(Exists(grants))
 
 
-class SharedQuerySet(models.QuerySet[SharedT]):
+class SharedQuerySet(ReusingQuerySet[SharedT]):
     def rule(self, principal: Principal | None, level: Level) -> Q:
         """Which rows `principal` holds `level` on. None is a caller who is not signed in."""
         if principal is None:
             return NOTHING
         return EVERYTHING if principal.is_admin else holds(level, principal.pk, self.model)
 
+    @for_any_caller
     def accessible(self, principal: Principal | None, level: Level = Level.READ) -> Self:
         return self.filter(self.rule(principal, level))
 
+    @for_any_caller
     def with_level(self, principal: Principal | None) -> Self:
         """Adds `level` to each row: the highest that `principal` holds on it."""
         levels = (Level.ALL, Level.WRITE, Level.READ)
@@ -79,6 +101,10 @@ class SharedQuerySet(models.QuerySet[SharedT]):
     def allows(self, principal: Principal | None, level: Level) -> Case:
         return Case(When(self.rule(principal, level), then=True), default=False)
 
+    @for_any_caller
+    def with_allowed(self, principal: Principal | None, level: Level) -> Self:
+        return self.annotate(allowed=self.allows(principal, level))
+
     def refusal(self, uuid: UUID, level: Level, *, exists: bool) -> Refusal:
         kind = self.model._meta.verbose_name
         if exists:
@@ -87,7 +113,7 @@ class SharedQuerySet(models.QuerySet[SharedT]):
 
     def fetch(self, principal: Principal | None, uuid: UUID, level: Level = Level.READ) -> SharedT:
         """Fetch and authorise in one step."""
-        rows = self.select_related("owner").annotate(allowed=self.allows(principal, level))
+        rows: Any = self.select_related("owner").with_allowed(principal, level)
         found = rows.filter(uuid=uuid).first()
         if found is None or not found.allowed:
             raise self.refusal(uuid, level, exists=found is not None)

@@ -1,25 +1,21 @@
 """The queries that every signed-in request makes."""
 
-from collections.abc import Sequence
 from datetime import datetime
-from functools import cache
 from typing import Any
 
 from axes.models import AccessAttempt
-from django.db import DEFAULT_DB_ALIAS
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q
 from django.db.models.functions import Left
 
-from dwan_wire.database.statements import Statement, columns_of, key_slot, text_slot
+from dwan_wire.database.reuse import one_step
+from dwan_wire.database.subqueries import Exists
 from principals.models import Principal, Token
 
 LOCKOUT_NAME_LENGTH = 150
 
-_COLUMNS = columns_of(Principal)
-
 
 def by_key(key: int) -> Principal | None:
-    return _principal(row) if (row := _by_key().first(key=key)) else None
+    return Principal.objects.filter(pk=key).first()
 
 
 def by_login(login_key: str, address_key: str = "") -> list[tuple[Principal, bool]]:
@@ -27,38 +23,26 @@ def by_login(login_key: str, address_key: str = "") -> list[tuple[Principal, boo
 
     Each comes with whether any wrong password has been counted against them.
     """
-    rows = _by_login(or_address=bool(address_key)).rows(login=login_key, address=address_key)
-    found = [(_principal(columns), has_failures) for *columns, has_failures in rows]
+    is_named = Q(username_key=login_key)
+    if address_key:
+        is_named |= Q(email_key=address_key, email_confirmed=True)
+    people = _with_failures(Principal.objects.people().filter(is_named))
+    found = [(person, person.has_failures) for person in people]
     return sorted(found, key=lambda pair: pair[0].username_key != login_key)
 
 
 def by_token(digest: str) -> tuple[Principal, datetime | None] | None:
     """With when the token was last used."""
-    rows = _by_token().rows(digest=digest)
-    return next(((_principal(columns), last_used) for *columns, last_used in rows), None)
+    tokens = _with_holder(Token.objects.filter(digest=digest))
+    return next(((token.principal, token.last_used) for token in tokens), None)
 
 
-def _principal(row: Sequence[Any]) -> Principal:
-    return Principal.from_db(DEFAULT_DB_ALIAS, _COLUMNS, row)
-
-
-@cache
-def _by_key() -> Statement:
-    return Statement(Principal.objects.filter(pk=key_slot("key")).values_list(*_COLUMNS))
-
-
-@cache
-def _by_login(*, or_address: bool) -> Statement:
-    is_named = Q(username_key=text_slot("login"))
-    if or_address:
-        is_named |= Q(email_key=text_slot("address"), email_confirmed=True)
+@one_step
+def _with_failures(people: Any) -> Any:
     lockout_name = Left(OuterRef("username_key"), LOCKOUT_NAME_LENGTH)
-    failures = Exists(AccessAttempt.objects.filter(username=lockout_name))
-    people = Principal.objects.people().filter(is_named)
-    return Statement(people.values_list(*_COLUMNS, failures))
+    return people.annotate(has_failures=Exists(AccessAttempt.objects.filter(username=lockout_name)))
 
 
-@cache
-def _by_token() -> Statement:
-    tokens = Token.objects.filter(digest=text_slot("digest"))
-    return Statement(tokens.values_list(*columns_of(Principal, "principal__"), "last_used"))
+@one_step
+def _with_holder(tokens: Any) -> Any:
+    return tokens.select_related("principal").only("last_used", "principal").order_by()

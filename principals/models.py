@@ -9,6 +9,7 @@ from django.db import models
 from django.utils.crypto import salted_hmac
 
 from dwan_wire import hrefs, timestamps
+from dwan_wire.database.reuse import ReusingQuerySet
 from dwan_wire.http import etags
 from dwan_wire.text import fold
 from principals.levels import Level
@@ -16,7 +17,7 @@ from principals.levels import Level
 GROUP_DOMAIN = "@groups.invalid"
 
 
-class PrincipalQuerySet(models.QuerySet["Principal"]):
+class PrincipalQuerySet(ReusingQuerySet["Principal"]):
     def people(self) -> Self:
         return self.filter(is_group=False)
 
@@ -175,6 +176,8 @@ class Membership(models.Model):
     )
     is_manager = models.BooleanField("manager", default=False)
 
+    objects = ReusingQuerySet["Membership"].as_manager()
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["member", "group"], name="member_once")]
 
@@ -182,7 +185,7 @@ class Membership(models.Model):
         return f"{self.member} in {self.group}"
 
 
-class InvitationQuerySet(models.QuerySet["Invitation"]):
+class InvitationQuerySet(ReusingQuerySet["Invitation"]):
     def honoured(self) -> Self:
         """A link is its maker's word, and counts only while they could still add a member."""
         managing = Membership.objects.filter(
@@ -240,6 +243,8 @@ class Token(models.Model):
     digest = models.CharField(max_length=64, unique=True, editable=False)
     created = models.DateTimeField(default=timestamps.now, editable=False)
     last_used = models.DateTimeField(null=True, editable=False)
+
+    objects = ReusingQuerySet["Token"].as_manager()
 
     def __str__(self) -> str:
         return self.name

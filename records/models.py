@@ -10,12 +10,14 @@ from uuid import UUID
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q
 from django.urls import reverse
 
 from annotations.models import Annotation
 from cache_store.blobs import open_blob
 from cache_store.models import CachedRepresentation
+from dwan_wire.database.reuse import ReusingQuerySet
+from dwan_wire.database.subqueries import Exists
 from dwan_wire.errors import NotFound
 from dwan_wire.text import fold
 from principals.models import Membership, Principal
@@ -40,7 +42,7 @@ def service_path(*segments: object) -> str:
     return re.sub(r"/(?=\.\.?(/|\Z))", "%2F", path)
 
 
-class RecordQuerySet(models.QuerySet["Record"]):
+class RecordQuerySet(ReusingQuerySet["Record"]):
     def curated_by(self, principal: Principal) -> Self:
         if principal.is_admin:
             return self.all()
@@ -107,7 +109,7 @@ class Searchable(models.Model):
             setattr(self, name, "\n".join(["", *values, ""]))
 
 
-class RecordVersionQuerySet(models.QuerySet["RecordVersion"]):
+class RecordVersionQuerySet(ReusingQuerySet["RecordVersion"]):
     def whole(self) -> Self:
         return self.select_related("record", "cached__blob__head", "cached__uploader")
 
@@ -152,7 +154,7 @@ class RecordVersion(Searchable):
             return from_bytes(FORMATS[self.format], file.read())
 
 
-class RecordAnnotationQuerySet(models.QuerySet["RecordAnnotation"]):
+class RecordAnnotationQuerySet(ReusingQuerySet["RecordAnnotation"]):
     def readable(self, principal: Principal | None) -> Self:
         own = Annotation.objects.filter(pk=OuterRef("annotation"))
         return self.filter(Exists(own.accessible(principal)))
@@ -247,7 +249,7 @@ def annotation_path(uuid: UUID) -> str:
     return service_path("annotations", authority, namespace, uuid)
 
 
-class CuratorRoleQuerySet(models.QuerySet["CuratorRole"]):
+class CuratorRoleQuerySet(ReusingQuerySet["CuratorRole"]):
     def held_by(self, principal: Principal) -> Self:
         groups = Membership.objects.filter(member=principal).values("group")
         return self.filter(Q(principal=principal) | Q(principal__in=groups))

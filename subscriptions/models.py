@@ -5,13 +5,15 @@ from typing import Self
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q
 from django.urls import reverse
 
 from annotations.display.bodies import excerpt
 from annotations.display.captions import Caption, Captions, captions_of
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
+from dwan_wire.database.reuse import ReusingQuerySet
+from dwan_wire.database.subqueries import Exists
 from notebooks.models import Notebook
 from principals.models import Principal
 
@@ -38,7 +40,7 @@ FOLLOWED = (Reason.THREAD, Reason.NOTEBOOK, Reason.CRITERIA, Reason.PAGE, Reason
 UNASKED = tuple(reason for reason in Reason if reason not in FOLLOWED)
 
 
-class AboutQuerySet(models.QuerySet):
+class AboutQuerySet(ReusingQuerySet):
     """Of rows that may name an annotation and a notebook."""
 
     def readable(self, principal: Principal) -> Self:
@@ -90,6 +92,8 @@ class Preferences(models.Model):
     feed_generation = models.PositiveIntegerField(
         default=0, help_text="Raising it revokes the addresses of this person's feeds."
     )
+
+    objects = ReusingQuerySet["Preferences"].as_manager()
 
     class Meta:
         verbose_name_plural = "preferences"

@@ -11,6 +11,7 @@ from annotations.display.bodies import ShownBody, show_body
 from annotations.models import Annotation, TargetUse
 from annotations.search.lineage import MAX_DEPTH
 from annotations.search.targets import has_target
+from dwan_wire.database.reuse import rounded_up
 from principals.models import Principal
 
 _MAX_REPLIES = 500
@@ -43,7 +44,7 @@ def threads_of(roots: list[Annotation], visitor: Principal | None) -> dict[UUID,
             break
         found = readable.filter(has_target(Q(annotation_uuid__in=level)))
         found = found.exclude(pk__in=seen).select_related("owner").defer("search_text")
-        replies = list(found.order_by("created", "pk")[: most - len(seen)])
+        replies = list(found.order_by("created", "pk")[: rounded_up(most)])[: most - len(seen)]
         uses = current.filter(annotation__in=replies, target__annotation_uuid__in=level)
         parents = dict(uses.values_list("annotation", "target__annotation_uuid"))
         for reply in replies:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from urllib.parse import unquote
 
-from django.db.models import Case, F, Subquery, When
+from django.db.models import Case, F, When
 from django.utils.text import Truncator
 
 from annotations.models.finding import Naming, Title
 from annotations.values.links import CONTENT_URN, ELAN_URN, page_key, site_of
+from dwan_wire.database.subqueries import Subquery
 from dwan_wire.text import clean_text
 from principals.models import Principal
 

@@ -12,7 +12,6 @@ from django.http import HttpRequest
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, PassageStatus
-from annotations.search.compiled import quick_keys
 from annotations.search.filters import ACCESS_MODES, Filters, oldest_keys, search
 from annotations.search.targets import MATCH_MODES
 from annotations.search.xpath import XPathFilter, matching_keys
@@ -40,6 +39,7 @@ FILTERS = {
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_MOST_READ_AT_ONCE = 5000
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,12 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
 
 
 def _all_keys(caller: Principal, filters: Filters) -> Sequence[int]:
-    keys = quick_keys(caller, filters)
-    return _keys(search(caller, filters).order_by("created", "pk")) if keys is None else keys
+    found = search(caller, filters).order_by("created", "pk")
+    if filters.link or filters.text:  # Clients poll with these, and they seldom find many.
+        few = list(found.values_list("pk", flat=True)[:_MOST_READ_AT_ONCE])
+        if len(few) < _MOST_READ_AT_ONCE:
+            return few
+    return _keys(found)
 
 
 def _keys(annotations: AnnotationQuerySet) -> Sequence[int]:

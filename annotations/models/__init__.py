@@ -21,6 +21,7 @@ from annotations.values.sources import quote_in
 from annotations.values.w3c.bodies import further_comments, stands_for_tags, tags_of, with_content
 from annotations.values.w3c.selectors import all_selectors
 from dwan_wire import hrefs, timestamps
+from dwan_wire.database.reuse import ReusingQuerySet
 from dwan_wire.errors import NotFound
 from dwan_wire.text import fold, sort_key
 from principals.models import BaseGrant, Counted, Principal, Shared
@@ -180,6 +181,8 @@ class Grant(BaseGrant):
     annotation = models.ForeignKey(
         Annotation, models.CASCADE, related_name="grants", db_index=False
     )
+
+    objects = ReusingQuerySet["Grant"].as_manager()
 
     class Meta:
         constraints = [
@@ -399,6 +402,8 @@ class Tombstone(models.Model):
 
     uuid = models.UUIDField("id", unique=True)
     deleted = models.DateTimeField(default=timestamps.now)
+
+    objects = ReusingQuerySet["Tombstone"].as_manager()
 
     def __str__(self) -> str:
         return str(self.uuid)

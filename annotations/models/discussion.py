@@ -3,6 +3,7 @@
 from django.db import models
 
 from dwan_wire import timestamps
+from dwan_wire.database.reuse import ReusingQuerySet
 from principals.models import Principal
 
 
@@ -14,6 +15,8 @@ class Mention(models.Model):
     )
     person = models.ForeignKey(Principal, models.CASCADE, related_name="+")
     author = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="+")
+
+    objects = ReusingQuerySet["Mention"].as_manager()
 
     class Meta:
         constraints = [
@@ -34,6 +37,8 @@ class GroupRemoval(models.Model):
     manager = models.ForeignKey(Principal, models.SET_NULL, null=True, related_name="+")
     created = models.DateTimeField(default=timestamps.now, editable=False)
 
+    objects = ReusingQuerySet["GroupRemoval"].as_manager()
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["annotation", "group"], name="removed_once")]
 
@@ -41,7 +46,7 @@ class GroupRemoval(models.Model):
         return f"Removal of {timestamps.format_time(self.created)}"
 
 
-class ReportQuerySet(models.QuerySet["Report"]):
+class ReportQuerySet(ReusingQuerySet["Report"]):
     def waiting(self) -> "ReportQuerySet":
         return self.filter(outcome=Report.Outcome.WAITING)
 

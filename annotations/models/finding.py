@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import OuterRef
 
 from annotations.access import leads_to_readable
+from dwan_wire.database.reuse import ReusingQuerySet
 from dwan_wire.database.subqueries import has_row
 from principals.models import Principal
 
@@ -30,17 +31,21 @@ class Wording(Worded):
     quote_end = models.PositiveIntegerField()
     shows_address = models.BooleanField(default=False, help_text="It is only for the signed in.")
 
+    objects = ReusingQuerySet["Wording"].as_manager()
+
 
 class Tagging(models.Model):
     annotation = models.ForeignKey("Annotation", models.CASCADE, related_name="taggings")
     name = models.TextField()
     key = models.CharField(max_length=100, db_index=True)
 
+    objects = ReusingQuerySet["Tagging"].as_manager()
+
     def __str__(self) -> str:
         return self.name
 
 
-class TitleQuerySet(models.QuerySet["Title"]):
+class TitleQuerySet(ReusingQuerySet["Title"]):
     def readable(self, principal: Principal | None) -> Self:
         return self.filter(has_row(self.namings_for(principal)))
 
@@ -83,6 +88,8 @@ class Naming(models.Model):
     use = models.ForeignKey("TargetUse", models.CASCADE, related_name="namings")
     kind = models.PositiveSmallIntegerField(choices=Kind)
     cached_key = models.BigIntegerField(null=True, db_index=True, help_text="Of the giving copy.")
+
+    objects = ReusingQuerySet["Naming"].as_manager()
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of use {self.use_id}"

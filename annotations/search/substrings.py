@@ -5,17 +5,17 @@ column. Its LIKE ignores ASCII case and limits the pattern's length, so it is no
 Both know which rows have a trigram, and not where, which would take more room than the text.
 """
 
+import re
 import sqlite3
 from collections.abc import Callable
 from typing import Any, Literal
 
 from django.db import connection, connections
-from django.db.models import Expression, F, Func, IntegerField, Model, Q, Value
+from django.db.models import BooleanField, Expression, F, Func, IntegerField, Model, Q, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Left, Right
 from django.db.models.lookups import Exact, GreaterThan
 
-from dwan_wire.database.statements import Slot
 from dwan_wire.database.word_index import install_on_sqlite
 
 Position = Literal["contains", "startswith", "endswith"]
@@ -31,12 +31,21 @@ _INDEXED_COLUMNS = {
 _SQLITE_HAS_TRIGRAMS = sqlite3.sqlite_version_info >= (3, 34)
 # The index only narrows the rows down, and this much of a term does that well enough.
 _MAX_INDEXED_TERM = 100
+_PATTERNS = {"contains": "%{}%", "startswith": "{}%", "endswith": "%{}"}
+
+
+class _Like(Func):
+    """Django's own lookups rewrite their value, so that their SQL cannot be reused."""
+
+    template, arg_joiner = "%(expressions)s", " LIKE "
+    output_field = BooleanField()
 
 
 def has_substring(model: type[Model], term: str, position: Position = "contains") -> Q:
     """Rows of `model` with an indexed column that holds exactly these characters."""
     if connection.vendor != "sqlite":
-        return _in_any_column(model, lambda column: Q(**{f"{column}__{position}": term}))
+        pattern = Value(_PATTERNS[position].format(re.sub(r"[\\%_]", r"\\\g<0>", term)))
+        return _in_any_column(model, lambda column: Q(_Like(F(column), pattern)))
     narrowed = _candidates(model, index_phrase(term)) if len(term) >= 3 else Q()
     if position == "contains":
         return narrowed & _in_any_column(model, lambda column: _holds(column, Value(term)))
@@ -44,13 +53,6 @@ def has_substring(model: type[Model], term: str, position: Position = "contains"
     return narrowed & _in_any_column(
         model, lambda column: Q(Exact(end(column, len(term)), Value(term)))
     )
-
-
-def has_term(model: type[Model], term: Slot, phrase: Slot) -> Q:
-    """`has_substring` for a compiled statement, with a term of three characters or more."""
-    if connection.vendor != "sqlite":
-        return _in_any_column(model, lambda column: Q(**{f"{column}__contains": term}))
-    return _candidates(model, phrase) & _in_any_column(model, lambda column: _holds(column, term))
 
 
 def index_phrase(term: str) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from django.db.models import Count, F, Max, OuterRef, Q, Subquery
+from django.db.models import Count, F, Max, OuterRef, Q
 from django.urls import reverse
 
 from annotations.access import TargetUseQuerySet
@@ -16,7 +16,7 @@ from annotator.library.aliases import urns_by_page
 from cache_store.contents import format_of
 from cache_store.formats.html.page import Html
 from cache_store.models import CachedRepresentation
-from dwan_wire.database.subqueries import among, has_row
+from dwan_wire.database.subqueries import Subquery, among, has_row
 from dwan_wire.errors import NotFound
 from principals.models import Principal
 

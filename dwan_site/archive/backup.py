@@ -14,7 +14,6 @@ from cache_store.blobs import fault_of, holding_files, storage_errors
 from cache_store.models import Blob
 from dwan_site.archive import layout
 from dwan_wire import timestamps
-from dwan_wire.database.statements import columns_of
 
 Progress = Callable[[int, int], object]
 """Called with how many rows and files are done, and how many there are."""
@@ -32,7 +31,7 @@ def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
         total = sum(counts.values()) + Blob.objects.count()
         for model in models:
             with archive.open(layout.table_entry(model), "w", force_zip64=True) as entry:
-                columns = columns_of(model)
+                columns = layout.columns_of(model)
                 entry.write(_line(columns))
                 for row in (
                     model._base_manager.order_by("pk").values_list(*columns).iterator(chunk_size=50)

@@ -1,141 +1,211 @@
-"""Querysets that are compiled once.
+"""The SQL of all the querysets of one shape. Only this module uses Django's private compiler.
 
-Turning the access rule into SQL is costly, and gives the same SQL for every request.
-A statement keeps the SQL, and never a result, so nothing here can serve stale data.
+A shape is compiled twice, with made-up values. Where the two results differ by just those values,
+any others can take their place. If they differ in any other way, the shape has no statement.
 """
 
-import secrets
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import Any
+from uuid import UUID
 
-from django.conf import settings
-from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections, models
-from django.db.models import Expression, Field, Func, QuerySet
+from django.core.exceptions import EmptyResultSet
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import QuerySet, Value, query
+from django.db.models.base import ModelState
 
-# PostgreSQL's codes for a prepared statement that is gone, whose columns have changed their type,
-# and whose parameters no longer suit the columns that they are compared with.
-_OUTDATED = {"26000", "0A000", "42883", "42804", "22003"}
+from dwan_wire.database.preparing import Preparable
+from dwan_wire.database.recipes import NotReusable, Shape, kinds_in, made
 
+Row = Sequence[Any]
 
-class Slot(Expression):
-    """Stands in a queryset for a value that is given when the statement runs."""
-
-    def __init__(self, name: str, field: Field) -> None:
-        super().__init__(output_field=field)
-        self.name = name
-
-    def as_sql(self, compiler: Any, connection: Any) -> Any:
-        return "%s", [self]
-
-
-def key_slot(name: str) -> Any:
-    return Slot(name, models.BigIntegerField())
+_MOST_KEPT = 2000
+_MOST_VALUES = 1000
+# A longer list is planned for its own length.
+_LONGEST_PREPARED_LIST = 1000
+_ARRAYS = {int: "bigint[]", str: "text[]", UUID: "uuid[]"}
+_DEPENDS_ON_THE_ZONE = re.compile(r"AT TIME ZONE|django_(date|time)")
 
 
-def text_slot(name: str) -> Any:
-    return Slot(name, models.TextField())
-
-
-def uuid_slot(name: str) -> Any:
-    return Slot(name, models.UUIDField())
+@lru_cache(maxsize=_MOST_KEPT)
+def statement_for(shape: Shape, counts: bool = False) -> "Statement | None":
+    try:
+        return Statement(shape, counts)
+    except Exception:  # If the query is at fault, the ORM will say so with the real values.
+        return None
 
 
 class Statement:
-    def __init__(self, rows: QuerySet) -> None:
-        """`rows` is a `values_list` that names its columns."""
-        self._compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
-        self._sql, self._parameters = self._compiler.as_sql()
-        columns = [column for column, *_ in self._compiler.select]
-        self._converters = self._compiler.get_converters(columns)
-        self._slots = {slot.name: slot for slot in self._parameters if isinstance(slot, Slot)}
-        self._name = f"dwan_{secrets.token_hex(8)}"
+    def __init__(self, shape: Shape, counts: bool) -> None:
+        self._kinds = list(kinds_in(shape))
+        self._is_sqlite = connections[DEFAULT_DB_ALIAS].vendor == "sqlite"
+        if len(self._kinds) > _MOST_VALUES:
+            raise NotReusable
+        try:
+            rows, compiler, sql, self._parameters = self._compiled(shape, attempt=0)
+        except EmptyResultSet:
+            self._sql = ""
+            return
+        _, _, other_sql, other_parameters = self._compiled(shape, attempt=1)
+        if sql != other_sql or _DEPENDS_ON_THE_ZONE.search(sql):
+            raise NotReusable
+        self._slots = self._slots_by(other_parameters)
+        if counts:
+            sql, self._converters, self._finish = (
+                f"SELECT COUNT(*) FROM ({sql}) counted",
+                [],
+                _first,
+            )
+        else:
+            selected = [column for column, *_ in compiler.select[: compiler.col_count]]
+            self._converters = list(compiler.get_converters(selected).items())
+            self._finish = _finisher(rows, compiler)
+        self._sql = self._with_lists(sql, "= ANY(%s::{0})")
+        # PostgreSQL would plan anew for each list that it can see to be short.
+        hiding_lists = self._with_lists(sql, "= ANY((SELECT %s::{0})::{0})")
+        self._preparable = Preparable(hiding_lists, self._parameters, self._slots)
 
-    def rows(self, **values: Any) -> list[Any]:
+    def run(self, values: Sequence[Any]) -> list[Any]:
+        if not self._sql:
+            return []
         connection = connections[DEFAULT_DB_ALIAS]
-        given = {
-            name: slot.output_field.get_db_prep_value(values[name], connection)
-            for name, slot in self._slots.items()
-        }
+        parameters, has_long_list = [*self._parameters], False
+        for place, slot in self._slots.items():
+            if type(value := values[slot]) is list:
+                parameters[place] = self._stored_list(value)
+                has_long_list |= len(value) > _LONGEST_PREPARED_LIST
+            else:
+                parameters[place] = self._stored(value)
         with connection.cursor() as cursor:
-            if not (_may_prepare(connection) and self._execute_prepared(cursor, given)):
-                cursor.execute(
-                    self._sql,
-                    [given[p.name] if isinstance(p, Slot) else p for p in self._parameters],
-                )
+            if self._is_sqlite or has_long_list or not self._preparable.execute(cursor, parameters):
+                cursor.execute(self._sql, parameters)
             rows = cursor.fetchall()
         if self._converters:
-            return list(self._compiler.apply_converters(rows, self._converters))
-        return rows
+            rows = self._converted(rows, connection)
+        return list(map(self._finish, rows))
 
-    def first(self, **values: Any) -> Sequence[Any] | None:
-        return next(iter(self.rows(**values)), None)
+    def _compiled(self, shape: Shape, attempt: int) -> tuple[QuerySet, Any, str, list[Any]]:
+        examples = zip(self._examples(attempt), self._kinds, strict=True)
+        rows = made(shape, iter([[each] if is_list else each for each, (_, is_list) in examples]))
+        compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
+        sql, parameters = compiler.as_sql()
+        return rows, compiler, sql, list(parameters)
 
-    def _execute_prepared(self, cursor: Any, given: dict[str, Any]) -> bool:
-        """So that PostgreSQL plans it once for each connection, too. False if it is outdated."""
-        if self._name not in (prepared := _prepared_on(cursor.db)):
-            self._prepare(cursor.db)
-            prepared.add(self._name)
-        try:
-            values = ", ".join(["%s"] * len(given))
-            cursor.execute(f"EXECUTE {self._name}({values})", [*given.values()])
-        except DatabaseError as error:
-            if getattr(error.__cause__, "pgcode", None) not in _OUTDATED:
-                raise
-            cursor.execute("DEALLOCATE ALL")
-            prepared.clear()
-            return False
-        return True
+    def _examples(self, attempt: int) -> Iterator[Any]:
+        """Any escaping or folding changes the text, and the number fits the smallest column."""
+        for slot, (kind, _) in enumerate(self._kinds):
+            number = 30_000 + 2 * slot + attempt
+            yield {
+                int: number,
+                str: f" É%_\\'\"x{number} ",
+                UUID: UUID(int=number),
+                datetime: datetime(2001, 1, 1, tzinfo=UTC) + timedelta(microseconds=number),
+            }[kind]
 
-    def _prepare(self, connection: Any) -> None:
-        from psycopg2.extensions import AsIs
+    def _slots_by(self, other_parameters: list[Any]) -> dict[int, int]:
+        """For each parameter that varies, which of the values it is."""
+        examples = zip(self._examples(0), self._examples(1), strict=True)
+        pairs = [repr(tuple(map(self._stored, pair))) for pair in examples]
+        both = enumerate(zip(self._parameters, other_parameters, strict=True))
+        return {place: pairs.index(repr(pair)) for place, pair in both if pair[0] != pair[1]}
 
-        numbers = {name: number for number, name in enumerate(self._slots, start=1)}
-        parameters = [
-            AsIs(f"${numbers[p.name]}") if isinstance(p, Slot) else p for p in self._parameters
-        ]
-        with connection.wrap_database_errors, connection.connection.cursor() as cursor:
-            cursor.execute(f"PREPARE {self._name} AS {self._sql}", parameters)
+    def _with_lists(self, sql: str, on_postgresql: str) -> str:
+        """One parameter holds a whole list, so that its length does not change the SQL."""
+        places = iter(range(len(self._parameters)))
 
+        def replacement(match: re.Match[str]) -> str:
+            slot = None if match[0] == "%%" else self._slots.get(next(places))
+            if slot is None or not self._kinds[slot][1]:
+                return match[0]
+            if match[0] == "%s":
+                raise NotReusable
+            if self._is_sqlite:
+                return "IN (SELECT value FROM json_each(%s))"
+            return on_postgresql.format(_ARRAYS[self._kinds[slot][0]])
 
-class HasRow(Func):
-    """Whether a statement finds a row, as part of another query. Its slots take expressions.
+        return re.sub(r"%%|IN \(%s\)|%s", replacement, sql)
 
-    It is asked for each outer row. Those expressions must not name a table that the statement has.
-    """
+    def _stored(self, value: Any) -> Any:
+        if self._is_sqlite and type(value) is UUID:
+            return value.hex
+        if self._is_sqlite and type(value) is datetime:
+            return str(value.astimezone(UTC).replace(tzinfo=None))
+        return value
 
-    output_field = models.BooleanField()
+    def _stored_list(self, items: list[Any]) -> Any:
+        if type(items[0]) is UUID:
+            items = [each.hex for each in items]
+        elif type(items[0]) is str and not self._is_sqlite:
+            return items
+        return json.dumps(items) if self._is_sqlite else f"{{{','.join(map(str, items))}}}"
 
-    def __init__(self, statement: Statement, **values: Any) -> None:
-        super().__init__(*values.values())
-        self.statement, self.names = statement, list(values)
-
-    def as_sql(self, compiler: Any, connection: Any, *_: Any, **__: Any) -> Any:
-        given = dict(zip(self.names, map(compiler.compile, self.source_expressions), strict=True))
-        filled = [
-            given[each.name] if isinstance(each, Slot) else ("%s", [each])
-            for each in self.statement._parameters
-        ]
-        sql = self.statement._sql % tuple(sql for sql, _ in filled)
-        parameters = [value for _, values in filled for value in values]
-        return f"CASE WHEN ({sql}) IS NULL THEN FALSE ELSE TRUE END", parameters
-
-
-def _may_prepare(connection: Any) -> bool:
-    """Never in a transaction, which an outdated statement would abort."""
-    is_free = connection.vendor == "postgresql" and not connection.in_atomic_block
-    return settings.DWAN_PREPARE_STATEMENTS and is_free
-
-
-def _prepared_on(connection: Any) -> set[str]:
-    session, names = vars(connection).get("dwan_prepared", (None, None))
-    if session is not connection.connection:
-        connection.dwan_prepared = (connection.connection, names := set())
-    return names
+    def _converted(self, rows: list[Row], connection: Any) -> Iterator[Row]:
+        for row in map(list, rows):
+            for place, (converters, expression) in self._converters:
+                for convert in converters:
+                    row[place] = convert(row[place], expression, connection)
+            yield row
 
 
-def columns_of(
-    model: type[models.Model], prefix: str = "", without: Sequence[str] = ()
-) -> list[str]:
-    """In the order that `Model.from_db` expects."""
-    fields = model._meta.concrete_fields
-    return [prefix + field.attname for field in fields if field.name not in without]
+def _first(row: Row) -> Any:
+    return row[0]
+
+
+def _finisher(rows: Any, compiler: Any) -> Callable[[Row], Any]:
+    """What the queryset's iterable makes of a row."""
+    if rows._iterable_class is query.FlatValuesListIterable:
+        return _first
+    if rows._iterable_class is query.ValuesListIterable:
+        width = compiler.col_count
+        return lambda row: tuple(row[:width])
+    if rows._iterable_class is query.ModelIterable:
+        return _model_maker(compiler.klass_info, compiler.select, compiler.annotation_col_map)
+    raise NotReusable
+
+
+def _model_maker(info: Any, select: Any, annotated: dict[str, int]) -> Callable[[Row], Any]:
+    """As `Model.from_db`, without the constructor, which takes several times as long."""
+    model, places = info["model"], info["select_fields"]
+    if model._meta.parents or "from_db" in vars(model):
+        raise NotReusable
+    names = [select[place][0].target.attname for place in places]
+    start, end, key = places[0], places[-1] + 1, places[names.index(model._meta.pk.attname)]
+    related = [
+        (_model_maker(each, select, {}), each["local_setter"], each["remote_setter"])
+        for each in info.get("related_klass_infos", ())
+    ]
+
+    def make(row: Row) -> Any:
+        if row[key] is None:
+            return None
+        found, state = object.__new__(model), ModelState()
+        state.adding, state.db = False, DEFAULT_DB_ALIAS
+        vars(found).update(zip(names, row[start:end], strict=True), _state=state)
+        for make_other, set_here, set_there in related:
+            set_here(found, other := make_other(row))
+            if other is not None:
+                set_there(other, found)
+        for name, place in annotated.items():
+            setattr(found, name, row[place])
+        return found
+
+    return make
+
+
+def first_row(rows: QuerySet) -> QuerySet:
+    return (rows if rows.ordered else rows.order_by("pk"))[:1]
+
+
+def any_row(rows: Any) -> QuerySet:
+    limited = type(rows)(rows.model, query=rows.query.exists())
+    limited._iterable_class = query.ValuesListIterable
+    return limited
+
+
+def countable(rows: Any) -> QuerySet:
+    if rows.query.distinct or rows.query.combinator or rows.query.group_by:
+        raise NotReusable
+    return (rows if rows.query.is_sliced else rows.order_by()).values_list(Value(True))

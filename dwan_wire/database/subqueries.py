@@ -3,9 +3,29 @@
 A planner cannot tell how many rows hold a word. Where it guesses, it may read a whole table.
 """
 
+from functools import cached_property
 from typing import Any
 
-from django.db.models import BooleanField, F, Func, Q, QuerySet, Subquery, Value
+from django.db import models
+from django.db.models import BooleanField, F, Func, Q, QuerySet, Value
+
+
+class Subquery(models.Subquery):
+    """Django's own builds its query at once, and the outer one's SQL could then not be reused."""
+
+    def __init__(self, queryset: QuerySet) -> None:
+        self.rows, self.extra = queryset, {}
+        self._constructor_args = (queryset,), dict[str, Any]()
+
+    @cached_property
+    def query(self) -> Any:  # type: ignore[override]
+        return models.Subquery(self.rows).query
+
+
+class Exists(Subquery, models.Exists):
+    @cached_property
+    def query(self) -> Any:  # type: ignore[override]
+        return models.Exists(self.rows).query
 
 
 class _IsThere(Func):

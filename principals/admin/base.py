@@ -11,6 +11,7 @@ from django.forms import BaseInlineFormSet
 from django.http import HttpRequest
 
 from dwan_wire.batches import batched
+from dwan_wire.database.reuse import ReusingQuerySet
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import Kind, referenced_id
 from dwan_wire.http.forms import TextField
@@ -57,6 +58,11 @@ class BaseAdmin(admin.ModelAdmin):
     def matching(self, term: str) -> Q | None:
         """An indexed search, in place of Django's scan over `search_fields`."""
         return None
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        """The admin expects a wrong filter from its address to be refused at once."""
+        rows = super().get_queryset(request)
+        return rows.built() if isinstance(rows, ReusingQuerySet) else rows
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         """A model whose names need other rows fetches those at once, in `prepare_names`."""

@@ -7,8 +7,7 @@ import pytest
 import requests
 from django.db.migrations.loader import MigrationLoader
 
-from dwan_site.archive.layout import kept_models, table_entry
-from dwan_wire.database.statements import columns_of
+from dwan_site.archive.layout import columns_of, kept_models, table_entry
 from tests.support.load import under_load
 from tests.support.pdfs import paper
 from tests.support.server import Server, fresh_database, running_server

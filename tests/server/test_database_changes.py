@@ -54,7 +54,8 @@ def test_no_request_fails_when_columns_change_their_type(tmp_path):
     ["ALTER TABLE principals_principal ALTER institution TYPE varchar(300)", "DISCARD ALL"],
 )
 def test_an_outdated_statement_spoils_no_transaction_and_is_prepared_again(change):
-    lookups.by_key(0)
+    for _ in range(3):
+        lookups.by_key(0)
     with connection.cursor() as cursor:
         cursor.execute(change)
     with transaction.atomic():
