@@ -17,7 +17,7 @@ from principals.sharing import SharingChange
 
 
 def audiences_of(caller: Principal) -> list[dict[str, str]]:
-    writable = Notebook.objects.accessible(caller, Level.WRITE)
+    writable = Notebook.objects.listed(caller, Level.WRITE)
     notebooks = writable.only("uuid", "title").order_by("pk")
     groups = Principal.objects.filter(members__member=caller).order_by("name_key")
     return [

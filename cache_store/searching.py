@@ -71,7 +71,8 @@ def _criterion(sought: Sought) -> Criterion:
     texts = among("facts", candidates(Extract, sought).values("facts"))
     named = Naming.objects.filter(among("title", candidates(Title, sought).values("pk")))
     keys = CachedRepresentation.objects.filter(texts).values("pk")
-    return Criterion(in_text | in_name, keys.union(named.values("cached_key"), all=True))
+    keys = keys.union(named.values("cached_key"), all=True)
+    return Criterion(in_text | in_name, keys, needle=sought.needle, worded=(Extract, Title))
 
 
 def _scores(facts: set[int], sought: list[Sought]) -> Counter[int]:

@@ -36,7 +36,7 @@ class NotebookViewSet(SignedInViewSet):
     @Operation("Those in reach", xml("notebookInfoList"), query=_ACCESS)
     def list_accessible(self, request: Request) -> Response:
         access = Query(request._request).choice("access", ("read", "write"), default="read")
-        notebooks = Notebook.objects.accessible(self.caller, Level[access.upper()])
+        notebooks = Notebook.objects.listed(self.caller, Level[access.upper()])
         infos = map(notebook_info, notebooks.select_related("owner").order_by("pk"))
         return Response(element("notebookInfoList", *infos))
 

@@ -1,18 +1,37 @@
+from typing import Self
 from uuid import UUID
 
 from django.db import models
+from django.db.models import OuterRef
 from django.urls import reverse
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
 from dwan_wire.database.reuse import ReusingQuerySet
-from principals.access import SharedQuerySet
+from dwan_wire.database.subqueries import among, has_row
+from principals.access import SharedQuerySet, for_any_caller
 from principals.levels import Level
-from principals.models import BaseGrant, Counted, Principal, Shared
+from principals.models import BaseGrant, Counted, Membership, Principal, Shared
 
 
 class NotebookQuerySet(SharedQuerySet["Notebook"]):
+    @for_any_caller
+    def listed(self, principal: Principal | None, level: Level = Level.READ) -> Self:
+        """As `accessible`, for a list of all of them. It does not look at everybody else's."""
+        if principal is None or principal.is_admin:
+            return self.accessible(principal, level)
+        notebooks, grants = Notebook.objects.values("pk"), NotebookGrant.objects.values("notebook")
+        groups = Membership.objects.filter(member=principal.pk).values("group")
+        in_reach = notebooks.filter(owner=principal.pk).union(
+            notebooks.filter(public_level__gte=level),
+            grants.filter(principal=principal.pk, level__gte=level),
+            grants.filter(among("principal", groups), level__gte=level),
+            all=True,
+        )
+        itself = Notebook.objects.accessible(principal, level).filter(pk=OuterRef("pk"))
+        return self.filter(among("pk", in_reach), has_row(itself))
+
     def lock(self, principal: Principal, uuid: UUID, level: Level) -> "Notebook":
         notebook = super().lock(principal, uuid, level)
         notebook.locked_by, notebook.title_when_locked = principal, notebook.title
@@ -31,6 +50,9 @@ class Notebook(Shared, Counted):
     locked_by: Principal | None = None
     title_when_locked = ""
 
+    class Meta:
+        indexes = [models.Index(fields=["public_level"], name="notebook_by_openness")]
+
     def __str__(self) -> str:
         return self.title.strip()[:80] or "Untitled notebook"
 
@@ -46,8 +68,8 @@ class Notebook(Shared, Counted):
         return self.named_by_id
 
     def annotations_for(self, principal: Principal | None) -> AnnotationQuerySet:
-        filed = self.filings.values("annotation")
-        return Annotation.objects.accessible(principal).filter(pk__in=filed)
+        filed, rows = Filing.objects.filter(notebook=self), Annotation.objects.all()
+        return rows.filter(rows.row_by_row(principal), pk__in=filed.values("annotation"))
 
 
 class NotebookGrant(BaseGrant):

@@ -30,7 +30,7 @@ def notebook_list(request: HttpRequest, caller: Principal) -> HttpResponse:
     if form.is_valid():
         draft = NotebookDraft(form.cleaned_data["title"])
         return redirect(services.create_notebook(caller, draft).notebook)
-    notebooks = Notebook.objects.accessible(caller).select_related("owner").order_by("-modified")
+    notebooks = Notebook.objects.listed(caller).select_related("owner").order_by("-modified")
     page = Paginator(notebooks, _NOTEBOOKS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "notebooks/list.html", {"form": form, "page": page})
 

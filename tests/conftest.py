@@ -5,6 +5,7 @@ from ipaddress import ip_network
 import hypothesis
 import pytest
 
+from annotations.search.sampling import kept_sample
 from tests.support.client import Caller
 from tests.support.documents import annotation_xml
 from tests.support.static_site import serving_site
@@ -63,3 +64,8 @@ def site(settings):
     settings.DWAN_FETCH_ALLOW = [ip_network("127.0.0.1")]
     with serving_site() as pages:
         yield pages
+
+
+@pytest.fixture(autouse=True)
+def no_samples_of_other_tests():
+    kept_sample.cache_clear()

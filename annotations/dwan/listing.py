@@ -15,6 +15,7 @@ from annotations.models import Annotation, PassageStatus
 from annotations.search.filters import ACCESS_MODES, Filters, oldest_keys, search
 from annotations.search.targets import MATCH_MODES
 from annotations.search.xpath import XPathFilter, matching_keys
+from dwan_wire.database.reuse import all_of
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.http.describing import one_of, time
@@ -39,7 +40,6 @@ FILTERS = {
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_MOST_READ_AT_ONCE = 5000
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,7 @@ def list_annotations(request: HttpRequest, caller: Principal) -> Listing:
 def _all_keys(caller: Principal, filters: Filters) -> Sequence[int]:
     found = search(caller, filters).order_by("created", "pk")
     if filters.link or filters.text:  # Clients poll with these, and they seldom find many.
-        few = list(found.values_list("pk", flat=True)[:_MOST_READ_AT_ONCE])
-        if len(few) < _MOST_READ_AT_ONCE:
-            return few
+        return array("q", all_of(found.values_list("pk", flat=True)))
     return _keys(found)
 
 

@@ -4,9 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from annotations.display.lists import PAGE_SIZE, page_of
-from annotations.models import Annotation
 from annotations.pages.forms import SearchForm
-from annotations.search.filters import search
+from annotations.search.filters import reads_any, search
 from annotations.search.holders import is_holder
 from annotations.search.ranking import RANKED_TOGETHER
 from annotations.values.searching.language import sought_in
@@ -19,7 +18,7 @@ from principals.views.access import signed_in
 
 
 def notebooks_of(caller: Principal, level: Level) -> list[Any]:
-    notebooks = related_model(Principal, "notebooks").objects.accessible(caller, level)
+    notebooks = related_model(Principal, "notebooks").objects.listed(caller, level)
     return sorted(notebooks.only("uuid", "title"), key=lambda notebook: str(notebook).casefold())
 
 
@@ -44,7 +43,7 @@ def annotation_list(request: HttpRequest, caller: Principal) -> HttpResponse:
         # In the order of their keys, an index's candidates need no sorting before they are checked.
         ordered = found.order_by("-pk") if is_ranked else found.order_by(*form.ordering())
         page = page_of(ordered, caller, number, sought, is_ranked=is_ranked)
-        is_empty = not (page.entries or Annotation.objects.accessible(caller).exists())
+        is_empty = not (page.entries or reads_any(caller))
         context |= {"page": page, "is_empty": is_empty}
     context["awaiting"] = awaiting_approval(caller)
     return render(request, "annotations/home.html", context, status=400 if form.errors else 200)

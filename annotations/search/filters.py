@@ -1,26 +1,27 @@
 """The filters of a search, applied on top of the access rule."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from uuid import UUID
 
-from django.db.models import Case, F, Q, TextField, Value, When
+from django.db.models import Case, F, OuterRef, Q, TextField, Value, When
 from django.db.models.functions import Concat
 
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
-from annotations.search.planning import first_meeting, is_common, meeting
-from annotations.search.reach import reachable, within_reach
+from annotations.search.criteria import by_columns, by_rows, on_targets
+from annotations.search.planning import Criterion, first_meeting, meeting
+from annotations.search.reach import reachable, reaching, within_reach, writable_by
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import has_substring
-from annotations.search.targets import has_target, site_named, with_link
+from annotations.search.targets import site_named, with_link
 from annotations.search.terms import criteria_for
-from annotations.values.searching.language import parse, sought_in
-from dwan_wire.database.subqueries import among
+from annotations.values.searching.language import parse
+from dwan_wire.database.subqueries import has_row
 from dwan_wire.text import fold
-from principals.access import related_model
+from principals.access import NOTHING, related_model
 from principals.models import Principal
 
 # A long note keeps its headline and tags in a column of their own.
@@ -49,56 +50,60 @@ class Filters:
     """In the search language."""
 
 
+@dataclass(frozen=True)
+class Selection:
+    rows: AnnotationQuerySet
+    hints: list[Criterion]
+    """What the rows meet already, with the ways to them through an index."""
+
+    def meeting(self, criteria: list[Criterion], wanted: int | None) -> AnnotationQuerySet:
+        return meeting(self.rows, criteria + self.hints, wanted)
+
+    def matching(self, reader: Principal | None, q: str, wanted: int | None) -> AnnotationQuerySet:
+        if (terms := parse(q)) or not fold(q):
+            return self.meeting(criteria_for(terms, reader), wanted)
+        return _with_text(
+            self.rows, reader, q
+        )  # Signs alone, such as "?!", are sought as they are.
+
+
 def search(
     principal: Principal | None, filters: Filters, wanted: int | None = None
 ) -> AnnotationQuerySet:
     """`wanted` is how many will be read, if not all. It changes the plan, and never the result."""
-    found = apart_from_q(principal, filters, is_paged=wanted is not None)
-    return matching(found, principal, filters.q, wanted)
+    if wanted is None and filters == Filters():
+        return Annotation.objects.accessible(principal)
+    return apart_from_q(principal, filters).matching(principal, filters.q, wanted)
+
+
+def reads_any(principal: Principal) -> bool:
+    return search(principal, Filters(), wanted=1).exists()
 
 
 def oldest_keys(principal: Principal, filters: Filters, count: int, start: Q) -> Sequence[int]:
     """Of the first that `search` finds from `start` on."""
-    terms = parse(filters.q)
-    found = apart_from_q(principal, filters, is_paged=False)
-    found = found if terms else matching(found, principal, filters.q)
-    criteria = criteria_for(terms, principal) + within_reach(principal) if terms else []
-    return first_meeting(found.order_by("created", "pk"), criteria, count, start)
+    terms, selection = parse(filters.q), apart_from_q(principal, filters)
+    found = selection.rows if terms else _with_text(selection.rows, principal, filters.q)
+    criteria = criteria_for(terms, principal) + selection.hints
+    return first_meeting(found, ("created", "pk"), criteria, count, start)
 
 
-def apart_from_q(
-    principal: Principal | None, filters: Filters, *, is_paged: bool
-) -> AnnotationQuerySet:
-    if filters.access == "read":
-        found = _readable(principal, filters, is_paged)
-    else:
-        found = _accessible(principal, filters.access)
+def apart_from_q(principal: Principal | None, filters: Filters) -> Selection:
+    criteria = [_access(principal, filters.access), *_criteria(principal, filters)]
+    found = Annotation.objects.filter(*(each.check for each in criteria))
     if filters.link:
         found = found.filter(with_link(principal, filters.link, match_mode_of(filters)))
-    found = _with_text(found, principal, filters.text)
-    if filters.status:
-        found = found.filter(
-            pk__in=TargetUse.objects.current().filter(status=filters.status).values("annotation")
-        )
-    if filters.site:
-        found = found.filter(has_target(_on_site(filters.site)))
-    if filters.notebook:
-        found = found.filter(_in_notebook(principal, filters.notebook))
-    conditions = {
-        "owner__uuid": filters.owner,
-        "created__gt": filters.after,
-        "created__lt": filters.before,
-        "modified__gt": filters.modified_after,
-    }
-    return found.filter(**{name: value for name, value in conditions.items() if value})
+    if filters.link or filters.text:  # The database starts from these by itself.
+        return Selection(_with_text(found, principal, filters.text), [])
+    hints = [replace(each, is_met=True) for each in criteria if each.candidates is not None]
+    return Selection(found, hints)
 
 
 def matching(
     found: AnnotationQuerySet, principal: Principal | None, q: str, wanted: int | None = None
 ) -> AnnotationQuerySet:
-    if terms := parse(q):
-        return meeting(found, criteria_for(terms, principal) + within_reach(principal), wanted)
-    return _with_text(found, principal, q)  # Signs alone, such as "?!", are sought as they are.
+    """For rows that the access rule has filtered."""
+    return Selection(found, within_reach(principal)).matching(principal, q, wanted)
 
 
 def _with_text(
@@ -114,40 +119,46 @@ def _with_text(
     return found
 
 
-def _readable(principal: Principal | None, filters: Filters, is_paged: bool) -> AnnotationQuerySet:
-    """Row by row where few will be looked at: in a search, or on a page that soon fills."""
-    rows = Annotation.objects.all()
-    if sought_in(filters.q):
-        return rows.filter(rows.row_by_row(principal))
-    if is_paged and filters == Filters() and not (principal and principal.is_admin):
-        rule = rows.row_by_row(principal)
-        if (reads_much := is_common(Annotation, rule)) is not None:
-            return rows.filter(rule, Q() if reads_much else among("pk", reachable(principal)))
-    return rows.accessible(principal)
-
-
-def _accessible(principal: Principal | None, access: str) -> AnnotationQuerySet:
+def _access(principal: Principal | None, access: str) -> Criterion:
+    """Row by row, since few will be looked at: in a search, or on a page that soon fills."""
+    rows, itself = Annotation.objects.all(), Annotation.objects.filter(pk=OuterRef("pk"))
+    reach = None if principal and principal.is_admin else reachable(principal)
+    if access == "read":
+        return Criterion(rows.row_by_row(principal), reach)
     if principal is None:
-        return Annotation.objects.none()
+        return Criterion(NOTHING)
     if access == "shared":
-        return Annotation.objects.shared_with(principal)
+        return Criterion(has_row(itself.shared_with(principal)), reaching(principal))
     if access == "write":
-        return Annotation.objects.changeable(principal)
-    return Annotation.objects.filter(owner=principal)
+        keys = None if principal.is_admin else writable_by(principal)
+        return Criterion(has_row(itself.changeable(principal)), keys)
+    return by_columns(Q(owner=principal.pk))
+
+
+def _criteria(principal: Principal | None, filters: Filters) -> Iterator[Criterion]:
+    if filters.status:
+        yield by_rows(TargetUse.objects.current().filter(status=filters.status, status__gt=""))
+    if filters.site:
+        site = site_named(filters.site)
+        yield on_targets(Q(site__in=[site, f"www.{site}"] if site else []))
+    if filters.notebook:
+        filing = related_model(Annotation, "filings")
+        notebooks = related_model(filing, "notebook").objects.accessible(principal)
+        keys = notebooks.filter(uuid=filters.notebook).values_list("pk", flat=True)
+        yield by_rows(filing.objects.filter(notebook__in=list(keys)))
+    if filters.owner:
+        people = Principal.objects.filter(uuid=filters.owner).values_list("pk", flat=True)
+        yield by_columns(Q(owner__in=list(people)))
+    times = {
+        "created__gt": filters.after,
+        "created__lt": filters.before,
+        "modified__gt": filters.modified_after,
+    }
+    if given := {name: time for name, time in times.items() if time}:
+        yield by_columns(Q(**given))
 
 
 def match_mode_of(filters: Filters) -> str:
     # The published default is `contains`, but Wired-Marker sends no mode and needs `exact`.
     has_scheme = re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", filters.link)
     return filters.match_mode or ("exact" if has_scheme else "contains")
-
-
-def _on_site(name: str) -> Q:
-    site = site_named(name)
-    return Q(site__in=[site, f"www.{site}"] if site else [])
-
-
-def _in_notebook(principal: Principal | None, uuid: UUID) -> Q:
-    filing = related_model(Annotation, "filings")
-    notebook = related_model(filing, "notebook").objects.accessible(principal).filter(uuid=uuid)
-    return Q(pk__in=filing.objects.filter(notebook__in=notebook).values("annotation"))

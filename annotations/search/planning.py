@@ -10,17 +10,18 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any, TypeVar
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Q, QuerySet
 
+from annotations.search.sampling import Sample, sample_of
+from dwan_wire.database.reuse import all_of, rounded_up
 from dwan_wire.database.subqueries import among
 
 Rows = TypeVar("Rows", bound=QuerySet)
 
-_SAMPLE = 300
-_SMALL_TABLE = 2000
 _MOST_CHECKED_AT_ONCE = 5000
-_COST_OF_A_STEP = 3  # Checking a row on a walk, against reading a candidate from an index.
-_COMMON = 0.02
+_COST_OF_A_STEP = 2  # Checking a row on a walk, against reading a candidate from an index.
+_BY_CHANCE = 1 / 300  # A row of a sample may pass by chance, and a walk for a rare word is long.
+_COMMON = 0.3
 _MOST_SAMPLED_CRITERIA = 4
 
 
@@ -32,9 +33,18 @@ class Criterion:
     """Through an index, the keys of at least all the rows that pass."""
     is_met: bool = False
     """The rows pass it already, so it only helps to choose."""
+    needle: str = ""
+    worded: tuple[Any, ...] = ()
+    """If it seeks `needle`, the models in whose words it does."""
 
     def negated(self) -> "Criterion":
         return Criterion(~self.check)
+
+    def share_of(self, sample: Sample) -> float:
+        others = [sample_of(model) for model in self.worded]
+        if not (others and others[0]):
+            return sample.share_passing(self.check)
+        return max(each.share_holding(self.needle) for each in others if each)
 
 
 def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Rows:
@@ -45,32 +55,25 @@ def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Ro
 
 
 def first_meeting(
-    ordered: QuerySet, criteria: Sequence[Criterion], count: int, start: Q
+    found: QuerySet, order: Sequence[str], criteria: Sequence[Criterion], count: int, start: Q
 ) -> Sequence[int]:
     """The keys of the first rows from `start` on.
 
     A database would check all of an index's candidates before it sorted them. This checks in order.
     """
+    ordered = found.order_by(*order)
     checked = ordered.filter(start, *_checks(criteria)).values_list("pk", flat=True)
     if (candidates := _candidates(ordered.model, criteria, count)) is None:
-        return array("q", checked[:count].iterator())
+        return array("q", checked[: rounded_up(count)])[:count]
     rows = ordered.model.objects.filter(among("pk", candidates), start)
-    keys = array(
-        "q", rows.order_by(*ordered.query.order_by).values_list("pk", flat=True).iterator()
-    )
-    found = array("q")
+    keys = array("q", all_of(rows.order_by(*order).values_list("pk", flat=True)))
+    passed = array("q")
     done, size = 0, 2 * count + 100
-    while len(found) < count and done < len(keys):
+    while len(passed) < count and done < len(keys):
         batch = keys[done : done + min(size, _MOST_CHECKED_AT_ONCE)]
-        found.extend(checked.filter(pk__in=batch))
+        passed.extend(checked.filter(pk__in=batch))
         done, size = done + len(batch), 4 * size
-    return found[:count]
-
-
-def is_common(model: Any, check: Q) -> bool | None:
-    """Whether a walk soon meets rows that pass. None if the table is too small to matter."""
-    sample = _sample(model, [check])
-    return None if sample is None else sample[1][0] >= _COMMON
+    return passed[:count]
 
 
 def _checks(criteria: Sequence[Criterion]) -> list[Q]:
@@ -79,31 +82,14 @@ def _checks(criteria: Sequence[Criterion]) -> list[Q]:
 
 def _candidates(model: Any, criteria: Sequence[Criterion], wanted: int | None) -> QuerySet | None:
     """Those of the rarest criterion, or None for a walk."""
-    indexed = [each for each in criteria if each.candidates is not None and not each.is_met]
+    unmet = [each for each in criteria if each.candidates is not None and not each.is_met]
+    indexed = unmet[:_MOST_SAMPLED_CRITERIA] + [each for each in criteria if each.is_met]
     if not indexed:
         return None
-    indexed = indexed[:_MOST_SAMPLED_CRITERIA] + [each for each in criteria if each.is_met]
-    has_choice = wanted is not None or len(indexed) > 1
-    if not (has_choice and (sample := _sample(model, [each.check for each in indexed]))):
-        return indexed[0].candidates
-    size, shares = sample
+    if (sample := sample_of(model)) is None:
+        return unmet[0].candidates if unmet else None
+    shares = [each.share_of(sample) for each in indexed]
     rarest = min(shares)
-    # A row or two of the sample may pass by chance, and a walk for a rare word is long.
-    surely = prod(max(share - 1 / _SAMPLE, 0) for share in shares)
-    if wanted is not None and wanted * _COST_OF_A_STEP < rarest * size * surely:
-        return None
-    return indexed[shares.index(rarest)].candidates
-
-
-def _sample(model: Any, checks: list[Q]) -> tuple[float, list[float]] | None:
-    """About how many rows there are, and the share that passes each check. None if they are few."""
-    last = model.objects.aggregate(last=Max("pk"))["last"] or 0
-    if last < _SMALL_TABLE:
-        return None
-    first = model.objects.aggregate(first=Min("pk"))["first"] or 1
-    span = last - first + 1
-    keys = list(range(last, first - 1, -(span // _SAMPLE | 1)))
-    if not (rows := list(model.objects.filter(pk__in=keys).values_list(*checks))):
-        return None
-    shares = [sum(passed) / len(rows) for passed in zip(*rows, strict=True)]
-    return span * len(rows) / len(keys), shares
+    surely = prod(max(share - _BY_CHANCE, 0) for share in shares)
+    fills_soon = wanted is not None and wanted * _COST_OF_A_STEP < rarest * sample.size * surely
+    return None if fills_soon or rarest > _COMMON else indexed[shares.index(rarest)].candidates

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 
-from django.db.models import F, OuterRef, Q, QuerySet
-from django.db.models.functions import Substr
+from django.db.models import F, OuterRef, Q, QuerySet, Value
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Right, Substr
+from django.db.models.lookups import Exact
 from django.utils import timezone
 
 from annotations.models import Annotation, Grant, Target, TargetUse
 from annotations.models.finding import Tagging, Title, Wording
+from annotations.search.criteria import by_columns, by_rows, on_targets
 from annotations.search.lineage import is_root
 from annotations.search.planning import Criterion
-from annotations.search.targets import has_target, site_named, with_link
+from annotations.search.targets import site_named, with_link
 from annotations.search.words import candidates, holds
 from annotations.values.email_masking import masked
 from annotations.values.searching.language import Term, period_of, tag_key
@@ -23,6 +26,12 @@ from principals.models import Principal
 
 _QUOTES = Substr("words", F("heading_end") + 1, F("quote_end") - F("heading_end"))
 _MOST_NAMESAKES = 500
+# No index knows how a name ends, so this steps through the index from each site to the next.
+_SITES_UNDER = """WITH RECURSIVE sites(name) AS (
+    SELECT MIN(site) FROM annotations_target UNION ALL
+    SELECT (SELECT MIN(site) FROM annotations_target WHERE site > name) FROM sites
+    WHERE name IS NOT NULL
+) SELECT name FROM sites WHERE name = %s OR name LIKE %s"""
 
 
 def criteria_for(terms: list[Term], reader: Principal | None) -> list[Criterion]:
@@ -47,7 +56,9 @@ def in_title(sought: Sought, reader: Principal | None) -> Criterion:
     pages = candidates(Title, sought).values("page_hash")
     targets = Target.objects.filter(among("page_hash", pages))
     on_those_pages = TargetUse.objects.filter(among("target", targets.values("pk")))
-    return Criterion(has_row(named), on_those_pages.values("annotation"))
+    return Criterion(
+        has_row(named), on_those_pages.values("annotation"), needle=sought.needle, worded=(Title,)
+    )
 
 
 def _words(term: Term, reader: Principal | None) -> Criterion:
@@ -55,7 +66,10 @@ def _words(term: Term, reader: Principal | None) -> Criterion:
     said = candidates(Wording, term.sought).values("annotation")
     assert title.candidates is not None
     return Criterion(
-        _says(holds(term.sought), reader) | title.check, said.union(title.candidates, all=True)
+        _says(holds(term.sought), reader) | title.check,
+        said.union(title.candidates, all=True),
+        needle=term.sought.needle,
+        worded=(Wording, Title),
     )
 
 
@@ -84,8 +98,8 @@ def _tag(term: Term, reader: Principal | None) -> Criterion:
 
 def _user(term: Term, reader: Principal | None) -> Criterion:
     if reader and term.value.lower() == "me":
-        return Criterion(Q(owner=reader.pk))
-    return Criterion(Q(owner__in=_called(term, Principal.objects.people(), reader)))
+        return by_columns(Q(owner=reader.pk))
+    return by_columns(Q(owner__in=_called(term, Principal.objects.people(), reader)))
 
 
 def _group(term: Term, reader: Principal | None) -> Criterion:
@@ -95,10 +109,12 @@ def _group(term: Term, reader: Principal | None) -> Criterion:
     groups = _called(term, Principal.objects.filter(is_group=True), reader)
     granted = Grant.objects.filter(principal__in=groups, level__gte=Level.READ)
     filing = related_model(Annotation, "filings")
-    notebooks = related_model(filing, "notebook").objects.accessible(reader)
+    notebooks = related_model(filing, "notebook").objects.listed(reader)
     theirs = notebooks.filter(grants__principal__in=groups, grants__level__gte=Level.READ)
-    filed = filing.objects.filter(notebook__in=theirs)
-    return Criterion(Q(pk__in=granted.values("annotation").union(filed.values("annotation"))))
+    filed = filing.objects.filter(notebook__in=list(theirs.values_list("pk", flat=True)))
+    checks = by_rows(granted).check | by_rows(filed).check
+    keys = granted.values("annotation").union(filed.values("annotation"), all=True)
+    return Criterion(checks, keys)
 
 
 def _called(term: Term, principals: QuerySet[Principal], reader: Principal | None) -> list[int]:
@@ -116,20 +132,22 @@ def _called(term: Term, principals: QuerySet[Principal], reader: Principal | Non
 
 
 def _site(term: Term, _: Principal | None) -> Criterion:
-    site = site_named(term.value)
-    return Criterion(has_target(Q(site=site) | Q(site__endswith=f".{site}")) if site else NOTHING)
+    if not (site := site_named(term.value)):
+        return Criterion(NOTHING)
+    is_there = Q(site=site) | Q(Exact(Right("site", len(site) + 1), Value(f".{site}")))
+    return on_targets(is_there, among("site", RawSQL(_SITES_UNDER, [site, f"%.{site}"])))
 
 
 def _time(term: Term, _: Principal | None) -> Criterion:
     period = period_of(term.value, timezone.get_current_timezone())
     assert period is not None
     start, end = period
-    return Criterion(Q(created__gte=start) if term.kind == "since" else Q(created__lt=end))
+    return by_columns(Q(created__gte=start) if term.kind == "since" else Q(created__lt=end))
 
 
 def _state(term: Term, _: Principal | None) -> Criterion:
     if term.value.lower() == "resolved":
-        return Criterion(Q(resolved_at__isnull=False))
+        return by_columns(Q(resolved_at__isnull=False))
     return Criterion(Q(resolved_at=None) & is_root())
 
 

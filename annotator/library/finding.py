@@ -13,10 +13,8 @@ from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import matching_text
 from annotations.display.captions import captions_of
 from annotations.models import Annotation, Target, TargetUse
-from annotations.search.filters import Filters, apart_from_q, matching
+from annotations.search.filters import Filters, Selection, apart_from_q
 from annotations.search.holders import is_holder
-from annotations.search.planning import meeting
-from annotations.search.reach import within_reach
 from annotations.search.terms import criteria_for, in_title
 from annotations.values.links import page_hash, page_key
 from annotations.values.searching.language import parse, sought_in
@@ -63,9 +61,7 @@ class Finder:
     ) -> None:
         """`within` are annotations that the reader can read. It replaces all filters but `q`."""
         self.reader, self.q, self.terms = reader, filters.q, parse(filters.q)
-        self.annotations = (
-            apart_from_q(reader, filters, is_paged=True) if within is None else within
-        )
+        self.selection = apart_from_q(reader, filters) if within is None else Selection(within, [])
         self.is_narrowed = within is not None or replace(filters, q="") != Filters()
         words = [term for term in self.terms if term.kind == "words"]
         self.sought = [term.sought for term in words if not term.is_negated]
@@ -84,8 +80,8 @@ class Finder:
     def _in_titles(self, wanted: int) -> Iterator[list[_Lead]]:
         others = [term for term in self.terms if term.kind != "words" or term.is_negated]
         criteria = [in_title(each, self.reader) for each in self.sought]
-        criteria += criteria_for(others, self.reader) + within_reach(self.reader)
-        found = meeting(self.annotations, criteria, wanted)
+        criteria += criteria_for(others, self.reader)
+        found = self.selection.meeting(criteria, wanted)
         return (
             [lead._replace(annotation=None) for lead in run] for run in _pages_of(found, wanted)
         )
@@ -98,13 +94,13 @@ class Finder:
             rows = uses.values_list("target__page_hash", "target__link", "copies__cached")
             leads = [_Lead(page, link, cached=key) for page, link, key in rows[:_LONGEST_RUN]]
             if others or self.is_narrowed:
-                fitting = self.annotations.filter(*(each.check for each in others))
+                fitting = self.selection.rows.filter(*(each.check for each in others))
                 fits = _pages_among({lead.page for lead in leads}, fitting)
                 leads = [lead for lead in leads if lead.page in fits]
             yield sorted(leads, key=lambda lead: keys.index(lead.cached or 0))
 
     def _in_notes(self, wanted: int) -> Iterator[list[_Lead]]:
-        found = matching(self.annotations, self.reader, self.q, wanted)
+        found = self.selection.matching(self.reader, self.q, wanted)
         for run in _pages_of(found, wanted, with_replies=bool(self.q)):
             yield self._with_replies_placed(run)
 

@@ -5,9 +5,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
-from annotations.models import Annotation
 from annotations.pages import listing
 from annotations.pages.forms import SearchForm
+from annotations.search.filters import reads_any
 from annotator import uploads
 from annotator.forms import BoxForm
 from annotator.library.finding import Finder
@@ -48,7 +48,7 @@ def _library(request: HttpRequest, caller: Principal, box: BoxForm) -> HttpRespo
         "box": box,
         "form": form,
         "page": page,
-        "is_empty": not (page.entries or Annotation.objects.accessible(caller).exists()),
+        "is_empty": not (page.entries or reads_any(caller)),
         "awaiting": listing.awaiting_approval(caller),
     }
     return render(request, "library/documents.html", context, status=box.status)

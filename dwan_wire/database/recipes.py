@@ -94,7 +94,7 @@ def _shape(thing: Any, values: list[Any]) -> Any:
     if isinstance(thing, BaseExpression | F):
         return _expression_shape(thing, values)
     if kind is Varying:
-        return _value_shape(thing.value, values)
+        return (_list_shape if type(thing.value) is list else _value_shape)(thing.value, values)
     if isinstance(thing, int | Enum):
         return _constant, thing, kind  # With its type, since True equals 1.
     if kind in (list, tuple) and len(thing) < 20:

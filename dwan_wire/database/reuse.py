@@ -6,7 +6,7 @@ left behind is run with its values. Whatever else is asked of it, it first becom
 queryset. No result is ever kept, so a revoked permission holds from the next request.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
@@ -17,6 +17,8 @@ from dwan_wire.database.statements import any_row, countable, first_row, stateme
 
 Row = TypeVar("Row", bound=models.Model)
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+_MOST_READ_AT_ONCE = 5000
 
 
 def one_step(method: Method) -> Method:
@@ -48,6 +50,12 @@ def rounded_up(limit: int) -> int:
     return 1 << limit.bit_length()
 
 
+def all_of(rows: models.QuerySet[Any, Any]) -> Iterable[Any]:
+    """As `iterator`, which cannot reuse its SQL, but quicker for the few rows that are usual."""
+    few = list(rows[:_MOST_READ_AT_ONCE])
+    return few if len(few) < _MOST_READ_AT_ONCE else rows.iterator(chunk_size=10_000)
+
+
 def _sliced(rows: Any, start: int | None, stop: int | None) -> Any:
     return models.QuerySet.__getitem__(rows, slice(start, stop))
 
@@ -77,6 +85,10 @@ class ReusingQuerySet(models.QuerySet[Row]):
             fetched = self._result_cache
             vars(self).update(vars(recipe.queryset()), _result_cache=fetched, _recipe=None)
         return self
+
+    def fingerprint(self) -> int | None:
+        """The same for querysets that ask the same, and almost never for others."""
+        return self._recipe and hash((self._recipe.shape, repr(self._recipe.values)))
 
     def _following(self, recipe: Recipe) -> Self:
         following = object.__new__(type(self))

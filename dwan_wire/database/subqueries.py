@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import BooleanField, F, Func, Q, QuerySet, Value
+from django.db.models import BooleanField, Expression, F, Func, Q, QuerySet, Value
 
 
 class Subquery(models.Subquery):
@@ -48,6 +48,6 @@ def has_row(correlated: QuerySet) -> Q:
     return Q(_IsThere(Subquery(correlated.order_by().values(one=Value(1))[:1])))
 
 
-def among(field: str, few: QuerySet) -> Q:
+def among(field: str, few: QuerySet | Expression) -> Q:
     """As `__in`, but `few` is run first, and its values are then looked up in the field's index."""
-    return Q(_Among(F(field), Subquery(few)))
+    return Q(_Among(F(field), Subquery(few) if isinstance(few, QuerySet) else few))

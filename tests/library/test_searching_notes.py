@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from annotations.models import Annotation
 from annotations.models.finding import Naming, Tagging, Title, Wording
-from annotations.search import planning
+from annotations.search import planning, sampling
 from annotations.search.filters import Filters, search
 from tests.support.client import group_of
 from tests.support.documents import COLTIME, SPAN, annotation_xml, id_of, xml_body
@@ -85,7 +85,7 @@ def test_the_language_at_the_xml_and_w3c_doors(owner, notes):
 
 
 def test_a_walk_finds_what_an_index_finds(owner, notes, monkeypatch):
-    monkeypatch.setattr(planning, "_SMALL_TABLE", 0)
+    monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
     walks = 0
     for q, expected in EXPECTED.items():
         for wanted in (None, 0):
@@ -97,7 +97,7 @@ def test_a_walk_finds_what_an_index_finds(owner, notes, monkeypatch):
 
 @pytest.mark.parametrize("small_table", [0, 10**9], ids=["sampled", "by index"])
 def test_pages_of_a_search_hold_each_match_once(owner, reader, monkeypatch, small_table):
-    monkeypatch.setattr(planning, "_SMALL_TABLE", small_table)
+    monkeypatch.setattr(sampling, "_SMALL_TABLE", small_table)
     monkeypatch.setattr(planning, "_MOST_CHECKED_AT_ONCE", 2)
     notes = [who.create(annotation_xml(public="none")) for who in (owner, reader, reader) * 5]
     found, url = [], "annotations?q=dusk&limit=2"
@@ -109,7 +109,7 @@ def test_pages_of_a_search_hold_each_match_once(owner, reader, monkeypatch, smal
 
 
 def test_someone_who_reads_little_still_finds_all_of_it(owner, reader, anonymous, monkeypatch):
-    monkeypatch.setattr(planning, "_SMALL_TABLE", 0)
+    monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
     monkeypatch.setattr(planning, "_COMMON", 1)
     for _ in range(3):
         hidden = owner.create(annotation_xml(public="none", link="urn:hidden"))
