@@ -11,7 +11,7 @@ from django.utils.text import Truncator
 from annotations import models, services
 from annotations.admin import discussion  # noqa: F401
 from annotations.display.captions import captions_of
-from annotations.models import Annotation, Grant, Revision, Target, TargetUse, finding
+from annotations.models import Annotation, Grant, Revision, Target, TargetUse, finding, tally
 from annotations.search.filters import matching
 from annotations.search.substrings import has_substring
 from annotations.services.steps import record
@@ -277,6 +277,6 @@ class PublicationAdmin(base.Unchangeable, base.Undeletable, base.BaseAdmin):
     list_display = ["__str__", "number"]
 
 
-@admin.register(finding.Wording, finding.Tagging, finding.Title, finding.Naming)
+@admin.register(finding.Wording, finding.Tagging, finding.Title, finding.Naming, tally.Tally)
 class FindingAdmin(base.Derived):
     pass

@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.text import Truncator
 
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet
-from annotations.models import discussion, finding  # noqa: F401
+from annotations.models import discussion, finding, tally  # noqa: F401
 from annotations.values import coltime, links
 from annotations.values.bodies import Body
 from annotations.values.drafts import TargetDraft
@@ -105,6 +105,19 @@ class Annotation(Shared, Content):
             models.Index(fields=["modified", "id"], name="annotation_by_change"),
             models.Index(fields=["sort_key", "id"], name="annotation_by_headline"),
             models.Index(fields=["public_level", "published"], name="annotation_by_openness"),
+            models.Index(
+                fields=["id"], condition=models.Q(published=True), name="annotation_if_published"
+            ),
+            models.Index(
+                fields=["id"],
+                condition=models.Q(hidden_at__isnull=False),
+                name="annotation_if_hidden",
+            ),
+            models.Index(
+                fields=["id"],
+                condition=models.Q(resolved_at__isnull=False),
+                name="annotation_if_resolved",
+            ),
             models.Index(
                 fields=["resolved_by"],
                 condition=models.Q(resolved_by__isnull=False),

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -15,15 +16,16 @@ from rest_framework.request import Request
 from annotations import services
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, Tombstone
-from annotations.search.filters import matching
+from annotations.search.filters import Filters, Selection, apart_from_q
 from annotations.search.targets import with_link
+from annotations.search.totals import total_for
 from annotations.values.drafts import Draft
 from annotations.values.email_masking import masked_json
 from annotations.values.w3c.json_ld import Json
-from annotations.w3c.containers import Container
+from annotations.w3c.containers import Container, Contents, counted, searched
 from annotations.w3c.reading import read_new, read_replacement
 from annotations.w3c.responses import JSON_LD, LINKED_DATA, MEDIA_TYPES, SENT, linked_data_response
-from annotations.w3c.writing import document_of, with_targets
+from annotations.w3c.writing import as_documents, document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.describing import Operation, number, one_of
@@ -52,6 +54,12 @@ LISTING = {
     "page": number(0, "A page of the list"),
     "iris": one_of("01", "List ids instead of whole annotations"),
 }
+
+
+def _essence(response: HttpResponse, document: Json) -> bytes:
+    """RDF names its blank nodes anew each time, so its bytes would not do."""
+    kind = response["Content-Type"]
+    return response.content if kind == JSON_LD else repr((kind, document)).encode()
 
 
 class W3CViewSet(SignedInViewSet):
@@ -124,7 +132,7 @@ class AnnotationViewSet(W3CViewSet):
 
     def _fetch(self, uuid: UUID, level: Level) -> Annotation:
         try:
-            return Annotation.objects.fetch(self.visitor, uuid, level)
+            return as_documents(Annotation.objects.all()).fetch(self.visitor, uuid, level)
         except NotFound:
             if Tombstone.objects.filter(uuid=uuid).exists():
                 raise Gone(f"Annotation {uuid} has been deleted.") from None
@@ -136,7 +144,7 @@ class ContainerViewSet(W3CViewSet):
 
     @Operation("The collection", LINKED_DATA, query=LISTING)
     def describe(self, request: Request) -> HttpResponse:
-        return self.container_response(Annotation.objects.accessible(self.visitor), "Annotations")
+        return self.container_response(None, "Annotations")
 
     @Operation("Create", LINKED_DATA, SENT, CREATING, (201,))
     def create(self, request: Request) -> HttpResponse:
@@ -148,24 +156,35 @@ class ContainerViewSet(W3CViewSet):
         draft = read_new(read_json(self.request._request))
         return replace(draft, permissions=Permissions(Level[public.upper()]))
 
-    def container_response(self, annotations: AnnotationQuerySet, label: str) -> HttpResponse:
+    def _contents(self, within: AnnotationQuerySet | None, target: str, q: str) -> Contents:
+        reader, filters = self.visitor, Filters(link=target, match_mode="exact")
+        if within is None:
+            selection = apart_from_q(reader, filters)
+        else:
+            rows = within.filter(with_link(reader, target)) if target else within
+            selection = Selection(rows, [])
+        if q:
+            return searched(partial(selection.matching, reader, q))
+        if target or within is not None:
+            return counted(selection.rows)
+        return Contents(partial(selection.meeting, []), partial(total_for, reader))
+
+    def container_response(self, within: AnnotationQuerySet | None, label: str) -> HttpResponse:
+        """Without `within`, it is of all that the visitor can read."""
         query, prefer = Query(self.request), self.request.META.get("HTTP_PREFER", "")
         page, target = query.number("page", minimum=0), query.get("target")
-        if target:
-            annotations = annotations.filter(with_link(self.visitor, target))
-        if q := query.get("q"):
-            annotations = matching(annotations, self.visitor, q)
+        contents = self._contents(within, target or "", (q := query.get("q")) or "")
         # A page's URL says what it holds, so that following a link needs no header.
         prefers_iris = page is None and "#PreferContainedIRIs" in prefer
         only_iris = query.choice("iris", ("0", "1"), default=str(int(prefers_iris))) == "1"
         path = self.request.path.rstrip("/") + "/"
         filters = {"target": target, "q": q}
-        container = Container(annotations, label, self.origin, path, filters, only_iris)
+        container = Container(contents, label, self.origin, path, filters, only_iris)
         minimal = "#PreferMinimalContainer" in prefer
         whole = container.description(minimal=minimal) if page is None else container.page(page)
         document = self.shown(whole)
         response = self.respond(document)
-        digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
+        digest = hashlib.sha256(_essence(response, document)).hexdigest()
         etag = f'"{digest[:32]}"'
         if names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
             response = HttpResponse(status=304)

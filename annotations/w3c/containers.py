@@ -1,24 +1,45 @@
 """A container and its pages, as the Web Annotation Protocol lays them out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Count, Max
-
 from annotations.access import AnnotationQuerySet
+from annotations.models import Annotation
 from annotations.values.w3c.json_ld import CONTEXT, Json
-from annotations.w3c.writing import document_of, load, w3c_path
+from annotations.w3c.writing import as_documents, document_of, load, w3c_path, with_targets
 from dwan_wire.errors import NotFound
 from dwan_wire.timestamps import format_time
 
 PAGE_SIZE = 100
+MOST_MATCHES_COUNTED = 1000
+
+
+@dataclass(frozen=True)
+class Contents:
+    found: Callable[[int | None], AnnotationQuerySet]
+    """Takes how many will be read, if not all."""
+    total: Callable[[], int | None]
+    """None if there are too many to count."""
+
+
+def counted(annotations: AnnotationQuerySet) -> Contents:
+    return Contents(lambda _: annotations, annotations.count)
+
+
+def searched(found: Callable[[int | None], AnnotationQuerySet]) -> Contents:
+    def total() -> int | None:
+        count = found(MOST_MATCHES_COUNTED).order_by("-pk")[: MOST_MATCHES_COUNTED + 1].count()
+        return count if count <= MOST_MATCHES_COUNTED else None
+
+    return Contents(found, total)
 
 
 @dataclass(frozen=True)
 class Container:
-    annotations: AnnotationQuerySet
+    contents: Contents
     label: str
     origin: str
     path: str
@@ -36,42 +57,68 @@ class Container:
             "id": self.url(),
             "type": ["BasicContainer", "AnnotationCollection"],
             "label": self.label,
-        } | self._summary
-        if not self._summary["total"]:
-            return description
-        first = self.url(0) if minimal else self._page(0)
-        return description | {"first": first, "last": self.url(self._last_page)}
+        }
+        summary = self._summary(self._oldest)
+        if not self._oldest:
+            return description | summary
+        first = self.url(0) if minimal else self._page(0, summary)
+        last = {"last": self.url(_last_page(summary["total"]))} if summary else {}
+        return description | summary | {"first": first} | last
 
     def page(self, number: int) -> Json:
-        if number > self._last_page:
-            raise NotFound(f"There is no page {number}. The last one is {self._last_page}.")
-        return {"@context": CONTEXT} | self._page(number)
+        summary = self._summary(None if number else self._oldest)
+        if summary and number > (last := _last_page(summary["total"])):
+            raise NotFound(f"There is no page {number}. The last one is {last}.")
+        return {"@context": CONTEXT} | self._page(number, summary)
 
     @cached_property
-    def _summary(self) -> Json:
-        summary = self.annotations.aggregate(total=Count("pk"), modified=Max("modified"))
-        modified = {"modified": format_time(summary["modified"])} if summary["total"] else {}
-        return {"total": summary["total"]} | modified
+    def _oldest(self) -> list[Annotation]:
+        """Those of the first page, and one more. Most containers have no others."""
+        rows = self.contents.found(PAGE_SIZE).order_by("created", "pk")
+        rows = rows.only("uuid", "modified") if self.only_iris else as_documents(rows)
+        return list(rows[: PAGE_SIZE + 1])
 
-    @property
-    def _last_page(self) -> int:
-        return max(self._summary["total"] - 1, 0) // PAGE_SIZE
+    def _summary(self, oldest: list[Annotation] | None) -> Json:
+        if oldest is not None and len(oldest) <= PAGE_SIZE:
+            total, times = len(oldest), [each.modified for each in oldest]
+        elif (counted := self.contents.total()) is None:
+            return {}
+        else:
+            latest = self.contents.found(1).order_by("-modified")
+            total, times = counted, list(latest.values_list("modified", flat=True)[:1])
+        return {"total": total} | ({"modified": format_time(max(times))} if times else {})
 
-    def _page(self, number: int) -> Json:
+    def _page(self, number: int, summary: Json) -> Json:
         start = number * PAGE_SIZE
-        ordered = self.annotations.order_by("created", "pk")
-        rows = ordered.values_list("pk", "uuid")[start : start + PAGE_SIZE]
+        rows = self._from(start, summary.get("total")) if number else self._oldest
+        if number and not rows:
+            raise NotFound(f"There is no page {number}.")
+        has_next = number < _last_page(summary["total"]) if summary else len(rows) > PAGE_SIZE
+        rows = rows[:PAGE_SIZE]
         items: list[Any]
         if self.only_iris:
-            items = [self.origin + w3c_path(uuid) for _, uuid in rows]
+            items = [self.origin + w3c_path(row.uuid) for row in rows]
         else:
-            items = [document_of(stored, self.origin) for stored in load([key for key, _ in rows])]
+            stored = load([row.pk for row in rows]) if number else with_targets(rows)
+            items = [document_of(each, self.origin) for each in stored]
         return {
             "id": self.url(number),
             "type": "AnnotationPage",
-            "partOf": {"id": self.url()} | self._summary,
+            "partOf": {"id": self.url()} | summary,
             "startIndex": start,
             **({"prev": self.url(number - 1)} if number else {}),
-            **({"next": self.url(number + 1)} if number < self._last_page else {}),
+            **({"next": self.url(number + 1)} if has_next else {}),
             "items": items,
         }
+
+    def _from(self, start: int, total: int | None) -> list[Annotation]:
+        """Read from whichever end is nearer."""
+        if total is None or start <= total // 2:
+            rows = self.contents.found(start + PAGE_SIZE).only("uuid").order_by("created", "pk")
+            return list(rows[start : start + PAGE_SIZE + 1])
+        rows = self.contents.found(total - start).only("uuid").order_by("-created", "-pk")
+        return list(rows[max(total - start - PAGE_SIZE, 0) : total - start])[::-1]
+
+
+def _last_page(total: int) -> int:
+    return max(total - 1, 0) // PAGE_SIZE

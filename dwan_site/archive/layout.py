@@ -14,7 +14,7 @@ MANIFEST = "manifest.json"
 _APPS_LEFT_OUT = {"admin", "auth", "axes", "contenttypes", "sessions"}
 _MODELS_LEFT_OUT = {
     *("cache_store.fetch", "cache_store.filehold", "cache_store.recheck", "principals.mailtally"),
-    *("annotations.publicationchange", "annotations.publicationlog"),
+    *("annotations.publicationchange", "annotations.publicationlog", "annotations.tally"),
 }
 
 
