@@ -1,0 +1,1 @@
+"""A seeded store. `plan` says what is where, and `building` writes it."""
