@@ -1,4 +1,7 @@
-"""A stock DRF view: a token, one indexed query for ten rows, a serializer, the XML renderer."""
+"""A stock DRF view: a token, one indexed query for ten rows, a serializer, the XML renderer.
+
+Its querysets are Django's own, which reuse no SQL.
+"""
 
 from typing import Any
 
@@ -17,7 +20,7 @@ class StockTokenAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
     def authenticate_credentials(self, key: str) -> Any:
-        token = Token.objects.select_related("principal").get(digest=digest_of(key))
+        token = Token._base_manager.select_related("principal").get(digest=digest_of(key))
         return token.principal, token
 
 
@@ -34,7 +37,7 @@ class BaselineView(generics.ListAPIView):
     serializer_class = RowSerializer
 
     def get_queryset(self) -> Any:
-        return Annotation.objects.filter(pk__gte=self.kwargs["first"]).order_by("pk")[:10]
+        return Annotation._base_manager.filter(pk__gte=self.kwargs["first"]).order_by("pk")[:10]
 
 
 urlpatterns = [path("baseline/<int:first>", BaselineView.as_view()), *urls.urlpatterns]

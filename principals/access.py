@@ -35,13 +35,13 @@ class _Caller(NamedTuple):
 def for_any_caller(method: Method) -> Method:
     """For a queryset's method that takes a principal first. Its SQL is then built only once."""
 
-    def rebuilt(rows: Any, key: int | None, is_admin: bool, *args: Any, **named: Any) -> Any:
-        return method(rows, None if key is None else _Caller(key, is_admin), *args, **named)
+    def rebuilt(rows: Any, key: int, is_admin: bool | None, *args: Any, **named: Any) -> Any:
+        return method(rows, None if is_admin is None else _Caller(key, is_admin), *args, **named)
 
     @wraps(method)
     def step(rows: Any, principal: Principal | None, *args: Any, **named: Any) -> Any:
         if principal is None:
-            return rows.in_one_step(rebuilt, None, False, *args, **named)
+            return rows.in_one_step(rebuilt, None, None, *args, **named)
         return rows.in_one_step(rebuilt, Varying(principal.pk), principal.is_admin, *args, **named)
 
     return cast(Method, step)

@@ -1,7 +1,8 @@
 """The routes that the sidebar uses, beside `remap` and those of the protocol."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any, NotRequired
-from uuid import UUID
 
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -11,23 +12,21 @@ from annotations.display.bodies import show_body
 from annotations.models import Annotation
 from annotations.search.mentions import may_share_with, unreached_by
 from annotations.services import add_reader
-from annotations.values.addresses.address import Address
 from annotations.values.searching.language import mistake_in
 from annotations.values.w3c.json_ld import Json
 from annotator import services
 from annotator.paged.reading import PagedReading
-from annotator.reader.entries import Entry
 from annotator.reader.reading import Reading
 from annotator.reader.views import open_reading
 from annotator.sidebar import people
-from annotator.sidebar.notes import NOTE, PageNotes
+from annotator.sidebar.notes import NOTE, PageNotes, View
+from annotator.sidebar.state import state_of
 from annotator.sidebar.targets import as_shown
 from cache_store.json_api import RESULT, remapped_json
 from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
 from cache_store.services import join_copy
-from cache_store.versions import other_versions
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.errors import BadInput, TooLarge
 from dwan_wire.hrefs import parse_id
@@ -110,23 +109,35 @@ _PEOPLE = json_of(shape(people=[shape("id", "name", "mention")]))
 _EXAMPLE = {"key": "1", "text": "Owls", "targets": [{"source": "https://example.org/"}]}
 
 
+def _in(reading: Reading | None, listed: Callable[[Reading], list[Any]]) -> list[Any]:
+    if reading is None:
+        return []
+    try:
+        return listed(reading)
+    except (BadInput, TooLarge):  # A file that cannot be shown still has its notes.
+        return listed(Reading(reading.cached, reading.visitor))
+
+
 class SidebarViewSet(JsonViewSet):
     section = "The annotator's sidebar"
 
     @Operation("A page's notes, ready to show", _LISTING, json_for(PageSerializer, link="urn:a"))
     def page(self, request: Request) -> Response:
         asked = self.validated(PageSerializer)
-        in_copy = self._notes_in(asked["copy"]) if asked["copy"] else None
-        pages = Address(asked["link"]).page_hashes
-        versions = other_versions(pages, self.caller) if asked["versions"] else {}
-        notes = PageNotes(self.caller, asked["link"], asked["images"], in_copy, versions)
-        answer: Json = {"state": notes.state} if notes.state == asked["state"] else notes.as_json()
+        reading = open_reading(self.caller, asked["copy"]) if asked["copy"] else None
+        options = {"is_copy": bool(reading), "versions": asked["versions"]}
+        view = View(self.caller, asked["link"], asked["images"], **options)
+        uses = _in(reading, lambda each: each.use_keys())
+        answer: Json = {"state": state_of(self.caller, view.all_pages, uses, view.images)}
+        notes = cache(lambda: PageNotes(self.caller, view, _in(reading, lambda each: each.notes())))
+        if answer["state"] != asked["state"]:
+            answer |= notes().as_json()
         if asked["drafted"]:
             answer["drafted"] = list(map(as_shown, asked["drafted"]))
-        if problem := mistake_in(asked.get("q", "")):
+        if "q" in asked and (problem := mistake_in(asked["q"])):
             answer |= {"matching": None, "problem": problem}
         elif "q" in asked:
-            answer["matching"] = notes.matching(asked["q"])
+            answer["matching"] = notes().matching(asked["q"])
         return Response(answer)
 
     @Operation("Render a draft", json_of(shape("html")), json_for(PreviewSerializer, text="*Owls*"))
@@ -180,13 +191,6 @@ class SidebarViewSet(JsonViewSet):
         secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")[2].strip()
         self.caller.tokens.filter(digest=digest_of(secret)).delete()
         return Response(status=204)
-
-    def _notes_in(self, cid: UUID) -> list[Entry]:
-        reading = open_reading(self.caller, cid)
-        try:
-            return reading.notes()
-        except (BadInput, TooLarge):  # A file that cannot be shown still has its notes.
-            return Reading(reading.cached, self.caller).notes()
 
     @one_transaction
     def _save(self, note: Json) -> Annotation:

@@ -1,15 +1,11 @@
 """Annotations as the sidebar shows them."""
 
-import hashlib
-from collections.abc import Collection
-from functools import cached_property
-
 from annotations.display.bodies import show_body
 from annotations.display.standing import standings_of
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
 from annotations.display.titles import name_of, titles_for
-from annotations.models import Annotation, Target, TargetUse
+from annotations.models import Annotation, Target
 from annotations.search.holders import holders_among
 from annotations.search.threads import matching_threads
 from annotations.values.addresses.address import Address
@@ -21,7 +17,9 @@ from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
 from annotator.reader.reading import MOST_NOTES, private_among
-from cache_store.models import Copy
+from annotator.sidebar.state import annotations_at
+from cache_store.versions import other_versions
+from dwan_wire.database.subqueries import among
 from dwan_wire.http.describing import shape
 from dwan_wire.timestamps import format_time
 from principals.levels import Level
@@ -43,27 +41,29 @@ _ROOT = shape(like=_SAID, resolved=shape("by", "at") | {"nullable": True}, mayRe
 NOTE = shape(like=_ROOT, targets=[_TARGET], replies=[shape(like=_SAID, depth=int)])
 
 
+class View:
+    """What a sidebar stands beside."""
+
+    def __init__(
+        self, caller: Principal, link: str, images: list[str], *, is_copy: bool, versions: bool
+    ) -> None:
+        own = Address(link).page_hashes
+        self.link, self.versions = link, other_versions(own, caller) if versions else {}
+        self.pages = [] if is_copy else sorted({*own, *self.versions})
+        self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
+        self.all_pages = [*self.pages, *self.images]
+
+
 class PageNotes:
     """Those on a page or in a copy, or on one of its images, with their replies."""
 
-    def __init__(
-        self,
-        caller: Principal,
-        link: str,
-        images: list[str],
-        copy: list[Entry] | None,
-        versions: Collection[str] = (),
-    ) -> None:
-        """`versions` are the other pages of the same work."""
-        self.caller, self.link, self.versions = caller, link, versions
-        self.page = sorted({*Address(link).page_hashes, *versions}) if copy is None else []
-        self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy or ()}
-        self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
-        uses = TargetUse.objects.current().values("annotation")
-        targets = Target.objects.filter(page_hash__in=[*self.page, *self.images])
-        on_page = uses.filter(target__in=targets)
-        here = on_page.union(uses.filter(pk__in=[each.use.pk for each in copy or ()]))
-        found = Annotation.objects.accessible(caller).filter(pk__in=here).select_related("owner")
+    def __init__(self, caller: Principal, view: View, copy: list[Entry]) -> None:
+        self.caller, self.link, self.versions = caller, view.link, view.versions
+        self.page, self.images = view.pages, view.images
+        self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy}
+        here = annotations_at(view.all_pages, [each.use.pk for each in copy])
+        rows = Annotation.objects.select_related("owner")
+        found = rows.filter(among("pk", here), rows.row_by_row(caller))
         self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:MOST_NOTES])
         self.threads = threads_of(self.roots, caller)
         silent = holders_among(root for root in self.roots if not self.threads[root.uuid].replies)
@@ -73,15 +73,6 @@ class PageNotes:
         self.replies = {root: self.threads[root.uuid].replies for root in self.roots}
         self.standings = standings_of(self.replies, caller)
         self.private = sorted(private_among(self.standings))
-        self.copies = Copy.objects.filter(use__annotation__in=self.roots).count()
-        self.audiences = audiences_of(caller)
-
-    @cached_property
-    def state(self) -> str:
-        """Changes whenever the answer would, so that most polls render nothing."""
-        times = [annotation.modified for annotation in self.annotations]
-        facts = (self.caller.pk, self.page, self.images, times, self.standings, self.copies)
-        return hashlib.sha256(repr((facts, self.audiences, self.private)).encode()).hexdigest()[:32]
 
     def as_json(self) -> Json:
         roots = with_targets(self.roots)
@@ -90,8 +81,7 @@ class PageNotes:
         }
         titles = titles_for(elsewhere, self.caller) if elsewhere else {}
         notes = [self._with_replies(each, titles) for each in roots]
-        me = self.caller.name
-        return {"state": self.state, "me": me, "audiences": self.audiences, "notes": notes}
+        return {"me": self.caller.name, "audiences": audiences_of(self.caller), "notes": notes}
 
     def matching(self, q: str) -> list[str]:
         """The ids of the roots whose threads match."""

@@ -35,6 +35,9 @@ class TimedReading(Reading):
     def notes(self) -> list[Entry]:
         return comments_on(self.showing)
 
+    def use_keys(self) -> list[int]:
+        return [entry.use.pk for entry in self.notes()]
+
     def entries(self) -> list[Entry]:
         return self.notes()
 
