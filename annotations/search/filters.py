@@ -137,7 +137,7 @@ def _access(principal: Principal | None, access: str) -> Criterion:
 
 def _criteria(principal: Principal | None, filters: Filters) -> Iterator[Criterion]:
     if filters.status:
-        yield by_rows(TargetUse.objects.current().filter(status=filters.status, status__gt=""))
+        yield by_rows(TargetUse.objects.current().exclude(status="").filter(status=filters.status))
     if filters.site:
         site = site_named(filters.site)
         yield on_targets(Q(site__in=[site, f"www.{site}"] if site else []))

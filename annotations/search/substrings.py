@@ -16,6 +16,7 @@ from django.db.models.expressions import RawSQL
 from django.db.models.functions import Left, Right
 from django.db.models.lookups import Exact, GreaterThan
 
+from dwan_wire.database.subqueries import among
 from dwan_wire.database.word_index import install_on_sqlite
 
 Position = Literal["contains", "startswith", "endswith"]
@@ -45,7 +46,10 @@ def has_substring(model: type[Model], term: str, position: Position = "contains"
     """Rows of `model` with an indexed column that holds exactly these characters."""
     if connection.vendor != "sqlite":
         pattern = Value(_PATTERNS[position].format(re.sub(r"[\\%_]", r"\\\g<0>", term)))
-        return _in_any_column(model, lambda column: Q(_Like(F(column), pattern)))
+        if not re.search(r"[^\W_]{3}", term):  # The index has only the trigrams of words.
+            return _in_any_column(model, lambda column: Q(**{f"{column}__{position}": term}))
+        matches = _in_any_column(model, lambda column: Q(_Like(F(column), pattern)))
+        return among("pk", model._default_manager.filter(matches).values("pk"))
     narrowed = _candidates(model, index_phrase(term)) if len(term) >= 3 else Q()
     if position == "contains":
         return narrowed & _in_any_column(model, lambda column: _holds(column, Value(term)))

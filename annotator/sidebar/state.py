@@ -15,7 +15,7 @@ from annotations.access import filer_holds_all
 from annotations.models import Annotation, Grant, Target, TargetUse
 from cache_store.models import Copy
 from dwan_wire.database.recipes import Varying
-from dwan_wire.database.subqueries import Subquery, among, has_row
+from dwan_wire.database.subqueries import OfRows, Subquery, among, has_row
 from notebooks.models import Filing, Notebook
 from principals.access import for_any_caller
 from principals.levels import Level
@@ -97,7 +97,7 @@ class _Joined(Func):
         return self.as_sql(compiler, connection, function="GROUP_CONCAT")
 
 
-class _WithReplies(Func):
+class _WithReplies(OfRows):
     """Takes the keys of some annotations, and whether to go on below the one with `tree.id`."""
 
     template = "(WITH RECURSIVE tree(id) AS (SELECT * FROM %(expressions)s) SELECT id FROM tree)"

@@ -10,7 +10,7 @@ from django.db import DatabaseError
 # and whose parameters no longer suit the columns that they are compared with.
 _OUTDATED = {"26000", "0A000", "42883", "42804", "22003"}
 # Each plan takes memory in the database, for as long as its connection lasts.
-_MOST_PREPARED = 300
+_MOST_PREPARED = 200
 _USES_BEFORE_PREPARING = 2
 
 
@@ -53,6 +53,8 @@ class Preparable:
             if len(prepared) >= _MOST_PREPARED:
                 cursor.execute("DEALLOCATE ALL")
                 prepared.clear()
+            if not prepared:  # Or else it would plan anew wherever it hopes to save a little.
+                cursor.execute("SET plan_cache_mode = force_generic_plan")
             try:
                 cursor.execute(f"PREPARE {self._name} AS {self._sql}", parameters)
             except ProgrammingError:  # It cannot always tell a parameter's type.

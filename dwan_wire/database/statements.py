@@ -63,24 +63,24 @@ class Statement:
             selected = [column for column, *_ in compiler.select[: compiler.col_count]]
             self._converters = list(compiler.get_converters(selected).items())
             self._finish = _finisher(rows, compiler)
-        self._sql = self._with_lists(sql, "= ANY(%s::{0})")
-        # PostgreSQL would plan anew for each list that it can see to be short.
-        hiding_lists = self._with_lists(sql, "= ANY((SELECT %s::{0})::{0})")
-        self._preparable = Preparable(hiding_lists, self._parameters, self._slots)
+        self._sql = self._with_lists(sql)
+        self._preparable = Preparable(self._sql, self._parameters, self._slots)
+        # How many rows a span of time holds is all that its plan depends on.
+        self._needs_own_plan = (datetime, False) in self._kinds
 
     def run(self, values: Sequence[Any]) -> list[Any]:
         if not self._sql:
             return []
         connection = connections[DEFAULT_DB_ALIAS]
-        parameters, has_long_list = [*self._parameters], False
+        parameters, is_unprepared = [*self._parameters], self._is_sqlite or self._needs_own_plan
         for place, slot in self._slots.items():
             if type(value := values[slot]) is list:
                 parameters[place] = self._stored_list(value)
-                has_long_list |= len(value) > _LONGEST_PREPARED_LIST
+                is_unprepared |= len(value) > _LONGEST_PREPARED_LIST
             else:
                 parameters[place] = self._stored(value)
         with connection.cursor() as cursor:
-            if self._is_sqlite or has_long_list or not self._preparable.execute(cursor, parameters):
+            if is_unprepared or not self._preparable.execute(cursor, parameters):
                 cursor.execute(self._sql, parameters)
             rows = cursor.fetchall()
         if self._converters:
@@ -112,7 +112,7 @@ class Statement:
         both = enumerate(zip(self._parameters, other_parameters, strict=True))
         return {place: pairs.index(repr(pair)) for place, pair in both if pair[0] != pair[1]}
 
-    def _with_lists(self, sql: str, on_postgresql: str) -> str:
+    def _with_lists(self, sql: str) -> str:
         """One parameter holds a whole list, so that its length does not change the SQL."""
         places = iter(range(len(self._parameters)))
 
@@ -124,7 +124,7 @@ class Statement:
                 raise NotReusable
             if self._is_sqlite:
                 return "IN (SELECT value FROM json_each(%s))"
-            return on_postgresql.format(_ARRAYS[self._kinds[slot][0]])
+            return f"= ANY(%s::{_ARRAYS[self._kinds[slot][0]]})"
 
         return re.sub(r"%%|IN \(%s\)|%s", replacement, sql)
 

@@ -33,7 +33,17 @@ class _IsThere(Func):
     output_field = BooleanField()
 
 
-class _Among(Func):
+class OfRows(Func):
+    """Django would put NULL for a subquery that it knows to be empty. This is then empty too."""
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **options: Any) -> Any:
+        parts, parameters = zip(*map(compiler.compile, self.source_expressions), strict=True)
+        joined = options.get("arg_joiner", self.arg_joiner).join(parts)
+        template = options.get("template", self.template)
+        return template % {"expressions": joined}, [each for some in parameters for each in some]
+
+
+class _Among(OfRows):
     template, arg_joiner = "%(expressions)s", " IN "
     output_field = BooleanField()
 
