@@ -12,10 +12,14 @@ class RecordsConfig(AppConfig):
     def ready(self) -> None:
         from annotations.display.bodies import SUMMARIES
         from annotations.display.titles import PLACE_NAMES
+        from annotations.search.substrings import INDEXED_COLUMNS
         from records import changes, signals, uris  # noqa: F401
+        from records.documents.configuration import FACETS
 
         SUMMARIES[f"{{{changes.NAMESPACE}}}proposal"] = changes.summary_of
         PLACE_NAMES.append(uris.record_name)
+        table = "records_recordversion"
+        INDEXED_COLUMNS[table] = {facet: f"{table}_{facet}_fts" for facet in FACETS}
         checks.register(check_configuration)
 
 

@@ -17,7 +17,7 @@ from annotations.models import Annotation
 from cache_store.blobs import open_blob
 from cache_store.models import CachedRepresentation
 from dwan_wire.database.reuse import ReusingQuerySet
-from dwan_wire.database.subqueries import Exists
+from dwan_wire.database.subqueries import Exists, has_row
 from dwan_wire.errors import NotFound
 from dwan_wire.text import fold
 from principals.models import Membership, Principal
@@ -40,6 +40,15 @@ def service_path(*segments: object) -> str:
     path = "/".join([settings.DWAN_BASE_PATH, "services", *encoded])
     # A client resolves the ids `.` and `..` away, unless they are tied to the segment before.
     return re.sub(r"/(?=\.\.?(/|\Z))", "%2F", path)
+
+
+INDEXED_UNIT_LENGTH = 100
+# Without parameters, which SQLite would not match with the index.
+UNIT_START = models.Func(
+    "folded_unit",
+    template=f"SUBSTR(%(expressions)s, 1, {INDEXED_UNIT_LENGTH})",
+    output_field=models.TextField(),
+)
 
 
 class RecordQuerySet(ReusingQuerySet["Record"]):
@@ -69,6 +78,9 @@ class Record(models.Model):
     )
 
     objects = RecordQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(UNIT_START, name="record_by_unit")]
 
     def __str__(self) -> str:
         return " : ".join(self.ids)
@@ -157,7 +169,7 @@ class RecordVersion(Searchable):
 class RecordAnnotationQuerySet(ReusingQuerySet["RecordAnnotation"]):
     def readable(self, principal: Principal | None) -> Self:
         own = Annotation.objects.filter(pk=OuterRef("annotation"))
-        return self.filter(Exists(own.accessible(principal)))
+        return self.filter(has_row(own.accessible(principal)))
 
     def proposals(self) -> Self:
         return self.filter(version__isnull=False, curated=None)

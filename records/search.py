@@ -1,6 +1,6 @@
 """Finding records, and the annotations on them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache, partial, reduce
 from operator import or_
 
@@ -8,15 +8,25 @@ from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan, LessThan
 
+from annotations.search.planning import Criterion, meeting
 from annotations.search.strangers import still_matching
+from annotations.search.substrings import has_substring
 from dwan_wire.hrefs import referenced_id
 from dwan_wire.text import fold
 from principals.models import Principal
 from records.documents.configuration import FACETS, configuration
-from records.models import RecordAnnotation, RecordAnnotationQuerySet, RecordVersion
+from records.models import (
+    INDEXED_UNIT_LENGTH,
+    UNIT_START,
+    Record,
+    RecordAnnotation,
+    RecordAnnotationQuerySet,
+    RecordVersion,
+)
 
 IDS = ("institution", "collection", "unit")
 WHOLE_FACETS = ("family", "country")
+_USUALLY_READ = 50
 STATES = {
     "draft": Q(published=None),
     "open": Q(published__isnull=False, is_settled=False),
@@ -65,8 +75,24 @@ def _matching(criteria: Mapping[str, str], record: str) -> Q:
 
 
 def find_records(criteria: Mapping[str, str]) -> QuerySet[RecordVersion]:
+    """The newest first."""
     current = RecordVersion.objects.whole().filter(current_of__isnull=False)
-    return current.filter(_matching(criteria, "record")).order_by("-pk")
+    found = current.filter(_matching(criteria, "record"))
+    return meeting(found, list(_ways_to_versions(criteria)), _USUALLY_READ).order_by("-pk")
+
+
+def _ways_to_versions(criteria: Mapping[str, str]) -> Iterator[Criterion]:
+    versions = RecordVersion.objects.values("pk")
+    for facet in filter(criteria.get, FACETS):
+        terms = terms_for(facet, criteria[facet])
+        check = reduce(or_, (_holds(facet, term) for term in terms))
+        first, *others = (
+            versions.filter(has_substring(RecordVersion, term, column=facet)) for term in terms
+        )
+        yield Criterion(check, first.union(*others, all=True) if others else first, is_met=True)
+    if unit := fold(criteria.get("unit") or ""):
+        records = Record.objects.alias(start=UNIT_START).filter(start=unit[:INDEXED_UNIT_LENGTH])
+        yield Criterion(Q(record__folded_unit=unit), records.values("current"), is_met=True)
 
 
 def find_annotations(

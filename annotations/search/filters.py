@@ -15,7 +15,7 @@ from annotations.search.criteria import by_columns, by_rows, on_targets
 from annotations.search.planning import Criterion, first_meeting, meeting
 from annotations.search.reach import reachable, reaching, within_reach, writable_by
 from annotations.search.strangers import still_matching
-from annotations.search.substrings import has_substring
+from annotations.search.substrings import has_substring, holds_substring
 from annotations.search.targets import site_named, with_link
 from annotations.search.terms import criteria_for
 from annotations.values.searching.language import parse
@@ -73,7 +73,8 @@ def search(
     """`wanted` is how many will be read, if not all. It changes the plan, and never the result."""
     if wanted is None and filters == Filters():
         return Annotation.objects.accessible(principal)
-    return apart_from_q(principal, filters).matching(principal, filters.q, wanted)
+    selection = apart_from_q(principal, filters, is_paged=wanted is not None)
+    return selection.matching(principal, filters.q, wanted)
 
 
 def reads_any(principal: Principal) -> bool:
@@ -88,8 +89,14 @@ def oldest_keys(principal: Principal, filters: Filters, count: int, start: Q) ->
     return first_meeting(found, ("created", "pk"), criteria, count, start)
 
 
-def apart_from_q(principal: Principal | None, filters: Filters) -> Selection:
+def apart_from_q(
+    principal: Principal | None, filters: Filters, *, is_paged: bool = True
+) -> Selection:
     criteria = [_access(principal, filters.access), *_criteria(principal, filters)]
+    if is_paged and principal and (term := fold(filters.text)):
+        keys = Annotation.objects.filter(has_substring(Annotation, term)).values("pk")
+        criteria.append(Criterion(holds_substring(Annotation, term), keys))
+        filters = replace(filters, text="")
     found = Annotation.objects.filter(*(each.check for each in criteria))
     if filters.link:
         found = found.filter(with_link(principal, filters.link, match_mode_of(filters)))

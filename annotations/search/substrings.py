@@ -7,13 +7,13 @@ Both know which rows have a trigram, and not where, which would take more room t
 
 import re
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from django.db import connection, connections
-from django.db.models import BooleanField, Expression, F, Func, IntegerField, Model, Q, Value
+from django.db.models import BooleanField, F, Func, Model, Q, Value
 from django.db.models.expressions import RawSQL
-from django.db.models.functions import Left, Right
+from django.db.models.functions import Left, Right, StrIndex
 from django.db.models.lookups import Exact, GreaterThan
 
 from dwan_wire.database.subqueries import among
@@ -21,8 +21,8 @@ from dwan_wire.database.word_index import install_on_sqlite
 
 Position = Literal["contains", "startswith", "endswith"]
 
-# For each table, its columns and the names of their indexes in SQLite.
-_INDEXED_COLUMNS = {
+# For each table, its columns and the names of their indexes in SQLite. A higher app adds its own.
+INDEXED_COLUMNS = {
     "annotations_annotation": {
         "search_text": "annotations_annotation_fts",
         "short_search_text": "annotations_annotation_short_fts",
@@ -42,21 +42,30 @@ class _Like(Func):
     output_field = BooleanField()
 
 
-def has_substring(model: type[Model], term: str, position: Position = "contains") -> Q:
-    """Rows of `model` with an indexed column that holds exactly these characters."""
-    if connection.vendor != "sqlite":
-        pattern = Value(_PATTERNS[position].format(re.sub(r"[\\%_]", r"\\\g<0>", term)))
-        if not re.search(r"[^\W_]{3}", term):  # The index has only the trigrams of words.
-            return _in_any_column(model, lambda column: Q(**{f"{column}__{position}": term}))
-        matches = _in_any_column(model, lambda column: Q(_Like(F(column), pattern)))
-        return among("pk", model._default_manager.filter(matches).values("pk"))
-    narrowed = _candidates(model, index_phrase(term)) if len(term) >= 3 else Q()
+def has_substring(
+    model: type[Model], term: str, position: Position = "contains", column: str = ""
+) -> Q:
+    """Rows of `model` in which this column, or any indexed one, holds exactly these characters."""
+    columns = [column] if column else list(INDEXED_COLUMNS[model._meta.db_table])
+    if connection.vendor == "sqlite":
+        narrowed = _candidates(model, columns, index_phrase(term)) if len(term) >= 3 else Q()
+        return narrowed & holds_substring(model, term, position, column)
+    if not re.search(r"[^\W_]{3}", term):  # The index has only the trigrams of words.
+        return _any(Q(**{f"{name}__{position}": term}) for name in columns)
+    pattern = Value(_PATTERNS[position].format(re.sub(r"[\\%_]", r"\\\g<0>", term)))
+    matches = _any(Q(_Like(F(name), pattern)) for name in columns)
+    return among("pk", model._default_manager.filter(matches).values("pk"))
+
+
+def holds_substring(
+    model: type[Model], term: str, position: Position = "contains", column: str = ""
+) -> Q:
+    """The same, by looking at one row alone."""
+    columns = [column] if column else list(INDEXED_COLUMNS[model._meta.db_table])
     if position == "contains":
-        return narrowed & _in_any_column(model, lambda column: _holds(column, Value(term)))
+        return _any(Q(GreaterThan(StrIndex(name, Value(term)), 0)) for name in columns)
     end = Left if position == "startswith" else Right
-    return narrowed & _in_any_column(
-        model, lambda column: Q(Exact(end(column, len(term)), Value(term)))
-    )
+    return _any(Q(Exact(end(name, len(term)), Value(term))) for name in columns)
 
 
 def index_phrase(term: str) -> str:
@@ -66,16 +75,12 @@ def index_phrase(term: str) -> str:
     return " ".join('"' + trigram.replace('"', '""') + '"' for trigram in trigrams)
 
 
-def _in_any_column(model: type[Model], matches: Callable[[str], Q]) -> Q:
-    return Q(*map(matches, _INDEXED_COLUMNS[model._meta.db_table]), _connector=Q.OR)
+def _any(conditions: Iterable[Q]) -> Q:
+    return Q(*conditions, _connector=Q.OR)
 
 
-def _holds(column: str, term: Expression) -> Q:
-    return Q(GreaterThan(Func(F(column), term, function="instr", output_field=IntegerField()), 0))
-
-
-def _candidates(model: type[Model], phrase: Any) -> Q:
-    indexes = _INDEXED_COLUMNS[model._meta.db_table].values()
+def _candidates(model: type[Model], columns: list[str], phrase: str) -> Q:
+    indexes = map(INDEXED_COLUMNS[model._meta.db_table].get, columns)
     selects = [f"SELECT rowid FROM {index} WHERE {index} MATCH %s" for index in indexes]
     rows = RawSQL(" UNION ALL ".join(selects), [phrase] * len(selects))
     return Q(pk__in=rows) if _SQLITE_HAS_TRIGRAMS else Q()
@@ -83,7 +88,7 @@ def _candidates(model: type[Model], phrase: Any) -> Q:
 
 def install_sqlite_indexes(using: str, **_: Any) -> None:
     if connections[using].vendor == "sqlite" and _SQLITE_HAS_TRIGRAMS:
-        for table, indexes in _INDEXED_COLUMNS.items():
+        for table, indexes in INDEXED_COLUMNS.items():
             for column, index in indexes.items():
                 tokenizer = "trigram case_sensitive 1"
                 install_on_sqlite(connections[using], table, column, index, tokenizer)
