@@ -83,8 +83,8 @@ class TargetUseQuerySet(ReusingQuerySet["TargetUse"]):
         """Readers see the targets that an annotation has, and writers also those that it had."""
         annotation = self._own_annotation()
         return self.filter(
-            Q(Exists(annotation.accessible(principal)), position__isnull=False)
-            | Q(Exists(annotation.accessible(principal, Level.WRITE)), position__isnull=True)
+            Q(has_row(annotation.accessible(principal)), position__isnull=False)
+            | Q(has_row(annotation.accessible(principal, Level.WRITE)), position__isnull=True)
         )
 
     @for_any_caller

@@ -20,6 +20,7 @@ def audiences_of(caller: Principal) -> list[dict[str, str]]:
     writable = Notebook.objects.listed(caller, Level.WRITE)
     notebooks = writable.only("uuid", "title").order_by("pk")
     groups = Principal.objects.filter(members__member=caller).order_by("name_key")
+    groups = groups.only("uuid", "username", "display_name")
     return [
         {"value": "me", "label": "Only me"},
         *({"value": f"notebook:{row.uuid}", "label": f"Notebook: {row}"} for row in notebooks),

@@ -134,7 +134,12 @@ class CachedQuerySet(ReusingQuerySet["CachedRepresentation"]):
         return self.filter(pk__in=Copy.objects.filter(use__in=uses).values("cached"))
 
     def fetch(self, principal: Principal | None, uuid: UUID) -> "CachedRepresentation":
-        if cached := self.readable(principal).select_related("blob").filter(uuid=uuid).first():
+        if (
+            cached := self.readable(principal)
+            .select_related("blob", "facts")
+            .filter(uuid=uuid)
+            .first()
+        ):
             return cached
         if self.filter(uuid=uuid).exists():
             raise Forbidden(f"You cannot read any annotation that has the cached copy {uuid}.")

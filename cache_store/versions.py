@@ -1,11 +1,15 @@
 """Pages that are versions of one work: by a DOI, a page's link to its PDF, or a PDF's looks."""
 
 from collections.abc import Collection
+from typing import Any
 
 from django.db.models import Min, Q
 
 from annotations.models import Target, TargetUse
 from cache_store.models import CachedRepresentation, Copy
+from dwan_wire.database.recipes import Varying
+from dwan_wire.database.reuse import one_step
+from dwan_wire.database.subqueries import among
 from principals.models import Principal
 
 _MOST_VERSIONS = 30
@@ -13,7 +17,7 @@ _MOST_VERSIONS = 30
 
 def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str, Target]:
     """A target on each, by its page hash. Only copies that the reader can read join two pages."""
-    if not _may_have_versions(pages):
+    if not _signs_of_versions(Copy.objects.all(), Varying(sorted(pages))):
         return {}
     # A note on an image keeps a copy of the page around it, and is no version of that.
     uses = TargetUse.objects.shown(reader).exclude(target__w3c__has_key="scope")
@@ -43,10 +47,14 @@ def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str
     return {page: targets[key] for page, key in found.items() if key in targets}
 
 
-def _may_have_versions(pages: Collection[str]) -> bool:
+@one_step
+def _signs_of_versions(copies: Any, pages: Any) -> Any:
     """Open sidebars ask every few seconds, and most pages have none. This needs no access rule."""
     says_so = Q(cached__facts__doi__gt="") | Q(cached__pdf_page__isnull=False)
     says_so |= Q(cached__facts__likeness__gt="")
-    here = Copy.objects.filter(says_so, use__target__page_hash__in=pages).values("cached")
+    uses = TargetUse.objects.filter(
+        among("target", Target.objects.filter(page_hash__in=pages).values("pk"))
+    )
+    here = copies.filter(says_so, among("use", uses.values("pk"))).values("cached")
     naming_it = CachedRepresentation.objects.filter(pdf_page__in=pages).values("pk")
-    return bool(here.union(naming_it, all=True)[:1])
+    return here.union(naming_it, all=True)[:1]

@@ -8,13 +8,15 @@ from django.db import models
 from django.db.models import OuterRef, Q
 from django.urls import reverse
 
+from annotations.access import leads_to_readable
 from annotations.display.bodies import excerpt
 from annotations.display.captions import Caption, Captions, captions_of
 from annotations.models import Annotation
 from dwan_wire import hrefs, timestamps
 from dwan_wire.database.reuse import ReusingQuerySet
-from dwan_wire.database.subqueries import Exists
+from dwan_wire.database.subqueries import has_row
 from notebooks.models import Notebook
+from principals.access import for_any_caller
 from principals.models import Principal
 
 
@@ -43,11 +45,12 @@ UNASKED = tuple(reason for reason in Reason if reason not in FOLLOWED)
 class AboutQuerySet(ReusingQuerySet):
     """Of rows that may name an annotation and a notebook."""
 
+    @for_any_caller
     def readable(self, principal: Principal) -> Self:
-        annotation = Annotation.objects.filter(pk=OuterRef("annotation")).accessible(principal)
         notebook = Notebook.objects.filter(pk=OuterRef("notebook")).accessible(principal)
         return self.filter(
-            Q(annotation=None) | Q(Exists(annotation)), Q(notebook=None) | Q(Exists(notebook))
+            Q(annotation=None) | leads_to_readable("annotation", principal),
+            Q(notebook=None) | has_row(notebook),
         )
 
 

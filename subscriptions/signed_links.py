@@ -30,7 +30,8 @@ def feed_key(person: Principal, path: str, query: QueryDict) -> str:
     """It opens this one search, and no other."""
     parameters = sorted((name, value) for name, value in query.lists() if name != "key")
     search = urlencode(parameters, doseq=True)
-    return _key(person, f"{Preferences.of(person).feed_generation} {path.rstrip('/')}?{search}")
+    stored = Preferences.objects.filter(principal=person).values_list("feed_generation", flat=True)
+    return _key(person, f"{stored.first() or 0} {path.rstrip('/')}?{search}")
 
 
 def feed_reader(path: str, query: QueryDict) -> Principal:

@@ -5,7 +5,7 @@ from ipaddress import ip_network
 import hypothesis
 import pytest
 
-from annotations.search.sampling import kept_sample
+from annotations.search.sampling import kept_samples
 from tests.support.client import Caller
 from tests.support.documents import annotation_xml
 from tests.support.static_site import serving_site
@@ -68,4 +68,4 @@ def site(settings):
 
 @pytest.fixture(autouse=True)
 def no_samples_of_other_tests():
-    kept_sample.cache_clear()
+    kept_samples.clear()

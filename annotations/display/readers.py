@@ -18,7 +18,7 @@ def phrases_for(
     groups = [each for each in named.union(*indirect.values()) if each.is_group]
     rows = memberships_known_to(caller).filter(group__in=groups, member__in=named)
     members = defaultdict(set)
-    for group, member in rows.values_list("group", "member"):
+    for group, member in rows.values_list("group", "member") if groups else ():
         members[group].add(member)
     phrases = {}
     for note in notes:

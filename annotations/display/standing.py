@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from uuid import UUID
 
+from annotations.display.facts import add_facts
 from annotations.display.readers import phrases_for
 from annotations.display.threads import Reply
 from annotations.models import Annotation
-from annotations.search.lineage import roots_among
 from annotations.search.readership import readerships_of
 from principals.levels import Level
-from principals.models import Principal
+from principals.models import Membership, Principal
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Standing:
     may_hide: bool = False
     """Or show it again, if it is hidden."""
     may_report: bool = False
+    is_private: bool = False
 
 
 def standings_of(
@@ -50,17 +51,18 @@ def standings_of(
     resolutions = _resolutions(notes)
     if caller is None:
         return {note.pk: Standing(resolutions.get(note.pk)) for note in notes}
-    levels = Annotation.objects.filter(pk__in=[note.pk for note in notes]).levels_of(caller)
+    add_facts(notes, caller)
     readerships = readerships_of(notes, caller)
     phrases = phrases_for(notes, readerships, caller)
     groups = {group for each in readerships.values() for group in each.groups}
-    managing = caller.memberships.filter(group__in=groups, is_manager=True)
-    managed = set(managing.values_list("group", flat=True))
-    roots = roots_among(threads)
+    managing = Membership.objects.filter(member=caller, group__in=groups, is_manager=True)
+    managed = set(managing.values_list("group", flat=True) if groups else ())
+    roots = {note.pk for note in threads if vars(note)["is_root"]}
     hideable = _hideable(threads, roots, above or [], caller)
 
     def standing(note: Annotation) -> Standing:
-        level = Level.READ if note.frozen else levels.get(note.pk, Level.READ)
+        level = Level.READ if note.frozen else Level(vars(note)["level"])
+        is_open = note.public_level or note.published
         shared = (
             SharedGroup(
                 g.uuid, g.public_name, not note.frozen and (caller.is_admin or g.pk in managed)
@@ -76,13 +78,15 @@ def standings_of(
             may_resolve=level >= Level.WRITE and (note.pk in roots or note.pk in resolutions),
             may_hide=note.pk in hideable or (note.is_hidden and caller.is_admin),
             may_report=note.owner_id != caller.pk,
+            is_private=not (is_open or note.may_have_grants or note.may_be_filed),
         )
 
     return {note.pk: standing(note) for note in notes}
 
 
 def _resolutions(notes: list[Annotation]) -> dict[int, Resolution]:
-    people = Principal.objects.in_bulk({note.resolved_by_id for note in notes} - {None})
+    keys = {note.resolved_by_id for note in notes} - {None}
+    people = Principal.objects.in_bulk(keys) if keys else {}
     names: dict[int | None, str] = {key: person.public_name for key, person in people.items()}
     return {
         note.pk: Resolution(names.get(note.resolved_by_id, "A deleted account"), note.resolved_at)

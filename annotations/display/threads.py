@@ -3,15 +3,19 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import OuterRef
 
 from annotations.display.bodies import ShownBody, show_body
-from annotations.models import Annotation, TargetUse
+from annotations.display.facts import readable_with_facts
+from annotations.models import Annotation, Target, TargetUse
 from annotations.search.lineage import MAX_DEPTH
-from annotations.search.targets import has_target
+from dwan_wire.database.recipes import Varying
 from dwan_wire.database.reuse import rounded_up
+from dwan_wire.database.subqueries import Subquery, among
+from principals.access import for_any_caller
 from principals.models import Principal
 
 _MAX_REPLIES = 500
@@ -36,21 +40,17 @@ class Thread:
 def threads_of(roots: list[Annotation], visitor: Principal | None) -> dict[UUID, Thread]:
     """Fetched a level at a time. Edits can make replies form a ring, so each is taken once."""
     children: dict[UUID | None, list[Annotation]] = defaultdict(list)
-    seen, level = {root.pk for root in roots}, [root.uuid for root in roots]
+    seen, level = {root.pk for root in roots}, _answered(roots)
     most = _MAX_REPLIES + 5 * (len(roots) - 1) + len(roots)
-    readable, current = Annotation.objects.accessible(visitor), TargetUse.objects.current()
     for _ in range(MAX_DEPTH):
         if not level or len(seen) >= most:
             break
-        found = readable.filter(has_target(Q(annotation_uuid__in=level)))
-        found = found.exclude(pk__in=seen).select_related("owner").defer("search_text")
-        replies = list(found.order_by("created", "pk")[: rounded_up(most)])[: most - len(seen)]
-        uses = current.filter(annotation__in=replies, target__annotation_uuid__in=level)
-        parents = dict(uses.values_list("annotation", "target__annotation_uuid"))
+        found = _replies(Annotation.objects.exclude(pk__in=seen), visitor, Varying(level))
+        replies = list(found[: rounded_up(most)])[: most - len(seen)]
         for reply in replies:
-            children[parents.get(reply.pk)].append(reply)
+            children[reply.parent].append(reply)
         seen.update(reply.pk for reply in replies)
-        level = [reply.uuid for reply in replies]
+        level = _answered(replies)
 
     def below(parent: Annotation, depth: int) -> list[Reply]:
         return [
@@ -60,3 +60,17 @@ def threads_of(roots: list[Annotation], visitor: Principal | None) -> dict[UUID,
         ]
 
     return {root.uuid: Thread(below(root, 0), is_complete=not level) for root in roots}
+
+
+def _answered(notes: list[Annotation]) -> list[UUID]:
+    return [note.uuid for note in notes if note.may_have_replies]
+
+
+@for_any_caller
+def _replies(rows: Any, visitor: Principal | None, parents: Any) -> Any:
+    links = Target.objects.filter(annotation_uuid__in=parents).values("pk")
+    uses = TargetUse.objects.current()
+    replies = rows.filter(among("pk", uses.filter(among("target", links)).values("annotation")))
+    own = uses.filter(annotation=OuterRef("pk"), target__annotation_uuid__in=parents)
+    parent = Subquery(own.order_by("position").values("target__annotation_uuid")[:1])
+    return readable_with_facts(replies, visitor).annotate(parent=parent).order_by("created", "pk")

@@ -90,8 +90,8 @@ class Annotation(Shared, Content):
 
     objects = AnnotationQuerySet.as_manager()
 
-    may_have_grants = True
-    """False where it is known to have none, which saves a query."""
+    may_have_grants = may_be_filed = may_have_replies = True
+    """False where it is known not to, which saves a query."""
 
     uncharged_bytes = 0
     """What a write has added so far. It is charged at once with the write's revision."""

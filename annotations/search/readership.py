@@ -13,6 +13,7 @@ from django.db.models import Q
 
 from annotations.access import filer_holds_all
 from annotations.models import Annotation, Grant
+from dwan_wire.database.reuse import one_step
 from principals.access import related_model
 from principals.levels import Level
 from principals.models import Membership, Principal
@@ -25,7 +26,7 @@ class Readership:
     named: list[Principal] = field(default_factory=list)
     """The owner, and the people and groups with a grant."""
     notebooks: list[Any] = field(default_factory=list)
-    """Those that share it. Each has the caller's `level`."""
+    """Those that share it. Each has the caller's `level`, and its `grantees`."""
     is_everyone: bool = False
 
     @property
@@ -36,7 +37,7 @@ class Readership:
     def through_notebooks(self) -> list[Principal]:
         """The people and groups that the notebooks name, where the caller can see that."""
         shown = [notebook for notebook in self.notebooks if notebook.level]
-        granted = (g.principal for notebook in shown for g in notebook.grants.all() if g.level)
+        granted = (principal for notebook in shown for principal in notebook.grantees)
         return [*(notebook.owner for notebook in self.notebooks), *granted]
 
     def listed(self, caller: Principal) -> Q:
@@ -55,11 +56,18 @@ class Readership:
 
 def memberships_known_to(caller: Principal) -> Any:
     rows = Membership.objects.all()
-    return rows if caller.is_admin else rows.filter(group__in=caller.memberships.values("group"))
+    own = rows.filter(member=caller).values("group")
+    return rows if caller.is_admin else rows.filter(group__in=own)
 
 
 def readership_of(note: Annotation, caller: Principal) -> Readership:
     return readerships_of([note], caller)[note.pk]
+
+
+def readership_in(notebook: Any) -> Readership:
+    """Of a note that is filed there."""
+    _add_grantees([notebook])
+    return Readership(notebooks=[notebook], is_everyone=notebook.public_level >= Level.READ)
 
 
 def readerships_of(notes: Iterable[Annotation], caller: Principal) -> dict[int, Readership]:
@@ -67,7 +75,8 @@ def readerships_of(notes: Iterable[Annotation], caller: Principal) -> dict[int, 
     notes = list(notes)
     found = {note.pk: Readership([note.owner]) for note in notes}
     shown = [note for note in notes if not note.is_hidden]
-    granted, filed = _granted([note.pk for note in shown]), _filed([n.pk for n in shown], caller)
+    granted = _granted(Grant, "annotation", [note.pk for note in shown if note.may_have_grants])
+    filed = _filed([note.pk for note in shown if note.may_be_filed], caller)
     for note in shown:
         readership = found[note.pk]
         readership.named += [each for each in granted[note.pk] if each.pk != note.owner_id]
@@ -77,25 +86,38 @@ def readerships_of(notes: Iterable[Annotation], caller: Principal) -> dict[int, 
     return found
 
 
-def _granted(keys: list[int]) -> dict[int, list[Principal]]:
-    grants = Grant.objects.filter(annotation__in=keys, level__gte=Level.READ)
-    rows = list(grants.order_by("pk").values_list("annotation", "principal"))
-    principals = Principal.objects.in_bulk({principal for _, principal in rows})
-    return _by_note(rows, principals)
+def _granted(grants: Any, holder: str, keys: list[int]) -> dict[int, list[Principal]]:
+    """By the key of the note or notebook."""
+    found = defaultdict[int, list[Principal]](list)
+    if not keys:
+        return found
+    rows = grants.objects.filter(**{f"{holder}__in": keys}, level__gte=Level.READ)
+    for grant in rows.select_related("principal").order_by("pk"):
+        found[grant.serializable_value(holder)].append(grant.principal)
+    return found
 
 
 def _filed(keys: list[int], caller: Principal) -> dict[int, list[Any]]:
-    filing = related_model(Annotation, "filings")
-    sharing = filing.objects.filter(filer_holds_all(Annotation), annotation__in=keys)
-    rows = list(sharing.order_by("notebook").values_list("annotation", "notebook").distinct())
+    filing, found = related_model(Annotation, "filings"), defaultdict[int, list[Any]](list)
+    if not (keys and (rows := list(_sharing(filing.objects.filter(annotation__in=keys))))):
+        return found
     notebooks = related_model(filing, "notebook").objects.with_level(caller)
-    whole = notebooks.select_related("owner").prefetch_related("grants__principal")
-    return _by_note(rows, whole.in_bulk({notebook for _, notebook in rows}))
-
-
-def _by_note(rows: list[tuple[int, int]], known: dict[int, Any]) -> dict[int, list[Any]]:
-    found = defaultdict(list)
+    known = notebooks.select_related("owner").in_bulk({notebook for _, notebook in rows})
+    _add_grantees(list(known.values()))
     for note, key in rows:
         if key in known:  # Or else it has been deleted just now.
             found[note].append(known[key])
     return found
+
+
+def _add_grantees(notebooks: list[Any]) -> None:
+    grants = related_model(related_model(Principal, "notebooks"), "grants")
+    grantees = _granted(grants, "notebook", [notebook.pk for notebook in notebooks])
+    for notebook in notebooks:
+        notebook.grantees = grantees[notebook.pk]
+
+
+@one_step
+def _sharing(filings: Any) -> Any:
+    sharing = filings.filter(filer_holds_all(Annotation)).order_by("notebook")
+    return sharing.values_list("annotation", "notebook").distinct()

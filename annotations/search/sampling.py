@@ -4,8 +4,7 @@ So, unlike any result, a sample may be kept for some minutes.
 """
 
 import time
-from functools import cached_property, lru_cache
-from math import log
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Q
@@ -15,12 +14,15 @@ _SMALL_TABLE = 2000
 _ROWS_CHECKED = 300
 _TEXTS_KEPT, _LONGEST_TEXT, _MOST_CHARACTERS = 1000, 7000, 1_000_000
 _MOST_SHARES_KEPT = 2000
-_SECONDS_KEPT = 600
+_SECONDS_KEPT = 300
+
+kept_samples: dict[Any, "Sample"] = {}
 
 
 class Sample:
     def __init__(self, model: Any) -> None:
         self._rows, self._shares = model.objects.all(), dict[int, float]()
+        self.taken = time.monotonic()
         keys = self._rows.values_list("pk", flat=True)
         self._first, self._last = keys.order_by("pk").first() or 0, _last_key(model)
         tried = self._spread(_ROWS_CHECKED)
@@ -54,15 +56,13 @@ class Sample:
 
 
 def sample_of(model: Any) -> Sample | None:
-    """None if the table is too small to matter. It is taken anew once that has grown by a tenth."""
-    if (last := _last_key(model)) < _SMALL_TABLE:
-        return None
-    return kept_sample(model, int(10 * log(last + 1)), time.monotonic() // _SECONDS_KEPT)
-
-
-@lru_cache(maxsize=12)
-def kept_sample(model: Any, *age: float) -> Sample:
-    return Sample(model)
+    """None if the table is too small to matter."""
+    sample = kept_samples.get(model)
+    if sample is None or time.monotonic() > sample.taken + _SECONDS_KEPT:
+        if _last_key(model) < _SMALL_TABLE:
+            return None
+        sample = kept_samples[model] = Sample(model)
+    return sample
 
 
 def _last_key(model: Any) -> int:

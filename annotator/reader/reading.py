@@ -31,6 +31,7 @@ from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
 from cache_store.versions import other_versions
 from dwan_wire.confinement.pool import confined
+from dwan_wire.database.subqueries import among
 from principals.models import Principal
 
 MOST_NOTES = 2000
@@ -69,7 +70,7 @@ class Reading:
         on_page = TargetUse.objects.current().filter(target__page_hash__in=pages)
         # A union, since OR would make the database walk every annotation's targets.
         keys = on_page.values("pk").union(self._joined.values("pk"), self._hinted.values("pk"))
-        return self._readable.filter(pk__in=keys)
+        return self._readable.filter(among("pk", keys))
 
     @cached_property
     def _hinted(self) -> TargetUseQuerySet:

@@ -1,6 +1,9 @@
 """Annotations as the sidebar shows them."""
 
+from typing import Any
+
 from annotations.display.bodies import show_body
+from annotations.display.facts import readable_with_facts
 from annotations.display.standing import standings_of
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
@@ -16,12 +19,14 @@ from annotations.values.w3c.selectors import first_value
 from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
-from annotator.reader.reading import MOST_NOTES, private_among
+from annotator.reader.reading import MOST_NOTES
 from annotator.sidebar.state import annotations_at
 from cache_store.versions import other_versions
+from dwan_wire.database.recipes import Varying
 from dwan_wire.database.subqueries import among
 from dwan_wire.http.describing import shape
 from dwan_wire.timestamps import format_time
+from principals.access import for_any_caller
 from principals.levels import Level
 from principals.models import Principal
 
@@ -61,18 +66,15 @@ class PageNotes:
         self.caller, self.link, self.versions = caller, view.link, view.versions
         self.page, self.images = view.pages, view.images
         self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy}
-        here = annotations_at(view.all_pages, [each.use.pk for each in copy])
-        rows = Annotation.objects.select_related("owner")
-        found = rows.filter(among("pk", here), rows.row_by_row(caller))
-        self.roots = list(found.defer("search_text").order_by("-created", "-pk")[:MOST_NOTES])
+        keys = Varying([each.use.pk for each in copy])
+        self.roots = list(
+            _newest_at(Annotation.objects.all(), caller, Varying(view.all_pages), keys)
+        )
         self.threads = threads_of(self.roots, caller)
         silent = holders_among(root for root in self.roots if not self.threads[root.uuid].replies)
         self.roots = [root for root in self.roots if root.pk not in silent]
-        replies = (reply for thread in self.threads.values() for reply in thread.replies)
-        self.annotations = [*self.roots, *(reply.annotation for reply in replies)]
         self.replies = {root: self.threads[root.uuid].replies for root in self.roots}
         self.standings = standings_of(self.replies, caller)
-        self.private = sorted(private_among(self.standings))
 
     def as_json(self) -> Json:
         roots = with_targets(self.roots)
@@ -117,7 +119,7 @@ class PageNotes:
             "tags": body.tags,
             "colour": body.note.colour,
             "relation": relation_of(annotation.w3c or {}),
-            "isPrivate": annotation.pk in self.private,
+            "isPrivate": standing.is_private,
             "readers": standing.readers,
             "groups": [
                 {"id": str(group.uuid), "name": group.name, "mayRemove": group.may_remove}
@@ -158,6 +160,12 @@ class PageNotes:
             "scrolled": first_value(target.selectors, "ScrollSelector", "value"),
             "copy": next((str(uuid) for uuid, _ in stored.copies[target.pk]), None),
         }
+
+
+@for_any_caller
+def _newest_at(rows: Any, caller: Principal, pages: Any, uses: Any) -> Any:
+    found = readable_with_facts(rows.filter(among("pk", annotations_at(pages, uses))), caller)
+    return found.order_by("-created", "-pk")[:MOST_NOTES]
 
 
 def _region(target: Target, entry: Entry | None) -> Json | None:

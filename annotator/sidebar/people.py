@@ -6,14 +6,13 @@ from annotations.display.threads import threads_of
 from annotations.models import Annotation
 from annotations.search.lineage import roots_above
 from annotations.search.mentions import handle_of, suggested
-from annotations.search.readership import Readership, readership_of
+from annotations.search.readership import Readership, readership_in, readership_of
 from annotations.values.w3c.json_ld import Json
 from annotator.timeline.files import Showing
 from annotator.timeline.services import AS_THE_FILE
 from dwan_wire.hrefs import parse_id
 from notebooks.models import Notebook
 from principals.api import fetch_principal
-from principals.levels import Level
 from principals.models import Principal
 
 
@@ -39,7 +38,7 @@ def _readership(caller: Principal, audience: str, copy: UUID | None) -> Readersh
         return Readership([fetch_principal(chosen)])
     if kind == "notebook":
         notebook = Notebook.objects.with_level(caller).fetch(caller, parse_id(chosen))
-        return Readership(notebooks=[notebook], is_everyone=notebook.public_level >= Level.READ)
+        return readership_in(notebook)
     if kind == AS_THE_FILE and copy:
         return readership_of(Showing.fetch(caller, copy).main.holder, caller)
     return Readership(is_everyone=kind == "everyone")

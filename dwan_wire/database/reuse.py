@@ -111,6 +111,7 @@ class ReusingQuerySet(models.QuerySet[Row]):
         annotate = one_step(models.QuerySet.annotate)
         defer = one_step(models.QuerySet.defer)
         distinct = one_step(models.QuerySet.distinct)
+        none = one_step(models.QuerySet.none)
         only = one_step(models.QuerySet.only)
         order_by = one_step(models.QuerySet.order_by)
         select_related = one_step(models.QuerySet.select_related)

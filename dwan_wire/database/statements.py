@@ -28,10 +28,22 @@ _MOST_VALUES = 1000
 _LONGEST_PREPARED_LIST = 1000
 _ARRAYS = {int: "bigint[]", str: "text[]", UUID: "uuid[]"}
 _DEPENDS_ON_THE_ZONE = re.compile(r"AT TIME ZONE|django_(date|time)")
+_seen: set[int] = set()
+
+
+def statement_for(shape: Shape, counts: bool = False) -> "Statement | None":
+    """None the first time, since many a shape comes only once, and compiling takes double."""
+    key = hash((shape, counts))
+    if key in _seen:
+        return _statement_for(shape, counts)
+    if len(_seen) >= 10 * _MOST_KEPT:
+        _seen.clear()
+    _seen.add(key)
+    return None
 
 
 @lru_cache(maxsize=_MOST_KEPT)
-def statement_for(shape: Shape, counts: bool = False) -> "Statement | None":
+def _statement_for(shape: Shape, counts: bool) -> "Statement | None":
     try:
         return Statement(shape, counts)
     except Exception:  # If the query is at fault, the ORM will say so with the real values.
@@ -161,6 +173,8 @@ def _finisher(rows: Any, compiler: Any) -> Callable[[Row], Any]:
     if rows._iterable_class is query.ValuesListIterable:
         width = compiler.col_count
         return lambda row: tuple(row[:width])
+    if rows._iterable_class is query.ValuesIterable and (names := list(rows.query.selected or ())):
+        return lambda row: dict(zip(names, row, strict=False))
     if rows._iterable_class is query.ModelIterable:
         return _model_maker(compiler.klass_info, compiler.select, compiler.annotation_col_map)
     raise NotReusable

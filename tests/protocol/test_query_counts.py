@@ -28,13 +28,13 @@ MORE_ROUTES = [
 
 # With the token's own query and without those that begin and end a transaction.
 COUNTS = {
-    "GET /w3c/annotations/": 6,
-    "POST /w3c/annotations/": 9,
+    "GET /w3c/annotations/": 5,
+    "POST /w3c/annotations/": 8,
     "DELETE /w3c/annotations/{aid}": 46,
     "GET /w3c/annotations/{aid}": 4,
     "PUT /w3c/annotations/{aid}": 22,
-    "GET /w3c/notebooks/{nid}/": 7,
-    "POST /w3c/notebooks/{nid}/": 14,
+    "GET /w3c/notebooks/{nid}/": 5,
+    "POST /w3c/notebooks/{nid}/": 13,
     "GET annotations": 3,
     "POST annotations": 9,
     "DELETE annotations/{aid}": 45,
@@ -52,7 +52,7 @@ COUNTS = {
     "GET annotations?text=dusk": 3,
     "POST annotator/notes": 10,
     "PUT annotator/notes/{aid}": 20,
-    "POST annotator/page": 4,
+    "POST annotator/page": 5,
     "GET authentication/logout": 2,
     "GET authentication/principal": 1,
     "GET cached/{cid}/content": 2,
