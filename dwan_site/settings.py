@@ -114,6 +114,18 @@ TEMPLATES = [
     },
 ]
 
+# Each worker keeps parts of pages under all that they show, so none can be stale or another's.
+# What an operator's own templates show is not known, so with those nothing is kept.
+_FRAGMENTS = "dummy.DummyCache" if DWAN_TEMPLATE_DIRS else "locmem.LocMemCache"
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    "template_fragments": {
+        "BACKEND": f"django.core.cache.backends.{_FRAGMENTS}",
+        "LOCATION": "fragments",
+        "OPTIONS": {"MAX_ENTRIES": 2000},
+    },
+}
+
 DATABASES = {"default": environment.database(DWAN_DATA_DIR)}
 DWAN_PREPARE_STATEMENTS = not environment.flag("DWAN_TRANSACTION_POOLING")
 DATABASES["default"]["DISABLE_SERVER_SIDE_CURSORS"] = not DWAN_PREPARE_STATEMENTS

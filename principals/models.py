@@ -17,6 +17,11 @@ from principals.levels import Level
 GROUP_DOMAIN = "@groups.invalid"
 
 
+def public_name_of(name: str) -> str:
+    """For strangers. A login, and so the name, may well be an e-mail address."""
+    return re.sub(r"(?<=\S)@\S+", "", name) if "@" in name else name
+
+
 class PrincipalQuerySet(ReusingQuerySet["Principal"]):
     def people(self) -> Self:
         return self.filter(is_group=False)
@@ -118,8 +123,7 @@ class Principal(AbstractBaseUser):
 
     @property
     def public_name(self) -> str:
-        """For strangers. A login, and so the name, may well be an e-mail address."""
-        return re.sub(r"(?<=\S)@\S+", "", self.name)
+        return public_name_of(self.name)
 
     @property
     def href(self) -> str:

@@ -32,6 +32,14 @@ class Entry:
         return self.caption.annotation
 
     @property
+    def as_shown(self) -> str:
+        """All that its part of the page depends on."""
+        note = self.annotation
+        state = (note.resolved_at, note.hidden_at, note.frozen, note.published, note.public_level)
+        version = (note.uuid, note.modified, note.created, note.owner.public_name, *state)
+        return repr((vars(self.caption) | {"annotation": version, "title": None}, self.sought))
+
+    @property
     def headline(self) -> SafeString:
         return self._marked(self.caption.headline[:20_000], 120)
 

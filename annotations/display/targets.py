@@ -42,8 +42,7 @@ class ShownTarget:
 
     @property
     def page(self) -> str:
-        page, _, fragment = self.target.link.partition("#")
-        return f"{page}#{fragment.partition(':~:')[0]}" if fragment.startswith(("/", "!")) else page
+        return page_shown(self.target.link)
 
     @property
     def is_passage(self) -> bool:
@@ -53,6 +52,11 @@ class ShownTarget:
     @property
     def quote(self) -> str:
         return self.target.quote
+
+
+def page_shown(link: str) -> str:
+    page, _, fragment = link.partition("#")
+    return f"{page}#{fragment.partition(':~:')[0]}" if fragment.startswith(("/", "!")) else page
 
 
 def with_titles(targets: list[Target], visitor: Principal | None) -> list[ShownTarget]:

@@ -2,6 +2,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import template
+from django.core.cache import caches
+from django.core.cache.utils import make_template_fragment_key
+from django.forms import BoundField
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
@@ -12,6 +15,8 @@ from annotations.models.discussion import Report
 from annotations.values.searching.language import tag_query
 
 register = template.Library()
+
+_LONGEST_VALUE_KEPT = 200
 
 
 @register.filter
@@ -27,6 +32,16 @@ def of(standings: dict[int, Standing] | None, note: Annotation) -> Standing | No
 @register.filter
 def excerpt(note: Annotation) -> str:
     return bodies.excerpt(note.comment)
+
+
+@register.filter
+def field_group(field: BoundField) -> Any:
+    """As `as_field_group`, which renders a template for the label and for every option."""
+    shown = (field.value(), field.errors, getattr(field.field, "choices", ()))
+    key = make_template_fragment_key(type(field.form).__name__, [field.name, repr(shown)])
+    if len(str(field.value())) > _LONGEST_VALUE_KEPT:
+        return field.as_field_group()
+    return caches["template_fragments"].get_or_set(key, field.as_field_group)
 
 
 @register.simple_tag

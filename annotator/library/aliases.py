@@ -16,6 +16,8 @@ def urns_by_page(
     reader: Principal, pages: Collection[str] = (), urns: Collection[str] = ()
 ) -> dict[str, str]:
     """For these pages, or for all the pages that keep a file with one of these URNs."""
+    if not (pages or urns):
+        return {}
     kept = Copy.objects.filter(cached__elan_urn__gt="")
     asked = (
         kept.filter(cached__elan_urn__in=urns)

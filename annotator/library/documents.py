@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
-from django.db.models import Count, F, Max, OuterRef, Q
+from django.db.models import Count, Max, OuterRef, Q
 from django.urls import reverse
 
-from annotations.access import TargetUseQuerySet
-from annotations.display.targets import ShownTarget
+from annotations.display.targets import ShownTarget, page_shown
 from annotations.display.titles import name_of, shown_site, titles_for
 from annotations.models import PassageStatus, Target, TargetUse
 from annotations.search.holders import is_holder
@@ -15,10 +15,14 @@ from annotations.values.links import ELAN_URN, page_hash, page_key
 from annotator.library.aliases import urns_by_page
 from cache_store.contents import format_of
 from cache_store.formats.html.page import Html
-from cache_store.models import CachedRepresentation
+from cache_store.models import CachedRepresentation, Copy
+from dwan_wire.database.recipes import Varying
 from dwan_wire.database.subqueries import Subquery, among, has_row
 from dwan_wire.errors import NotFound
-from principals.models import Principal
+from principals.access import for_any_caller
+from principals.models import Principal, public_name_of
+
+_OWNER = ("annotation__owner", "annotation__owner__display_name", "annotation__owner__username")
 
 
 @dataclass
@@ -90,79 +94,88 @@ def documents_at(reader: Principal, links: list[str]) -> list[Document]:
     urns = urns_by_page(reader, keys)
     documents = []
     for key, link in zip(keys, links, strict=True):
-        page = urns.get(key) or ShownTarget(Target(link=link.strip())).page
+        page = urns.get(key) or page_shown(link.strip())
         documents.append(Document(key, page, {key, page_hash(page)}))
     by_urn = {each.link: each for each in documents if each.link.startswith(ELAN_URN)}
     for page, urn in urns_by_page(reader, urns=by_urn).items():
         by_urn[urn].pages.add(page)
     by_page = {page: document for document in documents for page in document.pages}
-    targets = Target.objects.filter(page_hash__in=by_page).values("pk")
-    uses = TargetUse.objects.shown(reader).filter(among("target", targets))
-    _add_copies(by_page, uses, reader)
-    _add_notes(by_page, uses, reader)
+    _add_notes_and_copies(by_page, reader)
     titles = titles_for(by_page, reader)
     for document in documents:
         document.title = titles.get(page_hash(document.link)) or name_of(document.link)
     return documents
 
 
-def _add_copies(by_page: dict[str, Document], uses: TargetUseQuerySet, reader: Principal) -> None:
-    # A note on an image also keeps the page around it.
-    is_of_it = ~Q(target__w3c__has_key="scope") | Q(target__w3c=None) | ~Q(format=Html.name)
-    rows = (
-        uses.annotate(format=F("copies__cached__format"))
-        .values_list("target__page_hash")
-        .annotate(
-            own=Max("copies__cached", filter=is_of_it & Q(copies__cached__uploader=reader)),
-            newest=Max("copies__cached", filter=is_of_it),
-            latest=Max("annotation__created"),
-        )
-    )
+def _add_notes_and_copies(by_page: dict[str, Document], reader: Principal) -> None:
+    uses, pages = TargetUse.objects.all(), Varying(list(by_page))
+    writers = {row for row in _repliers(uses, reader, pages) if row[0]}
     chosen: dict[str, tuple[int, int]] = {}
-    for page, own, newest, latest in rows:
-        document = by_page[page]
+    for row in _by_page_and_owner(uses, reader, pages):
+        notes, changed, orphaned, own, newest, latest = row[4:]
+        document = by_page[row[0]]
+        document.notes += notes
+        document.changed += changed
+        document.orphaned += orphaned
         document.latest = max(latest, document.latest or latest)
-        chosen[document.key] = max(chosen.get(document.key, (0, 0)), (own or 0, newest or 0))
-    keys = {page: own or newest for page, (own, newest) in chosen.items()}
+        own_so_far, newest_so_far = chosen.get(document.key, (0, 0))
+        chosen[document.key] = max(own or 0, own_so_far), max(newest or 0, newest_so_far)
+        if notes:
+            writers.add(row[:4])
+    others = {
+        (by_page[page].key, public_name_of(name or login))
+        for page, key, name, login in writers
+        if key != reader.pk
+    }
+    for key, name in sorted(others):
+        by_page[key].others.append(name)
+    keys = {page: own or newest for page, (own, newest) in chosen.items() if newest}
     cached = CachedRepresentation.objects.select_related("blob", "facts", "record_version")
     copies = cached.in_bulk(keys.values())
     for document in by_page.values():
         document.cached = copies.get(keys.get(document.key))
 
 
-def _add_notes(by_page: dict[str, Document], uses: TargetUseQuerySet, reader: Principal) -> None:
-    answering = TargetUse.objects.current().filter(target__annotation_uuid__isnull=False)
-    is_note = ~has_row(answering.filter(annotation=OuterRef("annotation")))
-    rows = (
-        uses.filter(is_note)
-        .exclude(is_holder("annotation__"))
-        .values_list("target__page_hash", "annotation__owner")
-        .annotate(
-            notes=Count("annotation", distinct=True),
-            changed=Count("pk", filter=Q(status=PassageStatus.CHANGED)),
-            orphaned=Count("pk", filter=Q(status=PassageStatus.ORPHANED)),
-        )
+@for_any_caller
+def _by_page_and_owner(uses: Any, reader: Principal, pages: Any) -> Any:
+    answering = uses.current().filter(target__annotation_uuid__isnull=False)
+    is_note = ~has_row(
+        answering.filter(annotation=OuterRef("annotation")).exclude(pk=OuterRef("pk"))
     )
-    writers = set(_repliers(by_page, uses, reader))
-    for page, owner, notes, changed, orphaned in rows:
-        document = by_page[page]
-        document.notes += notes
-        document.changed += changed
-        document.orphaned += orphaned
-        writers.add((page, owner))
-    people = Principal.objects.exclude(pk=reader.pk).in_bulk({owner for _, owner in writers})
-    names = {(by_page[page].key, people[key].public_name) for page, key in writers if key in people}
-    for key, name in sorted(names):
-        by_page[key].others.append(name)
+    is_note &= Q(target__annotation_uuid=None)
+    is_note &= ~is_holder("annotation__")
+    # A note on an image also keeps the page around it.
+    is_around = Q(use__target__w3c__has_key="scope", cached__format=Html.name)
+    copies = Copy.objects.filter(use=OuterRef("pk")).exclude(is_around).order_by("-cached")
+    shown = uses.shown(reader).filter(_on(pages))
+    return shown.values_list("target__page_hash", *_OWNER).annotate(
+        notes=Count("annotation", distinct=True, filter=is_note),
+        changed=Count("pk", filter=Q(status=PassageStatus.CHANGED) & is_note),
+        orphaned=Count("pk", filter=Q(status=PassageStatus.ORPHANED) & is_note),
+        own=Max(_first_copy(copies.filter(cached__uploader=reader.pk))),
+        newest=Max(_first_copy(copies)),
+        latest=Max("annotation__created"),
+    )
 
 
-def _repliers(
-    by_page: dict[str, Document], uses: TargetUseQuerySet, reader: Principal
-) -> list[tuple[str, int]]:
-    pointing = Target.objects.filter(among("annotation_uuid", uses.values("annotation__uuid")))
-    replies = TargetUse.objects.shown(reader).filter(among("target", pointing.values("pk")))
-    answered = TargetUse.objects.current().filter(
-        annotation__uuid=OuterRef("target__annotation_uuid"), target__page_hash__in=by_page
+def _first_copy(copies: Any) -> Subquery:
+    return Subquery(copies.values("cached")[:1])
+
+
+@for_any_caller
+def _repliers(uses: Any, reader: Principal, pages: Any) -> Any:
+    """Each with the page, or with None if the reader cannot read what they answered."""
+    notes = uses.current().filter(_on(pages)).values("annotation__uuid")
+    pointing = Target.objects.filter(among("annotation_uuid", notes))
+    replies = uses.shown(reader).filter(among("target", pointing.values("pk")))
+    is_there = has_row(Target.objects.filter(pk=OuterRef("target"), page_hash__in=pages))
+    answered = uses.shown(reader).filter(
+        is_there, annotation__uuid=OuterRef("target__annotation_uuid")
     )
-    page = Subquery(answered.values("target__page_hash")[:1])
-    return list(replies.values_list(page, "annotation__owner").distinct())
+    return replies.values_list(
+        Subquery(answered.values("target__page_hash")[:1]), *_OWNER
+    ).distinct()
+
+
+def _on(pages: list[str]) -> Q:
+    return among("target", Target.objects.filter(page_hash__in=pages).values("pk"))

@@ -52,6 +52,14 @@ class Found:
     note: Annotation | None = None
     """Or else the note."""
 
+    @property
+    def as_shown(self) -> str:
+        """All that its row depends on. A copy never changes, apart from what is learnt of it."""
+        document, note = self.document, self.note and self.note.uuid
+        kept = document.cached and (document.cached.uuid, document.noun, document.origin)
+        copy = self.cached and self.cached.uuid
+        return repr((vars(document) | {"cached": kept}, self.snippet, copy, note))
+
 
 class Finder:
     """A search lists matches in titles, then those in copies, and then those in notes."""
