@@ -1,11 +1,16 @@
--- Sends the paths in a file in turn. Arguments: that file, one header, and an optional body to POST.
+-- Sends the requests in a file in turn, each a line with a path, a tab and a body.
+-- Arguments: that file, the method, and then the headers.
 local requests, index = {}, 0
 
 function init(args)
-  local name, value = args[2]:match("^([^:]+): (.*)$")
-  local headers = { [name] = value, Host = "127.0.0.1", ["Content-Type"] = "application/xml" }
-  for path in io.lines(args[1]) do
-    requests[#requests + 1] = wrk.format(args[3] and "POST" or "GET", path, headers, args[3])
+  local headers = {}
+  for at = 3, #args do
+    local name, value = args[at]:match("^([^:]+): (.*)$")
+    headers[name] = value
+  end
+  for line in io.lines(args[1]) do
+    local path, body = line:match("^([^\t]*)\t(.*)$")
+    requests[#requests + 1] = wrk.format(args[2], path, headers, body ~= "" and body or nil)
   end
 end
 

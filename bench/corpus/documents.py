@@ -27,7 +27,7 @@ def add_pdf() -> dict[str, str]:
 
 def note(key: str, text: str, target: Json | None, **more: object) -> Json:
     """What the sidebar's route hands to its service."""
-    blank = dict.fromkeys(("headline", "relation", "colour", "parent"), "") | {"tags": []}
+    blank: Json = {"headline": "", "relation": "", "colour": "", "parent": "", "tags": []}
     return blank | {"key": key, "text": text, "audience": "everyone", "targets": [target]} | more
 
 

@@ -8,6 +8,7 @@ import random
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
+from uuid import UUID
 
 from annotations.models import Annotation, Grant, Revision, Target, TargetUse
 from annotations.models.finding import Naming, Tagging, Title, Wording
@@ -140,7 +141,7 @@ class Notes:
         text = f"{' '.join(self._phrases()[:2])} {plan.rare_word(key)}"
         name = parent.body if len(parent.body) <= 80 else f"{parent.body[:79]}…"
         heading = f" re {name.replace('*', '').rstrip('… ')} |"
-        link = hrefs.href("annotations", parent_id)
+        link = hrefs.href("annotations", UUID(parent_id))
         said = Said(f"Re: {name}", "text/markdown", text, link, (heading, "", f" {text} |"))
         self._add(key, owner, said, asker if asker != owner else None)
         self._add_target(key, owner, said, links.page_hash(link), "", parent_id.replace("-", ""))
