@@ -98,6 +98,11 @@ def _links(notes: list[int]) -> list[str]:
     return [plan.page_link(number // plan.STRIDE) for number in notes]
 
 
+def _without_copies(notes: list[int]) -> list[int]:
+    """For the doors that would read a copy's file, which only two of the corpus's have."""
+    return [number for number in notes if not plan.has_copy(number // plan.STRIDE)][:_SAMPLED_PAGES]
+
+
 def _xml(store: Store, notes: list[int]) -> list[Door]:
     person, word = store["people"]["ordinary"], plan.rare_word(notes[0])
     token, first = clients.by_token(person["token"]), str(plan.annotation_id(notes[0]))
@@ -135,12 +140,8 @@ def _sidebar(store: Store, notes: list[int], url: str) -> list[Door]:
     person, word = store["people"]["ordinary"], plan.rare_word(notes[0])
     token = clients.sidebar(person["token"])
     listings = [Ask(clients.LISTING, clients.listing(link)) for link in _links(notes)]
-    # Placing a passage reads its copy, and the corpus's have no file.
-    pages = [n // plan.STRIDE for n in notes if not plan.has_copy(n // plan.STRIDE)]
-    placings = [
-        Ask(*clients.placing(plan.page_link(page), plan.page_text(page)))
-        for page in pages[:_SAMPLED_PAGES]
-    ]
+    pages = [number // plan.STRIDE for number in _without_copies(notes)]
+    placings = [Ask(*clients.placing(plan.page_link(page), plan.page_text(page))) for page in pages]
     polls, cookie = listings[:_POLLED_PAGES], clients.sidebar_in_reader(person["cookie"], url)
     return [
         Door("Sidebar: a page's notes", token, listings, word, 1),
@@ -155,7 +156,9 @@ def _pages(store: Store, notes: list[int]) -> list[Door]:
     browser, token = clients.browser(person["cookie"]), clients.by_token(person["token"])
     words, a_document = plan.long_words(), "/documents/[0-9a-f]{32}"
     rare = _gets("/?q={}", map(plan.rare_word, notes))
-    documents = _gets("/documents/{}", map(page_hash, _links(notes[:_SAMPLED_PAGES])))
+    plain = _without_copies(notes)
+    documents = _gets("/documents/{}", map(page_hash, _links(plain)))
+    reading = _gets("/documents/{}", [store["reading"]["key"]])
     in_library = _gets("/api/documents?limit=25&q={}", words[100:200])
     taxa = _gets("/records?taxon={}", (plan.taxon(number).split()[0] for number in range(7)))
     return [
@@ -165,7 +168,8 @@ def _pages(store: Store, notes: list[int]) -> list[Door]:
         Door("Library", browser, [Ask("/documents")], a_document),
         Door("Library: search by the API", token, in_library, '"snippet"'),
         Door("List of annotations", browser, [Ask("/annotations")], "/annotations/[0-9a-f]{8}-"),
-        Door("A document's page", browser, documents, word),
+        Door("A document's page", browser, documents, plan.rare_word(plain[0])),
+        Door("A document's page, with a copy and 200 notes", browser, reading, plan.passage(0)[1]),
         Door("Inbox", browser, [Ask("/inbox")], "/inbox/[0-9a-f]{8}-"),
         Door("Record search", browser, taxa, "/records/[0-9a-f]{8}-"),
     ]

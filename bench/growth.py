@@ -46,7 +46,7 @@ def _time(url: str, session: requests.Session, listed: Listed) -> tuple[float, s
         return _LONGEST_WAIT * 1000, "gave up"
     milliseconds = statistics.median(seconds for seconds, _ in answers) * 1000
     replies = [reply for _, reply in answers]
-    if replies[0].status_code == 403:
+    if replies[0].status_code != 200:
         return milliseconds, "refused"
     return milliseconds, "" if any(re.search(listed.sign, r.text) for r in replies) else "empty"
 
@@ -59,8 +59,9 @@ def _ask(
         started = time.perf_counter()
         reply = session.get(url, timeout=_LONGEST_WAIT, allow_redirects=False)
         ended = time.perf_counter()
-        # Not everybody may read the one notebook.
-        if reply.status_code != 200 and (reply.status_code, "/notebooks/" in url) != (403, True):
+        # Not everybody may read the notebook, or the documents.
+        is_refused = reply.status_code in (403, 404) and re.search("/(notebooks|documents)/", url)
+        if reply.status_code != 200 and not is_refused:
             sys.exit(f"{url} gave {reply.status_code} {reply.text[:300]}")
         yield ended - started, reply
         if ended > deadline:

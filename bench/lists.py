@@ -32,6 +32,8 @@ def lists(size: int) -> Iterator[Listed]:
     chosen = chance.choices([page for page in pages if page % 20 == 0], k=_VARIANTS)
     words, terms = _words(chosen), _terms(chosen)
     links = {"page": list(map(plan.page_link, chosen))}
+    # A document's page would read the copy's file, which is not there.
+    without_copies = [page_hash(plan.page_link(page - 1)) for page in chosen]
     notebook = plan.uuid_text("notebook", plan.ORDINARY)
     in_copy = {"rare word in a copy": [plan.rare_word(-page) for page in chosen]}
     few = {kind: words[kind] for kind in ("rare word", "common word")}
@@ -44,7 +46,7 @@ def lists(size: int) -> Iterator[Listed]:
         ("/annotations?show=shared&q={}", _NOTE, {"common word": words["common word"]}),
         ("/annotations?passage=orphaned", _NOTE, {}),
         *((f"/documents?show={show}", _DOCUMENT, {}) for show in ("mine", "shared")),
-        ("/documents/{}", _NOTE, {"page": list(map(page_hash, links["page"]))}),
+        ("/documents/{}", _NOTE, {"page": without_copies}),
         ("/api/annotations?limit=25", _INFO, {}),
         ("/api/annotations?limit=25&q={}", _INFO, words),
         ("/api/annotations?limit=25&text={}", _INFO, few),
