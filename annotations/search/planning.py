@@ -8,11 +8,11 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Q, QuerySet
 
-from annotations.search.sampling import Sample, sample_of
+from annotations.search.sampling import ROWS_CHECKED, Sample, sample_of
 from dwan_wire.database.reuse import all_of, rounded_up
 from dwan_wire.database.subqueries import among
 
@@ -20,7 +20,8 @@ Rows = TypeVar("Rows", bound=QuerySet)
 
 _MOST_CHECKED_AT_ONCE = 5000
 _COST_OF_A_STEP = 2  # Checking a row on a walk, against reading a candidate from an index.
-_BY_CHANCE = 1 / 300  # A row of a sample may pass by chance, and a walk for a rare word is long.
+_BY_CHANCE = 1 / ROWS_CHECKED  # One row may pass by chance, and a walk for a rare word is long.
+_CLEARLY_SEEN = 8 / ROWS_CHECKED
 _COMMON = 0.3
 _MOST_SAMPLED_CRITERIA = 4
 
@@ -36,15 +37,27 @@ class Criterion:
     needle: str = ""
     worded: tuple[Any, ...] = ()
     """If it seeks `needle`, the models in whose words it does."""
+    is_narrower: bool = False
+    """It looks at only a part of those words."""
 
     def negated(self) -> "Criterion":
         return Criterion(~self.check)
 
-    def share_of(self, sample: Sample) -> float:
-        others = [sample_of(model) for model in self.worded]
-        if not (others and others[0]):
-            return sample.share_passing(self.check)
-        return max(each.share_holding(self.needle) for each in others if each)
+    def shares_in(self, sample: Sample) -> "_Shares":
+        texts = [sample_of(model) for model in self.worded]
+        holding = [each.share_holding(self.needle) for each in texts if each]
+        if texts and texts[0] and not self.is_narrower:
+            return _Shares(max(holding) - _BY_CHANCE, max(holding))
+        passing = sample.share_passing(self.check)
+        if holding or passing > _CLEARLY_SEEN or self.candidates is None:
+            return _Shares(passing - _BY_CHANCE, max([passing, *holding]))
+        counted = sample.least_share_of(self.candidates)
+        return _Shares(max(passing - _BY_CHANCE, counted), max(passing - _BY_CHANCE, counted))
+
+
+class _Shares(NamedTuple):
+    surely_passing: float
+    candidates: float
 
 
 def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Rows:
@@ -88,8 +101,9 @@ def _candidates(model: Any, criteria: Sequence[Criterion], wanted: int | None) -
         return None
     if (sample := sample_of(model)) is None:
         return unmet[0].candidates if unmet else None
-    shares = [each.share_of(sample) for each in indexed]
-    rarest = min(shares)
-    surely = prod(max(share - _BY_CHANCE, 0) for share in shares)
+    shares = [each.shares_in(sample) for each in indexed]
+    rarest, place = min((each.candidates, place) for place, each in enumerate(shares))
+    surely = prod(max(each.surely_passing, 0) for each in shares)
     fills_soon = wanted is not None and wanted * _COST_OF_A_STEP < rarest * sample.size * surely
-    return None if fills_soon or rarest > _COMMON else indexed[shares.index(rarest)].candidates
+    is_everywhere = rarest > _COMMON
+    return None if fills_soon or is_everywhere else indexed[place].candidates

@@ -4,14 +4,19 @@ So, unlike any result, a sample may be kept for some minutes.
 """
 
 import time
+from collections.abc import Callable
 from functools import cached_property
+from random import Random
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Substr
 
+from dwan_wire.database.reuse import rounded_up
+
 _SMALL_TABLE = 2000
-_ROWS_CHECKED = 300
+ROWS_CHECKED = 300
+_COUNTED_PER_ROOT = 4
 _TEXTS_KEPT, _LONGEST_TEXT, _MOST_CHARACTERS = 1000, 7000, 1_000_000
 _MOST_SHARES_KEPT = 2000
 _SECONDS_KEPT = 300
@@ -25,20 +30,22 @@ class Sample:
         self.taken = time.monotonic()
         keys = self._rows.values_list("pk", flat=True)
         self._first, self._last = keys.order_by("pk").first() or 0, _last_key(model)
-        tried = self._spread(_ROWS_CHECKED)
+        tried = self._some_keys(ROWS_CHECKED)
         self._keys = list(keys.filter(pk__in=tried))
-        self.size = (self._last - self._first + 1) * len(self._keys) / len(tried)
+        self.size = max((self._last - self._first + 1) * len(self._keys) / len(tried), 1)
 
     def share_passing(self, check: Q) -> float:
         answers = self._rows.values_list(check, flat=True)
-        if (share := self._shares.get(key := answers.fingerprint())) is None:
-            passed = list(answers.filter(pk__in=self._keys))
-            share = sum(map(bool, passed)) / (len(passed) or 1)
-            if len(self._shares) >= _MOST_SHARES_KEPT:
-                self._shares.clear()
-            if key is not None:
-                self._shares[key] = share
-        return share
+
+        def share() -> float:
+            return sum(map(bool, answers.filter(pk__in=self._keys))) / (len(self._keys) or 1)
+
+        return self._kept(answers, share)
+
+    def least_share_of(self, keys: QuerySet) -> float:
+        """For shares too small for the sample. It counts no further than a walk would be short."""
+        first = keys[: rounded_up(int(_COUNTED_PER_ROOT * self.size**0.5))]
+        return self._kept(first, lambda: len(first) / self.size)
 
     def share_holding(self, needle: str) -> float:
         """For a table that has `words`. People seldom seek a word twice, so this asks nobody."""
@@ -47,12 +54,22 @@ class Sample:
     @cached_property
     def _texts(self) -> list[str]:
         starts = self._rows.values_list(Substr("words", 1, _LONGEST_TEXT), flat=True)
-        texts = list(starts.filter(pk__in=self._spread(_TEXTS_KEPT)))
+        texts = list(starts.filter(pk__in=self._some_keys(_TEXTS_KEPT)))
         return texts[:: 1 + sum(map(len, texts)) // _MOST_CHARACTERS]
 
-    def _spread(self, count: int) -> list[int]:
-        step = (self._last - self._first) // count | 1
-        return list(range(self._last, self._first - 1, -step))
+    def _some_keys(self, count: int) -> list[int]:
+        """Not at even steps, since imported rows may well repeat a pattern."""
+        span = range(self._first, self._last + 1)
+        return sorted(Random(0).sample(span, min(count, len(span))))
+
+    def _kept(self, asked: Any, share: Callable[[], float]) -> float:
+        if (key := asked.fingerprint()) is None:
+            return share()
+        if (known := self._shares.get(key)) is None:
+            if len(self._shares) >= _MOST_SHARES_KEPT:
+                self._shares.clear()
+            known = self._shares[key] = share()
+        return known
 
 
 def sample_of(model: Any) -> Sample | None:

@@ -75,7 +75,8 @@ def _words(term: Term, reader: Principal | None) -> Criterion:
 
 def _quote(term: Term, reader: Principal | None) -> Criterion:
     said = candidates(Wording, term.sought).values("annotation")
-    return Criterion(_says(holds(term.sought, _QUOTES), reader), said)
+    check = _says(holds(term.sought, _QUOTES), reader)
+    return Criterion(check, said, needle=term.sought.needle, worded=(Wording,), is_narrower=True)
 
 
 def _says(condition: Q, reader: Principal | None) -> Q:
