@@ -156,7 +156,9 @@ def database(folder: Path) -> dict[str, Any]:
             # A deferred transaction that starts to write fails at once instead of waiting.
             "transaction_mode": "IMMEDIATE",
             "timeout": _SQLITE_WAIT_SECONDS,
-            "init_command": "PRAGMA synchronous=FULL",
+            # A checkpoint makes writers wait, and by default one falls due every 25 notes.
+            "init_command": "PRAGMA synchronous=FULL; PRAGMA wal_autocheckpoint=4000",
+            "cached_statements": 512,
         }
     else:
         config["OPTIONS"] = {"connect_timeout": 5} | config.get("OPTIONS", {})

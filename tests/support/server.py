@@ -154,6 +154,13 @@ def _store(folder, logins, **options):
 
 
 @contextmanager
+def prepared_server(folder, *logins):
+    """For a test that starts it in a way of its own."""
+    with _store(folder, logins) as (server, _):
+        yield server
+
+
+@contextmanager
 def running_server(folder, *logins, workers=2, **options):
     """`root` is an administrator."""
     with _store(folder, logins or None, **options) as (server, _):
