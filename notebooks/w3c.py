@@ -20,4 +20,4 @@ class NotebookContainerViewSet(ContainerViewSet):
     def create_in_notebook(self, request: Request, nid: str) -> HttpResponse:
         uuid = Notebook.objects.fetch(self.caller, parse_id(nid), Level.WRITE).uuid
         _, written = services.create_annotation_in(self.caller, uuid, self.posted_draft(Level.NONE))
-        return self.annotation_response(written.annotation, status=201)
+        return self.created_response(written)

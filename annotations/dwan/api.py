@@ -164,7 +164,7 @@ class AnnotationViewSet(SignedInViewSet):
         return writing.annotation_element(annotation, shown, permissions, body)
 
     def _envelope(self, written: Written) -> Response:
-        annotation, targets = written.annotation, lookups.targets_of(written.annotation)
+        annotation, targets = written.annotation, writing.targets_after(written)
         stored = writing.annotation_element(annotation, targets, self._permissions(annotation))
         document = envelope(stored, writing.actions_after(written, targets))
         return Response(document, headers={"ETag": written.annotation.etag})

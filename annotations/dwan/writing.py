@@ -82,6 +82,12 @@ def target_element(target: Target, siblings: list[str], copies: list[tuple[str, 
     )
 
 
+def targets_after(written: Written) -> list[TargetRow]:
+    if written.bare_targets is None:
+        return lookups.targets_of(written.annotation)
+    return [TargetRow(t.href, t.link, t.version, has_copy=False) for t in written.bare_targets]
+
+
 def actions_after(written: Written, targets: list[TargetRow]) -> list[Element]:
     return [
         *(action("CREATE_CACHED_REPRESENTATION", t.href) for t in targets if not t.has_copy),

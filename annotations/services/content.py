@@ -2,6 +2,7 @@ from dataclasses import replace
 from uuid import UUID
 
 from annotations.models import Annotation
+from annotations.services.indexing import wording_of
 from annotations.services.steps import Written, lock_for_change, record, save_content
 from annotations.services.targets import attach_targets, choose_targets
 from annotations.signals import replied
@@ -11,7 +12,7 @@ from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.links import ELAN_URN
 from dwan_wire import timestamps
 from dwan_wire.database.inserting import insert
-from dwan_wire.database.transactions import one_transaction
+from dwan_wire.database.transactions import again_if_raced, one_transaction, writing
 from dwan_wire.errors import Forbidden
 from dwan_wire.hrefs import new_id, referenced_id
 from principals import sharing
@@ -19,7 +20,7 @@ from principals.levels import Level, Permissions
 from principals.models import Principal
 
 
-@one_transaction
+@again_if_raced
 def create_annotation(
     actor: Principal, draft: Draft, default_public: Level = Level.READ
 ) -> Written:
@@ -38,13 +39,16 @@ def create_annotation(
     targets = choose_targets(actor, draft.targets)
     own_href = {draft.placeholder: annotation.href} if _is_placeholder(draft) else {}
     annotation.set_content(draft.headline, draft.body.with_hrefs(own_href | targets.hrefs))
-    insert(annotation)
-    attach_targets(actor, annotation, targets.in_order, is_new=True)
+    wording = wording_of(annotation, targets.in_order)
     rows = sharing.resolve(permissions.rows)
-    sharing.add_grants(annotation, rows.levels)
     annotation.may_have_grants = bool(rows.levels)
-    record(actor, annotation, targets.in_order, is_new=True)
-    return Written(annotation, rows.unknown)
+    are_all_new = not any(target.pk for target in targets.in_order)
+    with writing():
+        insert(annotation)
+        attach_targets(actor, annotation, targets.in_order, is_new=True)
+        sharing.add_grants(annotation, rows.levels)
+        record(actor, annotation, targets.in_order, is_new=True, wording=wording)
+    return Written(annotation, rows.unknown, bare_targets=targets.in_order if are_all_new else None)
 
 
 @one_transaction

@@ -1,7 +1,7 @@
 from uuid import UUID
 
 from annotations.models import Annotation, Target, TargetUse, Tombstone
-from annotations.services.indexing import index_new, name_by_labels
+from annotations.services.indexing import index_new, name_by_labels, wording_of
 from annotations.services.revisions import revision_of, store_revisions
 from annotations.values.drafts import Draft
 from annotations.values.pieces import LONG_TEXT
@@ -26,7 +26,7 @@ def import_drafts(owner: Principal, drafts: dict[UUID, Draft]) -> int:
     ]
     added = sum(use.measure() for use in uses)
     TargetUse.objects.bulk_create(uses)
-    index_new(*new)
+    index_new(*((note, wording_of(note, targets)) for note, targets in new))
     name_by_labels(uses)
     added += store_revisions(*(revision_of(owner, row, targets, grants={}) for row, targets in new))
     if new:

@@ -21,15 +21,16 @@ class Name(NamedTuple):
     cached_key: int | None = None
 
 
-def index_new(*new: tuple[Annotation, list[Target]]) -> None:
-    parts = ((note, part) for note, targets in new for part in _parts(note, targets))
+def index_new(*new: tuple[Annotation, list[Part]]) -> None:
+    """Each comes with its `wording_of`."""
+    parts = ((note, part) for note, wording in new for part in wording)
     insert(*(Wording(annotation=note, **part._asdict()) for note, part in parts))
     tags = ((note, *tag) for note, _ in new for tag in keyed_tags(note.w3c or {}).items())
     insert(*(Tagging(annotation=note, key=key, name=name) for note, key, name in tags))
 
 
-def index_again(annotation: Annotation, targets: list[Target]) -> None:
-    _replace(Wording, annotation, Part._fields, _parts(annotation, targets))
+def index_again(annotation: Annotation, wording: list[Part]) -> None:
+    _replace(Wording, annotation, Part._fields, wording)
     _replace(Tagging, annotation, ("key", "name"), keyed_tags(annotation.w3c or {}).items())
 
 
@@ -61,7 +62,7 @@ def _title(page_hash: str, text: str) -> Title:
     return Title(page_hash=page_hash, text=text, words=section_of(text), shows_address=is_masked)
 
 
-def _parts(annotation: Annotation, targets: list[Target]) -> list[Part]:
+def wording_of(annotation: Annotation, targets: list[Target]) -> list[Part]:
     if targets and annotation.is_holder_on(targets[0]):
         return []  # Its headline is never shown. It is found by its document's title.
     quotes = [target.quote for target in targets]

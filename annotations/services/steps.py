@@ -5,11 +5,12 @@ from uuid import UUID
 
 from annotations.lookups import grants_of
 from annotations.models import Annotation, Target
-from annotations.services.indexing import index_again, index_new
+from annotations.services.indexing import index_again, index_new, wording_of
 from annotations.services.mentioning import keep_mentions
 from annotations.services.revisions import revision_of, store_revisions
 from annotations.services.revoking import only_revokes
 from annotations.signals import annotation_changed
+from annotations.values.searching.wording import Part
 from dwan_wire.errors import Forbidden, TooLarge
 from dwan_wire.http.etags import check_if_match
 from principals import allowances
@@ -23,6 +24,8 @@ class Written:
     unknown_principals: list[str] = field(default_factory=list)
     is_repeat: bool = False
     """It was posted as new, and was there already."""
+    bare_targets: list[Target] | None = None
+    """All its targets, if the write made them all. They have no copies, so none need be read."""
 
 
 def lock_for_change(
@@ -48,17 +51,23 @@ def save_sharing(actor: Principal, annotation: Annotation) -> None:
 
 
 def record(
-    actor: Principal, annotation: Annotation, targets: list[Target] | None, *, is_new: bool = False
+    actor: Principal,
+    annotation: Annotation,
+    targets: list[Target] | None,
+    *,
+    is_new: bool = False,
+    wording: list[Part] | None = None,
 ) -> None:
     """Leave a revision, and charge for the write. Without `targets`, it is of the sharing alone."""
     revision = revision_of(actor, annotation, targets, grants_of(annotation))
     added = store_revisions(revision) + annotation.uncharged_bytes
     annotation.uncharged_bytes = 0
-    if targets is not None and is_new:
-        index_new((annotation, targets))
-    elif targets is not None:
-        index_again(annotation, targets)
     if targets is not None:
+        wording = wording_of(annotation, targets) if wording is None else wording
+        if is_new:
+            index_new((annotation, wording))
+        else:
+            index_again(annotation, wording)
         keep_mentions(actor, annotation, revision, is_new=is_new)
     annotation_changed.send(
         Annotation, actor=actor, annotation=annotation, revision=revision, is_new=is_new

@@ -23,7 +23,7 @@ from annotations.values.w3c.json_ld import Json
 from annotations.w3c.containers import Container
 from annotations.w3c.reading import read_new, read_replacement
 from annotations.w3c.responses import JSON_LD, LINKED_DATA, MEDIA_TYPES, SENT, linked_data_response
-from annotations.w3c.writing import document_of, with_targets
+from annotations.w3c.writing import Stored, document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.describing import Operation, number, one_of
@@ -74,7 +74,16 @@ class W3CViewSet(SignedInViewSet):
         return linked_data_response(document, preferred_type(self.request, MEDIA_TYPES), status)
 
     def annotation_response(self, annotation: Annotation, status: int = 200) -> HttpResponse:
-        document = self.shown(document_of(with_targets([annotation])[0], self.origin))
+        return self._stored_response(with_targets([annotation])[0], status)
+
+    def created_response(self, written: services.Written) -> HttpResponse:
+        if (targets := written.bare_targets) is None:
+            return self.annotation_response(written.annotation, status=201)
+        no_copies: dict[int, Any] = {target.pk: [] for target in targets}
+        return self._stored_response(Stored(written.annotation, targets, no_copies), status=201)
+
+    def _stored_response(self, stored: Stored, status: int) -> HttpResponse:
+        annotation, document = stored.annotation, self.shown(document_of(stored, self.origin))
         # A write has happened by now, so its answer must not fail for want of an RDF form.
         is_read = self.request.method in ("GET", "HEAD")
         media_type = preferred_type(self.request, MEDIA_TYPES) if is_read else "json"
@@ -141,7 +150,7 @@ class ContainerViewSet(W3CViewSet):
     @Operation("Create", LINKED_DATA, SENT, CREATING, (201,))
     def create(self, request: Request) -> HttpResponse:
         written = services.create_annotation(self.caller, self.posted_draft(Level.READ))
-        return self.annotation_response(written.annotation, status=201)
+        return self.created_response(written)
 
     def posted_draft(self, default_public: Level) -> Draft:
         public = Query(self.request).choice("public", _LEVELS, default=default_public.label)

@@ -29,14 +29,14 @@ MORE_ROUTES = [
 # With the token's own query and without those that begin and end a transaction.
 COUNTS = {
     "GET /w3c/annotations/": 6,
-    "POST /w3c/annotations/": 9,
+    "POST /w3c/annotations/": 7,
     "DELETE /w3c/annotations/{aid}": 46,
     "GET /w3c/annotations/{aid}": 4,
     "PUT /w3c/annotations/{aid}": 22,
     "GET /w3c/notebooks/{nid}/": 7,
-    "POST /w3c/notebooks/{nid}/": 14,
+    "POST /w3c/notebooks/{nid}/": 12,
     "GET annotations": 3,
-    "POST annotations": 9,
+    "POST annotations": 8,
     "DELETE annotations/{aid}": 45,
     "GET annotations/{aid}": 4,
     "PUT annotations/{aid}": 23,
