@@ -44,6 +44,10 @@ def flag(name: str, default: bool = False) -> bool:
     return value in ("1", "true", "yes", "on")
 
 
+def optional_flag(name: str) -> bool | None:
+    return flag(name) if text(name) else None
+
+
 def choice(name: str, *choices: str) -> str:
     """The first choice is the default."""
     if (value := text(name, choices[0]).lower()) not in choices:

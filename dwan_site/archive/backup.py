@@ -7,12 +7,13 @@ from typing import IO, Any
 
 from django.apps import apps
 from django.core.files.storage import default_storage
-from django.db import connection, transaction
+from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.migrations.loader import MigrationLoader
 
 from cache_store.blobs import fault_of, holding_files, storage_errors
 from cache_store.models import Blob
 from dwan_site.archive import layout
+from dwan_site.pooling import server_side_cursors
 from dwan_wire import timestamps
 from dwan_wire.database.statements import columns_of
 
@@ -26,6 +27,7 @@ def write_backup(file: IO[bytes], progress: Progress) -> list[str]:
     with (
         holding_files(),
         _one_moment(),
+        server_side_cursors(connections[DEFAULT_DB_ALIAS]),
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         counts = {layout.table_entry(model): model._base_manager.count() for model in models}

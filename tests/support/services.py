@@ -1,4 +1,4 @@
-"""PostgreSQL, S3 and nginx on loopback, for the tests that need their own."""
+"""PostgreSQL, PgBouncer, S3 and nginx on loopback, for the tests that need their own."""
 
 import os
 import shutil
@@ -9,6 +9,7 @@ import sys
 import tempfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 import requests
@@ -39,8 +40,9 @@ def is_listening(port):
 
 
 @contextmanager
-def listening(command, port):
-    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+def listening(command, port, user=None):
+    options = {"start_new_session": True, "stderr": subprocess.DEVNULL, "user": user}
+    with subprocess.Popen(command, **options) as process:
         try:
             eventually(lambda: process.poll() is not None or is_listening(port))
             assert process.poll() is None, f"{command[0]} did not start"
@@ -99,3 +101,24 @@ def own_postgresql():
             yield f"postgres://dwan@127.0.0.1:{port}/postgres", control
         finally:
             control("stop", "-m", "immediate")
+
+
+@contextmanager
+def pgbouncer(url, size):
+    """Yields the URL of a pool in transaction mode, which hands out its sessions in turn."""
+    direct, port = urlsplit(url), free_port()
+    user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
+    password = f"password={direct.password}" if direct.password else ""
+    lines = [
+        "[databases]",
+        f"* = host={direct.hostname} port={direct.port or 5432} user={direct.username} {password}",
+        "[pgbouncer]",
+        f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any",
+        f"pool_mode = transaction\ndefault_pool_size = {size}\nserver_round_robin = 1",
+    ]
+    with tempfile.NamedTemporaryFile("w") as config:
+        print(*lines, sep="\n", file=config, flush=True)
+        if user:
+            shutil.chown(config.name, user)
+        with listening([program("pgbouncer"), config.name], port, user):
+            yield direct._replace(netloc=f"{direct.username}@127.0.0.1:{port}").geturl()

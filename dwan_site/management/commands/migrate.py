@@ -1,14 +1,17 @@
 import fcntl
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from django.conf import settings
 from django.core.management.commands import migrate
 from django.db import connections
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.utils import CursorWrapper
 
 _ADVISORY_LOCK = int.from_bytes(b"DWAN")
+_RETRY_SECONDS = 0.1
 
 
 class Command(migrate.Command):
@@ -23,12 +26,23 @@ class Command(migrate.Command):
 
 @contextmanager
 def _postgresql_locked(connection: BaseDatabaseWrapper) -> Iterator[None]:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
+    """By a transaction on a second connection, since a pool would keep a session's lock."""
+    with closing(connection.copy()) as holder, holder.cursor() as cursor:
+        # To wait in the database would take up the sessions that the one who migrates needs.
+        while not _begin_with_lock(cursor):
+            cursor.execute("ROLLBACK")
+            time.sleep(_RETRY_SECONDS)
         try:
             yield
         finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
+            cursor.execute("ROLLBACK")
+
+
+def _begin_with_lock(cursor: CursorWrapper) -> bool:
+    cursor.execute("BEGIN ISOLATION LEVEL READ COMMITTED")
+    cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+    cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+    return cursor.fetchone()[0]
 
 
 @contextmanager

@@ -13,12 +13,13 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import connections
+from django.db import connection, connections
 from granian import Granian
 from granian.constants import HTTPModes, Interfaces, Loops
 from granian.log import LogLevels
 
 from dwan_site.gateway.application import Gateway
+from dwan_site.pooling import warn_of_jit
 from principals.first_run import setup_path
 
 _MOST_OPEN_FILES = 2**15
@@ -43,6 +44,8 @@ class Command(BaseCommand):
             raise CommandError("--workers must be 1 or more.")
         address = _free_address(host, port)
         call_command("migrate", verbosity=0, interactive=False)
+        if connection.vendor == "postgresql":
+            warn_of_jit(connection)
         origin = settings.DWAN_ORIGIN or _local_origin(host, port)
         settings.DWAN_STANDING_ORIGIN = os.environ["_DWAN_ADDRESS"] = origin
         self._announce(origin)
