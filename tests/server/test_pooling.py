@@ -1,5 +1,6 @@
 """A real PgBouncer in transaction mode, where no two transactions need share a session."""
 
+import io
 import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -7,7 +8,10 @@ from urllib.parse import urlsplit
 from zipfile import ZipFile
 
 import psycopg2
+import pytest
+from django.db import connection
 
+from dwan_site.archive.backup import write_backup
 from tests.support.accounts import basic
 from tests.support.load import eventually, under_load
 from tests.support.server import Server, fresh_database
@@ -25,14 +29,14 @@ LEFT_BEHIND = """
 
 
 def in_every_session(url, sql):
-    connections = [psycopg2.connect(url) for _ in range(SESSIONS)]
+    clients = [psycopg2.connect(url) for _ in range(SESSIONS)]
     rows = []
-    for connection in connections:  # Each transaction stays open, and so keeps its session.
-        (cursor := connection.cursor()).execute(sql)
+    for client in clients:  # Each transaction stays open, and so keeps its session.
+        (cursor := client.cursor()).execute(sql)
         rows += cursor.fetchall()
-    for connection in connections:
-        with closing(connection):
-            connection.rollback()
+    for client in clients:
+        with closing(client):
+            client.rollback()
     return rows
 
 
@@ -70,3 +74,17 @@ def test_a_pool_is_noticed_and_everything_works_through_it(tmp_path):
         assert any(b"They hunt at dusk." in archive.read(entry) for entry in archive.namelist())
     assert "Traceback" not in (log := server.log.read_text()), log
     assert "SET jit = off" in log
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_backup_streams_its_rows_even_behind_a_pool(owner, monkeypatch):
+    monkeypatch.setitem(connection.settings_dict, "DISABLE_SERVER_SIDE_CURSORS", True)
+    cursors = set()
+
+    def note_cursors(*_):
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT is_holdable FROM pg_cursors")
+            cursors.update(outlives_transaction for (outlives_transaction,) in cursor)
+
+    write_backup(io.BytesIO(), note_cursors)
+    assert cursors == {False}
