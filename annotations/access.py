@@ -45,7 +45,9 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
 
     def row_by_row(self, principal: Principal | None) -> Q:
         """The rule for reading, for few rows. Otherwise PostgreSQL first reads every filing."""
-        return leads_to_readable("pk", principal)
+        if principal is None or principal.is_admin:
+            return self.rule(principal, Level.READ)
+        return is_public() | leads_to_readable("pk", principal)
 
     def changeable(self, principal: Principal, level: Level = Level.WRITE) -> Self:
         return self.accessible(principal, level).filter(frozen=False)
@@ -59,6 +61,11 @@ class AnnotationQuerySet(SharedQuerySet["Annotation"]):
 
     def cascade_counts(self) -> dict[str, int]:
         return cascade_counts(self)
+
+
+def is_public(path: str = "") -> Q:
+    """The commonest case of the rule, for anyone signed in. Asked first, it saves a look-up."""
+    return Q(**{f"{path}public_level__gte": Level.READ, f"{path}hidden_at": None})
 
 
 def leads_to_readable(field: str, principal: Principal | None) -> Q:

@@ -1,5 +1,6 @@
 """A page of a list of annotations. It is never counted, since counting takes as long as listing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,7 +26,12 @@ class Entry:
 
     caption: Caption
     sought: list[Sought]
-    may_share: bool
+    shareable: Iterable[int]
+    """It is read only if a template asks."""
+
+    @property
+    def may_share(self) -> bool:
+        return self.annotation.pk in self.shareable
 
     @property
     def annotation(self) -> Annotation:
@@ -94,10 +100,10 @@ def page_of(
     start, size = (number - 1) * PAGE_SIZE, RANKED_TOGETHER if is_ranked else PAGE_SIZE
     skipped = start % size
     run = list(ordered.values_list("pk", flat=True)[start - skipped : start - skipped + size + 1])
-    keys = best_first(run[:size], sought) if is_ranked and sought else run
+    keys = best_first(run[:size], sought) if is_ranked and sought and len(run) > 1 else run
     keys = keys[skipped : skipped + PAGE_SIZE]
     shown = Annotation.objects.filter(pk__in=keys)
     captions = captions_of(shown.select_related("owner").defer("search_text"), caller)
-    shareable = set(shown.changeable(caller, Level.ALL).values_list("pk", flat=True))
-    entries = [Entry(captions[k], sought or [], k in shareable) for k in keys if k in captions]
+    shareable = shown.changeable(caller, Level.ALL).values_list("pk", flat=True)
+    entries = [Entry(captions[key], sought or [], shareable) for key in keys if key in captions]
     return Page(entries, number, has_next=len(run) > skipped + PAGE_SIZE)

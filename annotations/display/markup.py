@@ -1,6 +1,7 @@
 """Markdown and HTML as safe HTML. The libraries can be made to take quadratic time and memory."""
 
 import hashlib
+import re
 import threading
 from collections import Counter, OrderedDict
 from contextvars import ContextVar
@@ -24,6 +25,8 @@ _MOST_REMEMBERED_CHARACTERS = 8 * 2**20
 # Each takes its time, so after these an author's long notes on one page are not tried.
 _MOST_FAILURES = 3
 _ALWAYS_TRIED_LENGTH = 400
+_LONGEST_HARMLESS, _MOST_SIGNS = 2000, 40
+_SIGN, _FORMULA = re.compile(r"[*_~`\[\]<>|&#+\n-]"), re.compile(r"[$\\]")
 _failures = ContextVar[Counter[int | None]]("failures")
 
 # Images are left out, so that opening a note tells no other host about it.
@@ -54,6 +57,9 @@ def rendered(
     key = hashlib.sha256(repr((bodies, is_typeset)).encode()).digest()
     if (results := _recent.get(key)) is not None:
         return results
+    if len(bodies) == 1 and _is_harmless(bodies[0]):
+        _recent.add(key, results := render_here(bodies, is_typeset))
+        return results
     results, failures = [None] * len(bodies), _failures.get(Counter())
     length = sum(len(body.content) for body in bodies)
     if failures[author] >= _MOST_FAILURES and length > _ALWAYS_TRIED_LENGTH:
@@ -68,6 +74,13 @@ def rendered(
         failures[author] += 1
     _recent.add(key, results)
     return results
+
+
+def _is_harmless(body: Body) -> bool:
+    """Short prose, as most notes are. Sending it to another process would take most of the time."""
+    if body.essence not in MARKDOWN_TYPES or len(body.content) > _LONGEST_HARMLESS:
+        return False
+    return len(_SIGN.findall(body.content)) <= _MOST_SIGNS and not _FORMULA.search(body.content)
 
 
 def _limits_for(length: int) -> Limits:

@@ -1,7 +1,9 @@
 """What to call a page."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import Any
 from urllib.parse import unquote
 
 from django.db.models import Case, F, When
@@ -11,6 +13,7 @@ from annotations.models.finding import Naming, Title
 from annotations.values.links import CONTENT_URN, ELAN_URN, page_key, site_of
 from dwan_wire.database.subqueries import Subquery
 from dwan_wire.text import clean_text
+from principals.access import for_any_caller
 from principals.models import Principal
 
 PLACE_NAMES: list[Callable[[str], str]] = [
@@ -28,16 +31,30 @@ def titles_for(pages: Iterable[str], visitor: Principal | None) -> dict[str, str
 
     Their own come first, the latest of equals. Of other people's, the earliest of equals counts.
     """
-    titles = Title.objects.filter(page_hash__in=list(pages))
+    known = _readable(Title.objects.filter(page_hash__in=list(pages)), visitor)
+    texts = dict(list(known))
+    if rivals := [page for page, count in Counter(page for page, _ in known).items() if count > 1]:
+        rows = _ranked(Title.objects.filter(page_hash__in=rivals), visitor)
+        readable = (row for row in rows if row[0] is not None)
+        best_last = sorted(
+            (rank, key if rank >= _OWN else -key, *named) for rank, key, *named in readable
+        )
+        texts |= {page: text for _, _, page, text in best_last}
+    return texts
+
+
+@for_any_caller
+def _readable(titles: Any, visitor: Principal | None) -> Any:
+    rows = titles.readable(visitor).order_by("pk")
+    return rows.values_list("page_hash", "text")[:_MOST_CONSIDERED]
+
+
+@for_any_caller
+def _ranked(titles: Any, visitor: Principal | None) -> Any:
     is_own = When(use__annotation__owner=visitor.pk if visitor else 0, then=_OWN)
     ranks = titles.namings_for(visitor).annotate(rank=F("kind") + Case(is_own, default=0))
     ranked = titles.annotate(rank=Subquery(ranks.order_by("-rank").values("rank")[:1]))
-    rows = ranked.order_by("pk").values_list("rank", "pk", "page_hash", "text")[:_MOST_CONSIDERED]
-    readable = (row for row in rows if row[0] is not None)
-    best_last = sorted(
-        (rank, key if rank >= _OWN else -key, *named) for rank, key, *named in readable
-    )
-    return {page: text for _, _, page, text in best_last}
+    return ranked.order_by("pk").values_list("rank", "pk", "page_hash", "text")[:_MOST_CONSIDERED]
 
 
 def name_of(link: str) -> str:

@@ -1,5 +1,6 @@
 import json
 from collections.abc import Collection
+from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
@@ -257,11 +258,11 @@ class Target(models.Model):
     def fragment(self) -> str:
         return self.link.partition("#")[2]
 
-    @property
+    @cached_property
     def quote(self) -> str:
         return quote_in(self.link, self.w3c)
 
-    @property
+    @cached_property
     def selectors(self) -> list[dict[str, Any]]:
         return list(all_selectors(self.w3c.get("selector"))) if isinstance(self.w3c, dict) else []
 

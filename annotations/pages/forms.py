@@ -65,12 +65,18 @@ class SearchForm(PageForm):
 
     def __init__(self, data: Any, notebooks: list[Any]) -> None:
         super().__init__(data)
-        choices = [("", "Any"), *((str(notebook.uuid), str(notebook)) for notebook in notebooks)]
-        self.fields["notebook"].choices = choices  # type: ignore[attr-defined]
+        self._notebooks = [(str(notebook.uuid), str(notebook)) for notebook in notebooks]
+        self.fields["notebook"].choices = [("", "Any"), *self._notebooks]  # type: ignore[attr-defined]
 
     @property
     def is_narrowed(self) -> bool:
         return any(map(self.data.get, ("show", "site", "notebook", "since", "until", "passage")))
+
+    @property
+    def filters_shown(self) -> str:
+        """All that the filters' part of the page depends on."""
+        values = {name: self.data.get(name) for name in self.fields if name != "q"}
+        return repr((values, self.errors, self._notebooks))
 
     def filters(self) -> Filters:
         values = self.cleaned_data

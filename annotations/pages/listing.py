@@ -6,7 +6,7 @@ from django.shortcuts import render
 from annotations.display.lists import PAGE_SIZE, page_of
 from annotations.pages.forms import SearchForm
 from annotations.search.filters import reads_any, search
-from annotations.search.holders import is_holder
+from annotations.search.holders import without_holders
 from annotations.search.ranking import RANKED_TOGETHER
 from annotations.values.searching.language import sought_in
 from principals.access import related_model
@@ -18,7 +18,9 @@ from principals.views.access import signed_in
 
 
 def notebooks_of(caller: Principal, level: Level) -> list[Any]:
+    """Each is `allowed` if the caller can write to it."""
     notebooks = related_model(Principal, "notebooks").objects.listed(caller, level)
+    notebooks = notebooks.with_allowed(caller, Level.WRITE)
     return sorted(notebooks.only("uuid", "title"), key=lambda notebook: str(notebook).casefold())
 
 
@@ -33,13 +35,14 @@ def awaiting_approval(caller: Principal) -> int:
 
 @signed_in
 def annotation_list(request: HttpRequest, caller: Principal) -> HttpResponse:
-    form = SearchForm(request.GET, notebooks_of(caller, Level.READ))
-    context: dict[str, Any] = {"form": form, "own_notebooks": notebooks_of(caller, Level.WRITE)}
+    form = SearchForm(request.GET, notebooks := notebooks_of(caller, Level.READ))
+    writable = [notebook for notebook in notebooks if notebook.allowed]
+    context: dict[str, Any] = {"form": form, "own_notebooks": writable}
     if form.is_valid():
         number, sought = form.cleaned_data["page"] or 1, sought_in(form.cleaned_data["q"])
         is_ranked = bool(sought) and not form.cleaned_data["sort"]
         wanted = max(number * PAGE_SIZE, RANKED_TOGETHER * is_ranked)
-        found = search(caller, form.filters(), wanted).exclude(is_holder())
+        found = without_holders(search(caller, form.filters(), wanted))
         # In the order of their keys, an index's candidates need no sorting before they are checked.
         ordered = found.order_by("-pk") if is_ranked else found.order_by(*form.ordering())
         page = page_of(ordered, caller, number, sought, is_ranked=is_ranked)

@@ -60,6 +60,8 @@ class Selection:
         return meeting(self.rows, criteria + self.hints, wanted)
 
     def matching(self, reader: Principal | None, q: str, wanted: int | None) -> AnnotationQuerySet:
+        if not (q or self.hints):
+            return self.rows
         if (terms := parse(q)) or not fold(q):
             return self.meeting(criteria_for(terms, reader), wanted)
         return _with_text(
@@ -92,16 +94,20 @@ def oldest_keys(principal: Principal, filters: Filters, count: int, start: Q) ->
 def apart_from_q(
     principal: Principal | None, filters: Filters, *, is_paged: bool = True
 ) -> Selection:
-    criteria = [_access(principal, filters.access), *_criteria(principal, filters)]
-    if is_paged and principal and (term := fold(filters.text)):
+    criteria, text = list(_criteria(principal, filters)), filters.text
+    if is_paged and principal and (term := fold(text)):
         keys = Annotation.objects.filter(has_substring(Annotation, term)).values("pk")
-        criteria.append(Criterion(holds_substring(Annotation, term), keys))
-        filters = replace(filters, text="")
-    found = Annotation.objects.filter(*(each.check for each in criteria))
+        criteria, text = [*criteria, Criterion(holds_substring(Annotation, term), keys)], ""
+    has_a_start = bool(filters.link or text)  # The database starts from these by itself.
+    if has_a_start and filters.access == "read":
+        found = Annotation.objects.accessible(principal)
+    else:
+        found, criteria = Annotation.objects.all(), [_access(principal, filters.access), *criteria]
+    found = found.filter(*(each.check for each in criteria)) if criteria else found
     if filters.link:
         found = found.filter(with_link(principal, filters.link, match_mode_of(filters)))
-    if filters.link or filters.text:  # The database starts from these by itself.
-        return Selection(_with_text(found, principal, filters.text), [])
+    if has_a_start:
+        return Selection(_with_text(found, principal, text), [])
     hints = [replace(each, is_met=True) for each in criteria if each.candidates is not None]
     return Selection(found, hints)
 

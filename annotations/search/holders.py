@@ -3,9 +3,11 @@ from collections.abc import Iterable
 from django.db.models import OuterRef, Q, TextField, Value
 from django.db.models.functions import Concat
 
+from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
 from annotations.values.holders import HOLDER_PREFIX
 from annotations.values.links import CONTENT_URN
+from dwan_wire.database.reuse import one_step
 from dwan_wire.database.subqueries import has_row
 
 
@@ -18,6 +20,11 @@ def is_holder(path: str = "") -> Q:
     )
     silent = {"headline__startswith": HOLDER_PREFIX, "body_content": "", "w3c__isnull": True}
     return Q(**{path + name: value for name, value in silent.items()}) & has_row(named)
+
+
+@one_step
+def without_holders(annotations: AnnotationQuerySet) -> AnnotationQuerySet:
+    return annotations.exclude(is_holder())
 
 
 def holders_among(annotations: Iterable[Annotation]) -> set[int]:

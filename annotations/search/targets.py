@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from annotations.models import Target, TargetUse
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import Position, has_substring
 from annotations.values import links
 from annotations.values.email_masking import masked
+from dwan_wire.database.reuse import one_step
 from principals.access import NOTHING
 from principals.models import Principal
 
@@ -27,8 +28,12 @@ MATCH_MODES = ("exact", *_POSITIONS)
 
 def has_target(condition: Q) -> Q:
     """Annotations with a current target that meets the condition."""
-    uses = TargetUse.objects.current().filter(target__in=Target.objects.filter(condition))
-    return Q(pk__in=uses.values("annotation"))
+    return Q(pk__in=_users_of(Target.objects.filter(condition)))
+
+
+@one_step
+def _users_of(targets: QuerySet) -> QuerySet:
+    return TargetUse.objects.current().filter(target__in=targets).values("annotation")
 
 
 def on_page(link: str) -> Q:
@@ -40,8 +45,8 @@ def on_page(link: str) -> Q:
 
 def with_link(principal: Principal | None, link: str, mode: str = "exact") -> Q:
     if mode == "exact":
-        page = links.page_key(link)
-        return has_target(on_page(link)) if principal or masked(page) == page else NOTHING
+        is_shown = principal or masked(page := links.page_key(link)) == page
+        return has_target(on_page(link)) if is_shown else NOTHING
     condition = has_substring(Target, link, _POSITIONS[mode])
     if principal is None:
         found = Target.objects.readable(None).filter(condition)

@@ -1,6 +1,7 @@
 """What each term of the search language asks of an annotation."""
 
 from collections.abc import Callable
+from typing import Any
 
 from django.db.models import F, OuterRef, Q, QuerySet, Value
 from django.db.models.expressions import RawSQL
@@ -19,8 +20,9 @@ from annotations.values.email_masking import masked
 from annotations.values.searching.language import Term, period_of, tag_key
 from annotations.values.searching.wording import section_of
 from annotations.values.searching.words import Sought
+from dwan_wire.database.reuse import one_step
 from dwan_wire.database.subqueries import among, has_row
-from principals.access import NOTHING, related_model
+from principals.access import NOTHING, for_any_caller, related_model
 from principals.levels import Level
 from principals.models import Principal
 
@@ -50,15 +52,21 @@ def checks_within_a_page(terms: list[Term], reader: Principal) -> list[Q]:
 
 def in_title(sought: Sought, reader: Principal | None) -> Criterion:
     """One that `reader` knows for any of the annotation's pages."""
-    titles = Title.objects.filter(holds(sought), _open_to(reader)).readable(reader)
-    is_named = has_row(titles.filter(page_hash=OuterRef("target__page_hash")))
-    named = TargetUse.objects.current().filter(is_named, annotation=OuterRef("pk"))
-    pages = candidates(Title, sought).values("page_hash")
-    targets = Target.objects.filter(among("page_hash", pages))
-    on_those_pages = TargetUse.objects.filter(among("target", targets.values("pk")))
-    return Criterion(
-        has_row(named), on_those_pages.values("annotation"), needle=sought.needle, worded=(Title,)
-    )
+    named = _with_a_title(TargetUse.objects.all(), reader, Title.objects.filter(holds(sought)))
+    keys = _on_pages_of(TargetUse.objects.all(), candidates(Title, sought))
+    return Criterion(has_row(named), keys, needle=sought.needle, worded=(Title,))
+
+
+@for_any_caller
+def _with_a_title(uses: Any, reader: Principal | None, titles: Any) -> Any:
+    known = titles.filter(_open_to(reader), page_hash=OuterRef("target__page_hash"))
+    return uses.current().filter(has_row(known.readable(reader)), annotation=OuterRef("pk"))
+
+
+@one_step
+def _on_pages_of(uses: Any, titles: Any) -> Any:
+    targets = Target.objects.filter(among("page_hash", titles.values("page_hash")))
+    return uses.filter(among("target", targets.values("pk"))).values("annotation")
 
 
 def _words(term: Term, reader: Principal | None) -> Criterion:

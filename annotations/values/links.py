@@ -3,6 +3,7 @@
 import hashlib
 import re
 import string
+from functools import lru_cache
 from urllib.parse import unquote
 from uuid import UUID
 
@@ -23,6 +24,7 @@ _URL = re.compile(
     r"(?:#(?P<fragment>.*))?",
     re.DOTALL,
 )
+_LONGEST_REMEMBERED = 500
 _DEFAULT_PORTS = {"http": 80, "https": 443, "ftp": 21}
 _TRACKING_PARAMETER = re.compile(r"(?:utm_[^=]*|gclid|fbclid)(?:=|\Z)")
 
@@ -35,6 +37,10 @@ _ANNOTATION = re.compile(rf"(?:[^?#]*/)?annotations/({UUID_PATTERN})/?(?:#.*)?",
 
 def page_key(link: str) -> str:
     """One string for all the ways to write a page's address. See docs/search.md."""
+    return _recent_page_key(link) if len(link) <= _LONGEST_REMEMBERED else _page_key(link)
+
+
+def _page_key(link: str) -> str:
     link = link.strip()
     url = _URL.fullmatch(link)
     if url is None:
@@ -53,6 +59,10 @@ def page_key(link: str) -> str:
             f"#{fragment}" if fragment.startswith(("/", "!")) else "",
         )
     )
+
+
+# A list asks several times for each of its pages.
+_recent_page_key = lru_cache(maxsize=1024)(_page_key)
 
 
 def page_hash(link: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Count, Max, OuterRef, Q
 from django.urls import reverse
 
+from annotations.access import is_public, leads_to_readable
 from annotations.display.targets import ShownTarget, page_shown
 from annotations.display.titles import name_of, shown_site, titles_for
 from annotations.models import PassageStatus, Target, TargetUse
@@ -111,17 +112,18 @@ def _add_notes_and_copies(by_page: dict[str, Document], reader: Principal) -> No
     uses, pages = TargetUse.objects.all(), Varying(list(by_page))
     writers = {row for row in _repliers(uses, reader, pages) if row[0]}
     chosen: dict[str, tuple[int, int]] = {}
-    for row in _by_page_and_owner(uses, reader, pages):
-        notes, changed, orphaned, own, newest, latest = row[4:]
-        document = by_page[row[0]]
-        document.notes += notes
-        document.changed += changed
-        document.orphaned += orphaned
-        document.latest = max(latest, document.latest or latest)
-        own_so_far, newest_so_far = chosen.get(document.key, (0, 0))
-        chosen[document.key] = max(own or 0, own_so_far), max(newest or 0, newest_so_far)
+    for page, *writer, notes, changed, orphaned, own, newest, latest in _sums(uses, reader, pages):
+        document = by_page[page]
         if notes:
-            writers.add(row[:4])
+            document.notes += notes
+            document.changed += changed
+            document.orphaned += orphaned
+            writers.add((page, *writer))
+        if document.latest is None or latest > document.latest:
+            document.latest = latest
+        if newest:
+            own_so_far, newest_so_far = chosen.get(document.key, (0, 0))
+            chosen[document.key] = max(own or 0, own_so_far), max(newest, newest_so_far)
     others = {
         (by_page[page].key, public_name_of(name or login))
         for page, key, name, login in writers
@@ -129,7 +131,7 @@ def _add_notes_and_copies(by_page: dict[str, Document], reader: Principal) -> No
     }
     for key, name in sorted(others):
         by_page[key].others.append(name)
-    keys = {page: own or newest for page, (own, newest) in chosen.items() if newest}
+    keys = {page: own or newest for page, (own, newest) in chosen.items()}
     cached = CachedRepresentation.objects.select_related("blob", "facts", "record_version")
     copies = cached.in_bulk(keys.values())
     for document in by_page.values():
@@ -137,7 +139,8 @@ def _add_notes_and_copies(by_page: dict[str, Document], reader: Principal) -> No
 
 
 @for_any_caller
-def _by_page_and_owner(uses: Any, reader: Principal, pages: Any) -> Any:
+def _sums(uses: Any, reader: Principal, pages: Any) -> Any:
+    """For each page and owner."""
     answering = uses.current().filter(target__annotation_uuid__isnull=False)
     is_note = ~has_row(
         answering.filter(annotation=OuterRef("annotation")).exclude(pk=OuterRef("pk"))
@@ -147,7 +150,8 @@ def _by_page_and_owner(uses: Any, reader: Principal, pages: Any) -> Any:
     # A note on an image also keeps the page around it.
     is_around = Q(use__target__w3c__has_key="scope", cached__format=Html.name)
     copies = Copy.objects.filter(use=OuterRef("pk")).exclude(is_around).order_by("-cached")
-    shown = uses.shown(reader).filter(_on(pages))
+    is_shown = is_public("annotation__") | leads_to_readable("annotation", reader)
+    shown = uses.current().filter(is_shown, _on(pages))
     return shown.values_list("target__page_hash", *_OWNER).annotate(
         notes=Count("annotation", distinct=True, filter=is_note),
         changed=Count("pk", filter=Q(status=PassageStatus.CHANGED) & is_note),

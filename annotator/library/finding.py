@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import OuterRef, Q
 
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import matching_text
 from annotations.display.captions import captions_of
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.filters import Filters, Selection, apart_from_q
-from annotations.search.holders import is_holder
+from annotations.search.holders import without_holders
 from annotations.search.terms import criteria_for, in_title
 from annotations.values.links import page_hash, page_key
 from annotations.values.searching.language import parse, sought_in
@@ -23,7 +23,8 @@ from annotator.library.aliases import urns_by_page
 from annotator.library.documents import Document, documents_at
 from cache_store.models import CachedRepresentation
 from cache_store.searching import copies_with, pages_with_any, snippets_in
-from dwan_wire.database.subqueries import among
+from dwan_wire.database.reuse import one_step
+from dwan_wire.database.subqueries import among, has_row
 from dwan_wire.errors import BadInput
 from dwan_wire.http.paging import Slice
 from principals.models import Principal
@@ -138,7 +139,7 @@ class Finder:
             if new and self.unwanted:
                 seen |= pages_with_any(self.reader, new, self.unwanted)
             urns = urns_by_page(self.reader, new)
-            for lead in run:
+            for lead in (each for each in run if each.page not in seen):
                 alias = page_hash(urns[lead.page]) if lead.page in urns else lead.page
                 if not {lead.page, alias} & seen and page_key(lead.link):
                     yield lead
@@ -176,21 +177,26 @@ def _pages_of(
 ) -> Iterator[list[_Lead]]:
     """Those of the newest annotations first."""
     rows = annotations.order_by("-pk").values_list("pk", flat=True)
-    # A recording that was uploaded with a transcription belongs to that.
-    uses = TargetUse.objects.current().filter(Q(position=0) | ~is_holder("annotation__"))
-    uses = (uses if with_replies else uses.filter(target__annotation_uuid=None)).order_by(
-        "position"
-    )
+    uses = _leading(TargetUse.objects.all(), with_replies)
     run = list(rows[:size])
     while run:
-        places = {key: place for place, key in enumerate(run)}
-        columns = (*_TARGET, "annotation")
-        leads = (_Lead(*row) for row in uses.filter(annotation__in=places).values_list(*columns))
-        yield sorted(leads, key=lambda lead: places[lead.annotation or 0])
+        first_on_each: dict[tuple[str, UUID | None], Any] = {}
+        for row in uses.filter(annotation__in=run):
+            first_on_each.setdefault((row[0], row[2]), row)
+        yield [_Lead(*row) for row in first_on_each.values()]
         if len(run) < size:
             return
         size = min(size * 2, _LONGEST_RUN)
         run = list(rows.filter(pk__lt=run[-1])[:size])
+
+
+@one_step
+def _leading(uses: Any, with_replies: bool) -> Any:
+    # A recording that was uploaded with a transcription belongs to that.
+    of_notes = has_row(without_holders(Annotation.objects.filter(pk=OuterRef("annotation"))))
+    uses = uses.current().filter(Q(position=0) | of_notes)
+    uses = uses if with_replies else uses.filter(target__annotation_uuid=None)
+    return uses.order_by("-annotation", "position").values_list(*_TARGET, "annotation")
 
 
 def _pages_among(pages: set[str], annotations: AnnotationQuerySet) -> set[str]:

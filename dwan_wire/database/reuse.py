@@ -26,7 +26,7 @@ def one_step(method: Method) -> Method:
 
     @wraps(method)
     def record(rows: "ReusingQuerySet", *args: Any, **named: Any) -> Any:
-        return rows.in_one_step(method, *args, **named)
+        return ReusingQuerySet.in_one_step(rows, method, *args, **named)
 
     return cast(Method, record)
 
@@ -72,9 +72,9 @@ class ReusingQuerySet(models.QuerySet[Row]):
 
     def in_one_step(self, method: Callable[..., Any], /, *args: Any, **named: Any) -> Self:
         """`method(self, …)`, which may depend on nothing but its arguments."""
-        if self._recipe:
+        if recipe := vars(self).get("_recipe"):  # `one_step` takes ordinary querysets too.
             try:
-                return self._following(self._recipe.then(method, args, named))
+                return self._following(recipe.then(method, args, named))
             except NotReusable:
                 pass
         return method(self, *[e.value if type(e) is Varying else e for e in args], **named)

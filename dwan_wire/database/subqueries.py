@@ -9,6 +9,8 @@ from typing import Any
 from django.db import models
 from django.db.models import BooleanField, Expression, F, Func, Q, QuerySet, Value
 
+from dwan_wire.database.reuse import one_step
+
 
 class Subquery(models.Subquery):
     """Django's own builds its query at once, and the outer one's SQL could then not be reused."""
@@ -53,9 +55,14 @@ class _Among(OfRows):
         )
 
 
+@one_step
+def _first_one(rows: QuerySet) -> QuerySet:
+    return rows.order_by().values(one=Value(1))[:1]
+
+
 def has_row(correlated: QuerySet) -> Q:
     """As `Exists`, but asked for each outer row, and only once the query has got to that."""
-    return Q(_IsThere(Subquery(correlated.order_by().values(one=Value(1))[:1])))
+    return Q(_IsThere(Subquery(_first_one(correlated))))
 
 
 def among(field: str, few: QuerySet | Expression) -> Q:

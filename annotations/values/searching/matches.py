@@ -16,7 +16,7 @@ _MOST_MATCHES = 500
 _NEAR = 160
 _IN_A_WORD = f"[^ ,{PAIRED}]"
 _PIECE = re.compile(f"[{PAIRED}]|{_IN_A_WORD}+")
-_IS_PAIRED = re.compile(f"[{PAIRED}]").match
+_IS_PAIRED, _HAS_PAIRED = re.compile(f"[{PAIRED}]").match, re.compile(f"[{PAIRED}]").search
 # Taken apart, since a letter and its mark may be one character in the text and two in the term.
 _SPELLINGS = CharacterTable(lambda character: unicodedata.normalize("NFD", spelling_of(character)))
 
@@ -43,10 +43,12 @@ class Snippet:
 def matches_in(text: str, sought: list[Sought]) -> list[Match]:
     """In the order of the text."""
     spelt = text.translate(_SPELLINGS) if sought else ""
+    # So large a set of characters takes milliseconds to compile, for each new word.
+    in_a_word = _IN_A_WORD if not spelt.isascii() and _HAS_PAIRED(spelt) else "[^ ,]"
     found = [
         Match(*match.span(), each)
         for each in sought
-        for match in islice(_pattern(each).finditer(spelt), _MOST_MATCHES)
+        for match in islice(_pattern(each, in_a_word).finditer(spelt), _MOST_MATCHES)
     ]
     if found and not text.isascii():
         ends = array("q", accumulate(map(len, map(_SPELLINGS.__getitem__, map(ord, text)))))
@@ -92,12 +94,12 @@ def snippet_of(text: str, sought: list[Sought], length: int = 240) -> Snippet:
 
 
 @lru_cache(maxsize=256)
-def _pattern(sought: Sought) -> re.Pattern[str]:
+def _pattern(sought: Sought, in_a_word: str) -> re.Pattern[str]:
     first, *others = pieces = _PIECE.findall(sought.text[:1000].translate(_SPELLINGS)) or ["\0"]
-    pattern = re.escape(first) if _IS_PAIRED(first) else f"(?<!{_IN_A_WORD}){re.escape(first)}"
+    pattern = re.escape(first) if _IS_PAIRED(first) else f"(?<!{in_a_word}){re.escape(first)}"
     for before, piece in zip(pieces, others, strict=False):
         gap = "[ ,]*+" if _IS_PAIRED(before) or _IS_PAIRED(piece) else "[ ,]++"
         pattern += gap + re.escape(piece)
     if not _IS_PAIRED(pieces[-1]):
-        pattern += f"{_IN_A_WORD}*+" if sought.may_go_on else f"(?!{_IN_A_WORD})"
+        pattern += f"{in_a_word}*+" if sought.may_go_on else f"(?!{in_a_word})"
     return re.compile(pattern)
