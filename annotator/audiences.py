@@ -1,15 +1,21 @@
 """The choice of who can read a new note."""
 
 from dataclasses import replace
+from typing import Any
 from uuid import UUID
+
+from django.db.models import TextField, Value
+from django.db.models.functions import Coalesce, NullIf
 
 from annotations import services
 from annotations.models import Annotation
 from annotations.values.drafts import Draft
 from dwan_wire.errors import BadInput
 from dwan_wire.hrefs import parse_id
-from notebooks.models import Notebook
+from dwan_wire.text import fold
+from notebooks.models import Notebook, name_of_notebook
 from notebooks.services import create_annotation_in, file_annotation
+from principals.access import for_any_caller
 from principals.api import fetch_principal
 from principals.levels import Level, Permissions
 from principals.models import Principal
@@ -17,16 +23,26 @@ from principals.sharing import SharingChange
 
 
 def audiences_of(caller: Principal) -> list[dict[str, str]]:
-    writable = Notebook.objects.listed(caller, Level.WRITE)
-    notebooks = writable.only("uuid", "title").order_by("pk")
-    groups = Principal.objects.filter(members__member=caller).order_by("name_key")
-    groups = groups.only("uuid", "username", "display_name")
+    rows = _notebooks_and_groups(Notebook.objects.all(), caller)
+    notebooks = sorted((key, uuid, title) for is_group, key, uuid, title in rows if not is_group)
+    groups = sorted((fold(name), uuid, name) for is_group, _, uuid, name in rows if is_group)
     return [
         {"value": "me", "label": "Only me"},
-        *({"value": f"notebook:{row.uuid}", "label": f"Notebook: {row}"} for row in notebooks),
-        *({"value": f"group:{row.uuid}", "label": f"Group: {row.name}"} for row in groups),
+        *(
+            {"value": f"notebook:{uuid}", "label": f"Notebook: {name_of_notebook(title)}"}
+            for _, uuid, title in notebooks
+        ),
+        *({"value": f"group:{uuid}", "label": f"Group: {name}"} for _, uuid, name in groups),
         {"value": "everyone", "label": "Everyone who is signed in"},
     ]
+
+
+@for_any_caller
+def _notebooks_and_groups(notebooks: Any, caller: Principal) -> Any:
+    writable = notebooks.listed(caller, Level.WRITE).values_list(Value(0), "pk", "uuid", "title")
+    name = Coalesce(NullIf("display_name", Value("")), "username", output_field=TextField())
+    groups = Principal.objects.filter(members__member=caller.pk)
+    return writable.union(groups.values_list(Value(1), "pk", "uuid", name), all=True)
 
 
 def create_for(actor: Principal, audience: str, draft: Draft) -> Annotation:

@@ -15,6 +15,8 @@ from annotator.sidebar.discussion import DiscussionViewSet
 from annotator.timeline import views as timed
 from dwan_wire.http.routes import route
 
+polled = route("annotator/page", SidebarViewSet, post="page")
+
 urlpatterns = [
     path("", library.home, name="home"),
     path("documents", library.documents, name="documents"),
@@ -33,7 +35,6 @@ urlpatterns = [
     route("warc", LibraryViewSet, get="warc"),
     route("cached/<cid>/annotated", LibraryViewSet, get="annotated"),
     route("tags", LibraryViewSet, get="tags"),
-    route("annotator/page", SidebarViewSet, post="page"),
     route("annotator/places", SidebarViewSet, post="places"),
     route("annotator/notes", SidebarViewSet, post="create"),
     route("annotator/notes/<aid>", SidebarViewSet, put="update"),

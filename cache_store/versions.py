@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Min, Q
+from django.db.models import Min, Q, QuerySet
 
 from annotations.models import Target, TargetUse
 from cache_store.models import CachedRepresentation, Copy
@@ -17,7 +17,7 @@ _MOST_VERSIONS = 30
 
 def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str, Target]:
     """A target on each, by its page hash. Only copies that the reader can read join two pages."""
-    if not _signs_of_versions(Copy.objects.all(), Varying(sorted(pages))):
+    if not _any_sign(Copy.objects.all(), Varying(sorted(pages))):
         return {}
     # A note on an image keeps a copy of the page around it, and is no version of that.
     uses = TargetUse.objects.shown(reader).exclude(target__w3c__has_key="scope")
@@ -47,14 +47,17 @@ def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str
     return {page: targets[key] for page, key in found.items() if key in targets}
 
 
-@one_step
-def _signs_of_versions(copies: Any, pages: Any) -> Any:
-    """Open sidebars ask every few seconds, and most pages have none. This needs no access rule."""
+def signs_of_versions(pages: list[str]) -> tuple[QuerySet, QuerySet]:
+    """Most pages have neither, and then no versions. To see that takes no access rule."""
     says_so = Q(cached__facts__doi__gt="") | Q(cached__pdf_page__isnull=False)
     says_so |= Q(cached__facts__likeness__gt="")
-    uses = TargetUse.objects.filter(
-        among("target", Target.objects.filter(page_hash__in=pages).values("pk"))
-    )
-    here = copies.filter(says_so, among("use", uses.values("pk"))).values("cached")
-    naming_it = CachedRepresentation.objects.filter(pdf_page__in=pages).values("pk")
-    return here.union(naming_it, all=True)[:1]
+    targets = Target.objects.filter(page_hash__in=pages).values("pk")
+    uses = TargetUse.objects.filter(among("target", targets)).values("pk")
+    naming_them = CachedRepresentation.objects.filter(pdf_page__in=pages)
+    return Copy.objects.filter(says_so, among("use", uses)), naming_them
+
+
+@one_step
+def _any_sign(_: QuerySet, pages: Any) -> QuerySet:
+    here, naming_them = signs_of_versions(pages)
+    return here.values("pk").union(naming_them.values("pk"), all=True)[:1]

@@ -1,11 +1,17 @@
+import select
+import time
 from typing import Any
 
 from django.apps import AppConfig
 from django.conf import settings
+from django.core.signals import request_started
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 
 from dwan_site.pooling import notice_pool
+
+_SECONDS_TRUSTED = 1
 
 
 def tune_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
@@ -18,8 +24,24 @@ def tune_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
             cursor.execute("SET jit = off")
 
 
+def trust_a_busy_connection(**_: Any) -> None:
+    """Django would ask PostgreSQL before every request whether it is still there."""
+    database = connections[DEFAULT_DB_ALIAS]
+    if database.vendor != "postgresql" or database.connection is None:
+        return
+    now, known = time.monotonic(), vars(database)
+    if now > known.get("dwan_trusted_until", 0):
+        known["dwan_trusted_until"] = now + _SECONDS_TRUSTED
+    elif not database.connection.closed:
+        # A server that ends a session says so, and nothing else ever comes unasked.
+        watch = select.poll()
+        watch.register(database.connection.fileno(), select.POLLIN)
+        database.health_check_done = not watch.poll(0)
+
+
 class SiteConfig(AppConfig):
     name = "dwan_site"
 
     def ready(self) -> None:
         connection_created.connect(tune_connection)
+        request_started.connect(trust_a_busy_connection)

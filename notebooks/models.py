@@ -15,6 +15,10 @@ from principals.levels import Level
 from principals.models import BaseGrant, Counted, Membership, Principal, Shared
 
 
+def name_of_notebook(title: str) -> str:
+    return title.strip()[:80] or "Untitled notebook"
+
+
 class NotebookQuerySet(SharedQuerySet["Notebook"]):
     @for_any_caller
     def listed(self, principal: Principal | None, level: Level = Level.READ) -> Self:
@@ -54,7 +58,7 @@ class Notebook(Shared, Counted):
         indexes = [models.Index(fields=["public_level"], name="notebook_by_openness")]
 
     def __str__(self) -> str:
-        return self.title.strip()[:80] or "Untitled notebook"
+        return name_of_notebook(self.title)
 
     def get_absolute_url(self) -> str:
         return reverse("notebook", args=[self.uuid])

@@ -1,8 +1,10 @@
+from functools import cache
 from typing import Any, cast
 
 from django.contrib.auth import logout
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import AllowAny
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
@@ -34,10 +36,20 @@ class JsonViewSet(SignedInViewSet):
     content_negotiation_class = JsonUnlessAsked
 
     def validated(self, serializer: type[Serializer]) -> dict[str, Any]:
-        sent = serializer(data=read_json(self.request._request))
-        if not sent.is_valid():
-            raise BadInput(_first_error(sent.errors))
-        return sent.validated_data
+        return validated(serializer, read_json(self.request._request))
+
+
+def validated(serializer: type[Serializer], document: Any) -> dict[str, Any]:
+    # Making a serializer's fields takes longer than checking with them, and they keep no state.
+    try:
+        return _instance_of(serializer).run_validation(document)
+    except ValidationError as error:
+        raise BadInput(_first_error(error.detail)) from None
+
+
+@cache
+def _instance_of(serializer: type[Serializer]) -> Serializer:
+    return serializer()
 
 
 def _first_error(errors: Any, path: tuple[str, ...] = ()) -> str:

@@ -8,6 +8,7 @@ from django.db.models import Q
 from annotations.models import Annotation
 from annotations.models.tally import Tally
 from annotations.search.reach import reaching
+from dwan_wire.database.quiet import UntilACommit, moment
 from dwan_wire.database.subqueries import among
 from principals.models import Principal
 
@@ -20,8 +21,16 @@ _COUNTS = {
     "published": "({0}published AND {0}hidden_at IS NULL)",
 }
 
+_totals = UntilACommit[int]()
+
 
 def total_for(reader: Principal | None) -> int:
+    """It grows with what is shared with the reader, and a harvester asks on every page."""
+    who, now = reader and (reader.pk, reader.is_admin), moment()
+    return _totals.get(who, now) or _totals.keep(who, now, _count_for(reader))
+
+
+def _count_for(reader: Principal | None) -> int:
     column = "published" if reader is None else "stored" if reader.is_admin else "open"
     total = sum(Tally.objects.values_list(column, flat=True))
     if reader is None or reader.is_admin:

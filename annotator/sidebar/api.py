@@ -1,7 +1,6 @@
 """The routes that the sidebar uses, beside `remap` and those of the protocol."""
 
-from collections.abc import Callable
-from functools import cache
+import hashlib
 from typing import Any, NotRequired
 
 from rest_framework import serializers
@@ -12,26 +11,24 @@ from annotations.display.bodies import show_body
 from annotations.models import Annotation
 from annotations.search.mentions import may_share_with, unreached_by
 from annotations.services import add_reader
-from annotations.values.searching.language import mistake_in
 from annotations.values.w3c.json_ld import Json
 from annotator import services
 from annotator.paged.reading import PagedReading
-from annotator.reader.reading import Reading
 from annotator.reader.views import open_reading
 from annotator.sidebar import people
-from annotator.sidebar.notes import NOTE, PageNotes, View
-from annotator.sidebar.state import state_of
-from annotator.sidebar.targets import as_shown
+from annotator.sidebar.listing import listing
+from annotator.sidebar.notes import NOTE
 from cache_store.json_api import RESULT, remapped_json
 from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
 from cache_store.services import join_copy
+from dwan_wire.database.quiet import UntilACommit, moment
 from dwan_wire.database.transactions import one_transaction
-from dwan_wire.errors import BadInput, TooLarge
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import STRING, Operation, json_for, json_of, shape
-from principals.api import JsonViewSet, fetch_principal
+from dwan_wire.http.json_parsing import read_json
+from principals.api import JsonViewSet, fetch_principal, validated
 from principals.tokens import digest_of
 
 _AUDIENCE = "^(me|everyone|file|(notebook|group):.+)$"
@@ -108,14 +105,7 @@ _SAVED = json_of(shape("id", targets=[shape("id")], unreached=[shape("id", "name
 _PEOPLE = json_of(shape(people=[shape("id", "name", "mention")]))
 _EXAMPLE = {"key": "1", "text": "Owls", "targets": [{"source": "https://example.org/"}]}
 
-
-def _in(reading: Reading | None, listed: Callable[[Reading], list[Any]]) -> list[Any]:
-    if reading is None:
-        return []
-    try:
-        return listed(reading)
-    except (BadInput, TooLarge):  # A file that cannot be shown still has its notes.
-        return listed(Reading(reading.cached, reading.visitor))
+_unchanged = UntilACommit[Json]()
 
 
 class SidebarViewSet(JsonViewSet):
@@ -123,21 +113,15 @@ class SidebarViewSet(JsonViewSet):
 
     @Operation("A page's notes, ready to show", _LISTING, json_for(PageSerializer, link="urn:a"))
     def page(self, request: Request) -> Response:
-        asked = self.validated(PageSerializer)
-        reading = open_reading(self.caller, asked["copy"]) if asked["copy"] else None
-        options = {"is_copy": bool(reading), "versions": asked["versions"]}
-        view = View(self.caller, asked["link"], asked["images"], **options)
-        uses = _in(reading, lambda each: each.use_keys())
-        answer: Json = {"state": state_of(self.caller, view.all_pages, uses, view.images)}
-        notes = cache(lambda: PageNotes(self.caller, view, _in(reading, lambda each: each.notes())))
-        if answer["state"] != asked["state"]:
-            answer |= notes().as_json()
-        if asked["drafted"]:
-            answer["drafted"] = list(map(as_shown, asked["drafted"]))
-        if "q" in asked and (problem := mistake_in(asked["q"])):
-            answer |= {"matching": None, "problem": problem}
-        elif "q" in asked:
-            answer["matching"] = notes().matching(asked["q"])
+        sent, caller = read_json(request._request), self.caller
+        if not (isinstance(sent, dict) and sent.get("state")):
+            return Response(listing(caller, validated(PageSerializer, sent)))
+        now = moment()
+        poll = hashlib.sha256(repr((caller.pk, caller.name, caller.is_admin, sent)).encode())
+        if not (answer := _unchanged.get(poll.digest(), now)):
+            answer = listing(caller, validated(PageSerializer, sent))
+            if answer.keys() == {"state"}:
+                _unchanged.keep(poll.digest(), now, answer)
         return Response(answer)
 
     @Operation("Render a draft", json_of(shape("html")), json_for(PreviewSerializer, text="*Owls*"))

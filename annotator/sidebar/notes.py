@@ -1,5 +1,6 @@
 """Annotations as the sidebar shows them."""
 
+from functools import cache
 from typing import Any
 
 from annotations.display.bodies import show_body
@@ -11,7 +12,6 @@ from annotations.display.titles import name_of, titles_for
 from annotations.models import Annotation, Target
 from annotations.search.holders import holders_among
 from annotations.search.threads import matching_threads
-from annotations.values.addresses.address import Address
 from annotations.values.time_places import TimePlace
 from annotations.values.w3c.bodies import relation_of
 from annotations.values.w3c.json_ld import Json
@@ -20,8 +20,7 @@ from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
 from annotator.reader.reading import MOST_NOTES
-from annotator.sidebar.state import annotations_at
-from cache_store.versions import other_versions
+from annotator.sidebar.state import View, annotations_at
 from dwan_wire.database.recipes import Varying
 from dwan_wire.database.subqueries import among
 from dwan_wire.http.describing import shape
@@ -46,24 +45,12 @@ _ROOT = shape(like=_SAID, resolved=shape("by", "at") | {"nullable": True}, mayRe
 NOTE = shape(like=_ROOT, targets=[_TARGET], replies=[shape(like=_SAID, depth=int)])
 
 
-class View:
-    """What a sidebar stands beside."""
-
-    def __init__(
-        self, caller: Principal, link: str, images: list[str], *, is_copy: bool, versions: bool
-    ) -> None:
-        own = Address(link).page_hashes
-        self.link, self.versions = link, other_versions(own, caller) if versions else {}
-        self.pages = [] if is_copy else sorted({*own, *self.versions})
-        self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
-        self.all_pages = [*self.pages, *self.images]
-
-
 class PageNotes:
     """Those on a page or in a copy, or on one of its images, with their replies."""
 
     def __init__(self, caller: Principal, view: View, copy: list[Entry]) -> None:
         self.caller, self.link, self.versions = caller, view.link, view.versions
+        self._name_of = cache(name_of)
         self.page, self.images = view.pages, view.images
         self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy}
         keys = Varying([each.use.pk for each in copy])
@@ -145,7 +132,7 @@ class PageNotes:
             "href": target.href,
             "isHere": self._is_here(stored, target),
             "isOffered": target.page_hash in self.versions,
-            "title": titles.get(target.page_hash) or name_of(target.link),
+            "title": titles.get(target.page_hash) or self._name_of(target.link.partition(":~:")[0]),
             "document": "" if target.annotation_uuid else target.page_hash,
             "image": image,
             "fragment": target.fragment if image else "",

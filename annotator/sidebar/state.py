@@ -5,15 +5,18 @@ One query answers that, through the access rule. What the caller cannot read cha
 
 import hashlib
 import time
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Case, Expression, Func, OuterRef, Q, QuerySet, TextField, When
+from django.db.models import Case, Expression, Func, OuterRef, Q, QuerySet, TextField, Value, When
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Cast
 
 from annotations.access import filer_holds_all
 from annotations.models import Annotation, Grant, Target, TargetUse
 from cache_store.models import Copy
+from cache_store.versions import signs_of_versions
 from dwan_wire.database.recipes import Varying
 from dwan_wire.database.subqueries import OfRows, Subquery, among, has_row
 from notebooks.models import Filing, Notebook
@@ -23,15 +26,34 @@ from principals.models import Membership, Principal
 
 _MOST_LOOKED_AT = 5000
 _SECONDS_FOR_THE_OLDER = 60
+_VERSIONS = "versions"
 
 
-def state_of(caller: Principal, pages: list[str], uses: list[int], asked: object) -> str:
-    """For the notes on these pages and with these uses. Take it before reading the notes."""
-    stamps = list(_stamps(Annotation.objects.all(), caller, Varying(pages), Varying(uses)))
+@dataclass(frozen=True)
+class View:
+    """What a sidebar stands beside. Pages are given by their hashes."""
+
+    link: str
+    pages: list[str]
+    """None, beside a copy."""
+    images: dict[str, str]
+    versions: Sequence[str] = ()
+    """The other pages of the same work."""
+
+    @property
+    def all_pages(self) -> list[str]:
+        return [*self.pages, *self.images]
+
+
+def state_of(caller: Principal, view: View, uses: list[int]) -> tuple[str, bool]:
+    """With whether the pages may have other versions. Take it before reading the notes."""
+    lines = list(_lines(Annotation.objects.all(), caller, Varying(view.all_pages), Varying(uses)))
     # On so large a page, the deletion of a note that has long been unchanged may be missed.
-    minute = len(stamps) == _MOST_LOOKED_AT and time.time() // _SECONDS_FOR_THE_OLDER
-    facts = (caller.pk, caller.name, caller.is_admin, pages, uses, asked, minute)
-    return hashlib.sha256("\0".join([repr(facts), *stamps]).encode()).hexdigest()[:32]
+    minute = len(lines) == _MOST_LOOKED_AT and time.time() // _SECONDS_FOR_THE_OLDER
+    shown = [line for line in lines if line != _VERSIONS]  # Any copy says that, readable or not.
+    facts = repr((caller.pk, caller.name, caller.is_admin, view, uses, minute))
+    state = hashlib.sha256("\0".join([facts, *shown]).encode()).hexdigest()[:32]
+    return state, len(shown) < len(lines)
 
 
 def annotations_at(pages: list[str], uses: list[int]) -> QuerySet:
@@ -43,7 +65,7 @@ def annotations_at(pages: list[str], uses: list[int]) -> QuerySet:
 
 
 @for_any_caller
-def _stamps(annotations: Any, caller: Principal, pages: Any, uses: Any) -> QuerySet:
+def _lines(annotations: Any, caller: Principal, pages: Any, uses: Any) -> QuerySet:
     """A line for each note and each reply, the last changed first, after the caller's own."""
     roots = annotations_at(pages, uses)
     may_be_followed = has_row(annotations.accessible(caller).filter(pk=RawSQL("tree.id", [])))
@@ -56,6 +78,7 @@ def _stamps(annotations: Any, caller: Principal, pages: Any, uses: Any) -> Query
     own = (
         groups.values_list(_Line("group", "is_manager", "group__display_name", start="group")),
         notebooks.values_list(_Line("pk", "title", start="notebook")),
+        *(rows.values_list(Value(_VERSIONS, TextField())) for rows in signs_of_versions(pages)),
     )
     return lines.union(*own, all=True).order_by("-line")[:_MOST_LOOKED_AT]
 
