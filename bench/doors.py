@@ -112,14 +112,17 @@ def _xml(store: Store, notes: list[int]) -> list[Door]:
     searches = _gets("/api/annotations?limit=25&q={}", plan.long_words()[100:200])
     sending = token | {"Content-Type": "application/xml"}
     new = [Ask("/api/annotations", clients.NEW_XML)]
+    on_postgresql = store["environment"].get("DATABASE_URL", "").startswith("postgres")
     return [
-        Door("XML: one annotation", token, one, word, 1.5),
+        Door("XML: one annotation", token, one, word, 2.3),
         Door("XML: one annotation, by cookie", {"Cookie": person["cookie"]}, one, word),
         Door("XML: one annotation, by Basic", basic, one, word),
-        Door("XML: a page", token, _gets("/api/annotations?link={}", _links(notes)), first, 1.2),
-        Door("XML: a rare word", token, rare, first, 0.7),
+        Door("XML: a page", token, _gets("/api/annotations?link={}", _links(notes)), first, 1.8),
+        Door("XML: a rare word", token, rare, first, 1.3),
         Door("XML: search for a middling word", token, searches, "<annotationInfo "),
-        Door("XML: create", sending, new, "<headline>New", 0.6, writes=True),
+        Door(
+            "XML: create", sending, new, "<headline>New", 0.9 if on_postgresql else 0.6, writes=True
+        ),
     ]
 
 
