@@ -2,13 +2,15 @@ import select
 import time
 from typing import Any
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.conf import settings
 from django.core.signals import request_started
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
+from django.db.models.signals import post_migrate, pre_migrate
 
+from dwan_site import journal_triggers
 from dwan_site.pooling import notice_pool
 
 _SECONDS_TRUSTED = 1
@@ -44,4 +46,7 @@ class SiteConfig(AppConfig):
 
     def ready(self) -> None:
         connection_created.connect(tune_connection)
+        # They are sent only for an app that has models.
+        pre_migrate.connect(journal_triggers.remove, sender=apps.get_app_config("annotations"))
+        post_migrate.connect(journal_triggers.install, sender=apps.get_app_config("annotations"))
         request_started.connect(trust_a_busy_connection)

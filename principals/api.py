@@ -36,19 +36,15 @@ class JsonViewSet(SignedInViewSet):
     content_negotiation_class = JsonUnlessAsked
 
     def validated(self, serializer: type[Serializer]) -> dict[str, Any]:
-        return validated(serializer, read_json(self.request._request))
-
-
-def validated(serializer: type[Serializer], document: Any) -> dict[str, Any]:
-    # Making a serializer's fields takes longer than checking with them, and they keep no state.
-    try:
-        return _instance_of(serializer).run_validation(document)
-    except ValidationError as error:
-        raise BadInput(_first_error(error.detail)) from None
+        try:
+            return _instance_of(serializer).run_validation(read_json(self.request._request))
+        except ValidationError as error:
+            raise BadInput(_first_error(error.detail)) from None
 
 
 @cache
 def _instance_of(serializer: type[Serializer]) -> Serializer:
+    """Making its fields takes longer than checking with them, and they keep no state."""
     return serializer()
 
 

@@ -8,7 +8,7 @@ from django.db.models import Q
 from annotations.models import Annotation
 from annotations.models.tally import Tally
 from annotations.search.reach import reaching
-from dwan_wire.database.quiet import UntilACommit, moment
+from dwan_wire.database import journal
 from dwan_wire.database.subqueries import among
 from principals.models import Principal
 
@@ -21,24 +21,27 @@ _COUNTS = {
     "published": "({0}published AND {0}hidden_at IS NULL)",
 }
 
-_totals = UntilACommit[int]()
+_ANY_CHANGE = journal.places_of([journal.ANYTHING])
+_others = journal.KeptAnswers[int](least_seconds=60)
 
 
 def total_for(reader: Principal | None) -> int:
-    """It grows with what is shared with the reader, and a harvester asks on every page."""
-    who, now = reader and (reader.pk, reader.is_admin), moment()
-    return _totals.get(who, now) or _totals.keep(who, now, _count_for(reader))
-
-
-def _count_for(reader: Principal | None) -> int:
-    column = "published" if reader is None else "stored" if reader.is_admin else "open"
-    total = sum(Tally.objects.values_list(column, flat=True))
+    sums = Tally.objects.values_list("stored", "open", "published")
+    stored, open_to_all, published = map(sum, zip((0, 0, 0), *sums, strict=True))
     if reader is None or reader.is_admin:
-        return total
+        return stored if reader else published
+    # The rest are counted one by one, and a harvester would have that done for every page.
+    question, now = (reader.pk, stored), journal.now()
+    if (others := _others.get(question, now)) is None:
+        others = _others.keep(question, now, _count_others(reader), _ANY_CHANGE)
+    return open_to_all + others
+
+
+def _count_others(reader: Principal) -> int:
     rows, keys = Annotation.objects.all(), Annotation.objects.values("pk")
     hidden = keys.filter(hidden_at__isnull=False)
     others = keys.filter(owner=reader.pk).union(hidden, reaching(reader), all=True)
-    return total + rows.filter(among("pk", others), ~_IS_OPEN, rows.row_by_row(reader)).count()
+    return rows.filter(among("pk", others), ~_IS_OPEN, rows.row_by_row(reader)).count()
 
 
 def install_sqlite_tally(using: str, **_: Any) -> None:

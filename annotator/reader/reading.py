@@ -18,6 +18,7 @@ from annotations.models import Annotation, Target, TargetUse
 from annotations.search.holders import holders_among
 from annotations.values.addresses.address import Address
 from annotations.values.email_masking import masked_headline
+from annotations.values.links import page_hash
 from annotations.values.searching.language import sought_in
 from annotator.reader.entries import Entry
 from cache_store import derived
@@ -63,14 +64,23 @@ class Reading:
 
     def uses(self) -> TargetUseQuerySet:
         """Those that have this copy, and all others on its page and on the work's other pages."""
-        # Targets without a link share no page.
-        linked = self._joined.exclude(target__link="").exclude(target__link__startswith="#")
-        pages = {*linked.values_list("target__page_hash", flat=True)[:MOST_NOTES]}
-        pages.update(Address(self.link).page_hashes, self.versions)
-        on_page = TargetUse.objects.current().filter(target__page_hash__in=pages)
+        on_page = TargetUse.objects.current().filter(target__page_hash__in=self._pages)
         # A union, since OR would make the database walk every annotation's targets.
         keys = on_page.values("pk").union(self._joined.values("pk"), self._hinted.values("pk"))
         return self._readable.filter(among("pk", keys))
+
+    @property
+    def journal_words(self) -> list[str]:
+        """The journal has one of them when a note comes that `uses` would have."""
+        fingerprint = self.cached.facts and self.cached.facts.fingerprint
+        return [f"copy{self.cached.pk}", *self._pages, page_hash(fingerprint or "")]
+
+    @cached_property
+    def _pages(self) -> set[str]:
+        # Targets without a link share no page.
+        linked = self._joined.exclude(target__link="").exclude(target__link__startswith="#")
+        pages = linked.values_list("target__page_hash", flat=True)[:MOST_NOTES]
+        return {*pages, *Address(self.link).page_hashes, *self.versions}
 
     @cached_property
     def _hinted(self) -> TargetUseQuerySet:

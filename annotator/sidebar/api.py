@@ -1,6 +1,5 @@
 """The routes that the sidebar uses, beside `remap` and those of the protocol."""
 
-import hashlib
 from typing import Any, NotRequired
 
 from rest_framework import serializers
@@ -23,12 +22,11 @@ from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
 from cache_store.services import join_copy
-from dwan_wire.database.quiet import UntilACommit, moment
+from dwan_wire.database.journal import REPEATABLE
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import STRING, Operation, json_for, json_of, shape
-from dwan_wire.http.json_parsing import read_json
-from principals.api import JsonViewSet, fetch_principal, validated
+from principals.api import JsonViewSet, fetch_principal
 from principals.tokens import digest_of
 
 _AUDIENCE = "^(me|everyone|file|(notebook|group):.+)$"
@@ -105,23 +103,15 @@ _SAVED = json_of(shape("id", targets=[shape("id")], unreached=[shape("id", "name
 _PEOPLE = json_of(shape(people=[shape("id", "name", "mention")]))
 _EXAMPLE = {"key": "1", "text": "Owls", "targets": [{"source": "https://example.org/"}]}
 
-_unchanged = UntilACommit[Json]()
-
 
 class SidebarViewSet(JsonViewSet):
     section = "The annotator's sidebar"
 
     @Operation("A page's notes, ready to show", _LISTING, json_for(PageSerializer, link="urn:a"))
     def page(self, request: Request) -> Response:
-        sent, caller = read_json(request._request), self.caller
-        if not (isinstance(sent, dict) and sent.get("state")):
-            return Response(listing(caller, validated(PageSerializer, sent)))
-        now = moment()
-        poll = hashlib.sha256(repr((caller.pk, caller.name, caller.is_admin, sent)).encode())
-        if not (answer := _unchanged.get(poll.digest(), now)):
-            answer = listing(caller, validated(PageSerializer, sent))
-            if answer.keys() == {"state"}:
-                _unchanged.keep(poll.digest(), now, answer)
+        answer, places = listing(self.caller, self.validated(PageSerializer))
+        if answer.keys() == {"state"}:
+            request.META[REPEATABLE] = places
         return Response(answer)
 
     @Operation("Render a draft", json_of(shape("html")), json_for(PreviewSerializer, text="*Owls*"))

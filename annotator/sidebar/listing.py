@@ -1,5 +1,6 @@
 """The answer to a sidebar that asks for its notes, or whether they have changed."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -11,40 +12,49 @@ from annotations.values.w3c.json_ld import Json
 from annotator.reader.reading import Reading
 from annotator.reader.views import open_reading
 from annotator.sidebar.notes import PageNotes
-from annotator.sidebar.state import View, state_of
+from annotator.sidebar.state import State, View, state_of
 from annotator.sidebar.targets import as_shown
 from cache_store.versions import other_versions
+from dwan_wire.database import journal
 from dwan_wire.errors import BadInput, TooLarge
 from principals.models import Principal
 
+_states = journal.KeptAnswers[tuple[str, journal.Places]]()
 
-def listing(caller: Principal, asked: Json) -> Json:
+
+def listing(caller: Principal, asked: Json) -> tuple[Json, journal.Places]:
+    """With the places in the journal that would tell of a change to its state."""
+    beside = [asked[name] for name in ("link", "images", "copy", "versions")]
+    question = hashlib.sha256(repr((caller.pk, caller.name, caller.is_admin, beside)).encode())
+    answer: Json = {"drafted": list(map(as_shown, asked["drafted"]))} if asked["drafted"] else {}
+    known = _states.get(question.digest(), now := journal.now())
+    if known and known[0] == asked["state"] and "q" not in asked:
+        return answer | {"state": known[0]}, known[1]
     reading = open_reading(caller, asked["copy"]) if asked["copy"] else None
     view, state = _view_and_state(caller, asked, reading)
+    places = journal.places_of([*state.words, *(reading.journal_words if reading else ())])
+    _states.keep(question.digest(), now, (state.digest, places), places)
     notes = cache(lambda: PageNotes(caller, view, _in(reading, lambda each: each.notes())))
-    answer: Json = {"state": state}
-    if state != asked["state"]:
+    if state.digest != asked["state"]:
         answer |= notes().as_json()
-    if asked["drafted"]:
-        answer["drafted"] = list(map(as_shown, asked["drafted"]))
     if "q" in asked and (problem := mistake_in(asked["q"])):
         answer |= {"matching": None, "problem": problem}
     elif "q" in asked:
         answer["matching"] = notes().matching(asked["q"])
-    return answer
+    return {"state": state.digest} | answer, places
 
 
-def _view_and_state(caller: Principal, asked: Json, reading: Reading | None) -> tuple[View, str]:
+def _view_and_state(caller: Principal, asked: Json, reading: Reading | None) -> tuple[View, State]:
     own = Address(asked["link"]).page_hashes
     images = {key: each for each in asked["images"] for key in sorted(Address(each).page_hashes)}
     view = View(asked["link"], [] if reading else sorted(own), images)
     uses = _in(reading, lambda each: each.use_keys())
-    state, may_have_versions = state_of(caller, view, uses)
-    if asked["versions"] and (reading or may_have_versions):
+    state = state_of(caller, view, uses)
+    if asked["versions"] and (reading or state.may_have_versions):
         view = replace(view, versions=sorted(other_versions(own, caller)))
         if view.versions and not reading:  # A copy's uses include those on its versions.
             view = replace(view, pages=sorted({*own, *view.versions}))
-            state, _ = state_of(caller, view, uses)
+            state = state_of(caller, view, uses)
     return view, state
 
 

@@ -7,7 +7,7 @@ import hashlib
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Case, Expression, Func, OuterRef, Q, QuerySet, TextField, Value, When
 from django.db.models.expressions import RawSQL
@@ -45,15 +45,23 @@ class View:
         return [*self.pages, *self.images]
 
 
-def state_of(caller: Principal, view: View, uses: list[int]) -> tuple[str, bool]:
-    """With whether the pages may have other versions. Take it before reading the notes."""
+class State(NamedTuple):
+    digest: str
+    may_have_versions: bool
+    words: list[str]
+    """The journal has one of them whenever the digest changes."""
+
+
+def state_of(caller: Principal, view: View, uses: list[int]) -> State:
+    """Take it before reading the notes."""
     lines = list(_lines(Annotation.objects.all(), caller, Varying(view.all_pages), Varying(uses)))
     # On so large a page, the deletion of a note that has long been unchanged may be missed.
     minute = len(lines) == _MOST_LOOKED_AT and time.time() // _SECONDS_FOR_THE_OLDER
     shown = [line for line in lines if line != _VERSIONS]  # Any copy says that, readable or not.
     facts = repr((caller.pk, caller.name, caller.is_admin, view, uses, minute))
-    state = hashlib.sha256("\0".join([facts, *shown]).encode()).hexdigest()[:32]
-    return state, len(shown) < len(lines)
+    notes = [line.split("|")[1] for line in shown if line[0].isdigit()]
+    digest = hashlib.sha256("\0".join([facts, *shown]).encode()).hexdigest()[:32]
+    return State(digest, len(shown) < len(lines), [*view.all_pages, *notes, f"person{caller.pk}"])
 
 
 def annotations_at(pages: list[str], uses: list[int]) -> QuerySet:
@@ -90,7 +98,7 @@ def _note_line() -> Expression:
     filed = Filing.objects.filter(filer_holds_all(Annotation), annotation=OuterRef("pk"))
     notebooks = _of_each(filed, "notebook", "notebook__title", "notebook__public_level")
     return _Line(
-        *("modified", "pk", "resolved_at", "hidden_at", "frozen", "public_level", "published"),
+        *("modified", "uuid", "resolved_at", "hidden_at", "frozen", "public_level", "published"),
         _of_each(copies, "pk"),
         _of_each(granted, "principal", "principal__display_name"),
         Case(When(Q(public_level=0, published=False), then=notebooks)),

@@ -21,6 +21,7 @@ from annotator.timeline.forms import CommentForm, RecordingForm
 from annotator.timeline.services import AS_THE_FILE
 from annotator.timeline.table import table_rows
 from cache_store.formats.transcription.eaf import Transcription
+from dwan_wire.database.journal import ANYTHING
 
 _MOST_SEARCHED = 5_000_000
 
@@ -34,6 +35,11 @@ class TimedReading(Reading):
 
     def notes(self) -> list[Entry]:
         return comments_on(self.showing)
+
+    @property
+    def journal_words(self) -> list[str]:
+        """A comment's link may hold its place, and is then a page of its own."""
+        return [ANYTHING]
 
     def use_keys(self) -> list[int]:
         return [entry.use.pk for entry in self.notes()]

@@ -11,6 +11,8 @@ from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
 from django.db.models import Model
 
+from dwan_site import journal_triggers
+
 _TABLES = "^(annotations|cache_store|notebooks|records|subscriptions)_"
 _CONSTRAINTS = """
 SELECT format('ALTER TABLE %%s DROP CONSTRAINT %%I', conrelid::regclass, conname),
@@ -91,6 +93,7 @@ def indexes_built_last() -> Iterator[None]:
                 cursor.execute(statement)
             return [row[-1] for row in found]
 
+        journal_triggers.remove(connection.alias)
         if is_sqlite:
             for setting in ("synchronous=OFF", "foreign_keys=OFF", "cache_size=-1000000"):
                 cursor.execute(f"PRAGMA {setting}")
@@ -103,8 +106,7 @@ def indexes_built_last() -> Iterator[None]:
         yield
         for definition in definitions:
             cursor.execute(definition)
-        if is_sqlite:  # It makes each word index anew that has lost its triggers.
-            emit_post_migrate_signal(0, False, connection.alias)
-        else:  # As autovacuum would have by now.
+        emit_post_migrate_signal(0, False, connection.alias)  # It puts back what is missing.
+        if not is_sqlite:  # As autovacuum would have by now.
             cursor.execute("VACUUM ANALYZE")
     connection.close()  # And its settings with it.

@@ -83,7 +83,9 @@ class ReusingQuerySet(models.QuerySet[Row]):
         """An ordinary queryset refuses a wrong filter at once, and not only when it is read."""
         if recipe := self._recipe:
             fetched = self._result_cache
-            vars(self).update(vars(recipe.queryset()), _result_cache=fetched, _recipe=None)
+            ordinary = recipe.queryset()
+            ordinary.query  # noqa: B018  A step may have given back a recipe of its own.
+            vars(self).update(vars(ordinary), _result_cache=fetched, _recipe=None)
         return self
 
     def fingerprint(self) -> int | None:
