@@ -17,27 +17,32 @@ from dwan_wire.http.renderers import text_response
 
 access_log = logging.getLogger("dwan.access")
 
+ROUTE = "dwan.route"
 _USABLE_ID = re.compile(r"[A-Za-z0-9_.=-]{1,64}")
 _METHODS = {"DELETE", "GET", "HEAD", "OPTIONS", "POST", "PUT"}
 
 
 def observe(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        given = request.META.get("HTTP_X_REQUEST_ID", "")
-        request_id.set(given if _USABLE_ID.fullmatch(given) else secrets.token_hex(8))
+        request_id.set(id_for(request.META))
         started = time.perf_counter()
         response = get_response(request)
         response["X-Request-ID"] = request_id.get()
-        if settings.DWAN_ACCESS_LOG or settings.DWAN_METRICS_TOKEN:
-            _record(request, response.status_code, time.perf_counter() - started)
+        route = request.META[ROUTE] = request.resolver_match and request.resolver_match.route
+        record(request.method, route, response.status_code, time.perf_counter() - started)
         return response
 
     return middleware
 
 
-def _record(request: HttpRequest, status: int, seconds: float) -> None:
-    route = _readable(request.resolver_match.route) if request.resolver_match else "(none)"
-    method = request.method if request.method in _METHODS else "OTHER"
+def id_for(environ: dict[str, Any]) -> str:
+    given = environ.get("HTTP_X_REQUEST_ID", "")
+    return given if _USABLE_ID.fullmatch(given) else secrets.token_hex(8)
+
+
+def record(method: str | None, route: str | None, status: int, seconds: float) -> None:
+    route = "(none)" if route is None else _readable(route)
+    method = method if method in _METHODS else "OTHER"
     if settings.DWAN_ACCESS_LOG:
         access_log.info("%s %s %d %.1f ms", method, route, status, seconds * 1000)
     if settings.DWAN_METRICS_TOKEN:

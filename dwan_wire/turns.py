@@ -5,6 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 
 from django.db import connection
 
@@ -69,7 +70,9 @@ class Turns:
 
     def _start_due(self) -> None:
         while self._waiting:
-            caller = min(self._waiting, key=self._held.__getitem__)
+            # Few hold a turn, so this ends soon however many wait.
+            first = islice(self._waiting, len(self._held) + 1)
+            caller = min(first, key=self._held.__getitem__)
             if self._held.total() >= self._usual + (0 if self._held[caller] else self._spare):
                 return
             queue = self._waiting.pop(caller)

@@ -14,6 +14,7 @@ from django.conf import settings
 from dwan_site.gateway.callers import Callers
 from dwan_site.gateway.environ import environ_of
 from dwan_site.gateway.receiving import Incoming, Receive
+from dwan_site.gateway.repeats import Repeats
 from dwan_site.gateway.sending import Answer, Send
 from dwan_site.gateway.threads import Threads
 from dwan_wire.errors import TooMany
@@ -28,6 +29,8 @@ class Gateway:
     def __init__(self, application: WSGIApplication) -> None:
         self._application = application
         self._callers, self._threads = Callers(), Threads(settings.DWAN_THREADS)
+        self._repeats = Repeats(partial(self._threads.run, "journal"))
+        self._polled = f"{settings.DWAN_BASE_PATH}/api/annotator/page"
         self._transfers = WeakValueDictionary[Hashable, asyncio.Semaphore]()
         self._awaited = Counter[Hashable]()
         limit = min(settings.DWAN_MAX_DOCUMENT_BYTES, settings.DWAN_MAX_FILE_BYTES)
@@ -81,6 +84,9 @@ class Gateway:
         if body.is_open:
             async with self._transfer(caller):
                 answer = await self._threads.run(caller, work)
+        elif environ["PATH_INFO"] == self._polled and environ["REQUEST_METHOD"] == "POST":
+            ask_django = partial(self._threads.run, caller, work)
+            answer = await self._repeats.answer(environ, body.unread, ask_django)
         else:
             answer = await self._threads.run(caller, work)
         self._callers.learn_from(environ)

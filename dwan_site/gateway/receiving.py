@@ -22,6 +22,10 @@ class Incoming:
         self._failure: OSError | None = None
         self.is_open = has_body
 
+    @property
+    def unread(self) -> bytes:
+        return bytes(self._buffer)
+
     def read(self, size: int, /) -> bytes:
         """Called by Django, on a thread."""
         if self.is_open and not self._buffer:
