@@ -81,12 +81,11 @@ class Hall:
             Sidebar(self.url, token, self.pages[at // _SIDEBARS_PER_PAGE % len(self.pages)])
             for at, token in enumerate(tokens)
         ]
-        await self._open(sidebars)
         idle: dict[str, list[float]] = {door.name: [] for door in others}
         busy: dict[str, list[float]] = {door.name: [] for door in others}
         for door in others:
             await self._probe(door, idle[door.name], _IDLE_PROBES, pause=0)
-        tasks = [asyncio.create_task(self._keep_polling(sidebar)) for sidebar in sidebars]
+        tasks = await self._open(sidebars)
         await asyncio.sleep(self.interval)  # Until all are polling.
         self.polls.clear()
         started, spent = monotonic(), process_time()
@@ -110,14 +109,15 @@ class Hall:
         print(f"Failures: {dict(self.failures) or 'none'}. The load took {share:.0%} of a core.")
         self._report(self._unseen(sidebars), polls, idle, busy)
 
-    async def _open(self, sidebars: list[Sidebar]) -> None:
-        """People arrive over some minutes, so this is no part of the measurement."""
-        started, waiting = monotonic(), iter(sidebars)
+    async def _open(self, sidebars: list[Sidebar]) -> list[asyncio.Task[None]]:
+        """People arrive one after another, and each polls from then on. This is not measured."""
+        started, waiting, tasks = monotonic(), iter(sidebars), []
 
         async def open_some() -> None:
             for sidebar in waiting:
                 if monotonic() - started < _SECONDS_TO_OPEN:
                     await sidebar.poll()
+                tasks.append(asyncio.create_task(self._keep_polling(sidebar)))
 
         await asyncio.gather(*(open_some() for _ in range(_OPENED_TOGETHER)))
         print(
@@ -126,6 +126,7 @@ class Hall:
             f"beforehand, in {monotonic() - started:.0f} s.",
             flush=True,
         )
+        return tasks
 
     async def _keep_polling(self, sidebar: Sidebar) -> None:
         """As the client's timer does, it skips the turns that come while it waits."""
