@@ -55,7 +55,7 @@ def snippets_in(facts: Collection[int], sought: list[Sought]) -> dict[int, Snipp
     extracts = Extract.objects.filter(_any_of(sought), facts=OuterRef("pk")).alias(terms=terms)
     best = Subquery(extracts.order_by("-terms", "pk").values("pk")[:1])
     keys = list(CopyFacts.objects.filter(pk__in=facts).values_list(best, flat=True))
-    found = Extract.objects.filter(pk__in=filter(None, keys)).defer("words")
+    found = Extract.objects.filter(pk__in=keys).defer("words")
     return {extract.facts_id: snippet_of(extract.text, sought) for extract in found}
 
 

@@ -28,7 +28,7 @@ def observe(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[...
         started = time.perf_counter()
         response = get_response(request)
         response["X-Request-ID"] = request_id.get()
-        route = request.META[ROUTE] = request.resolver_match and request.resolver_match.route
+        route = request.META[ROUTE] = getattr(request.resolver_match, "route", None)
         record(request.method, route, response.status_code, time.perf_counter() - started)
         return response
 

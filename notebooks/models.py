@@ -25,16 +25,19 @@ class NotebookQuerySet(SharedQuerySet["Notebook"]):
         """As `accessible`, for a list of all of them. It does not look at everybody else's."""
         if principal is None or principal.is_admin:
             return self.accessible(principal, level)
+        itself = Notebook.objects.accessible(principal, level).filter(pk=OuterRef("pk"))
+        return self.filter(among("pk", self.keys_in_reach(principal, level)), has_row(itself))
+
+    def keys_in_reach(self, principal: Principal, level: Level = Level.READ) -> models.QuerySet:
+        """A way into the indexes, for someone who is no administrator. It decides nothing."""
         notebooks, grants = Notebook.objects.values("pk"), NotebookGrant.objects.values("notebook")
         groups = Membership.objects.filter(member=principal.pk).values("group")
-        in_reach = notebooks.filter(owner=principal.pk).union(
+        return notebooks.filter(owner=principal.pk).union(
             notebooks.filter(public_level__gte=level),
             grants.filter(principal=principal.pk, level__gte=level),
             grants.filter(among("principal", groups), level__gte=level),
             all=True,
         )
-        itself = Notebook.objects.accessible(principal, level).filter(pk=OuterRef("pk"))
-        return self.filter(among("pk", in_reach), has_row(itself))
 
     def lock(self, principal: Principal, uuid: UUID, level: Level) -> "Notebook":
         notebook = super().lock(principal, uuid, level)

@@ -12,7 +12,9 @@ from dwan_wire.text import clean_text
 
 class SessionStore(db.SessionStore):
     def load(self) -> dict[str, Any]:
-        sessions = ReusingQuerySet(Session).filter(session_key=clean_text(self.session_key or ""))
+        sessions = ReusingQuerySet[Session](Session).filter(
+            session_key=clean_text(self.session_key or "")
+        )
         for data, expiry in sessions.values_list("session_data", "expire_date"):
             if expiry > timezone.now():
                 return self.decode(data)

@@ -51,11 +51,13 @@ class TitleQuerySet(ReusingQuerySet["Title"]):
 
     def namings_for(self, principal: Principal | None) -> models.QuerySet["Naming"]:
         """Those of the outer title that come with an annotation which `principal` can read."""
-        return Naming.objects.filter(
-            leads_to_readable("use__annotation", principal),
-            title=OuterRef("pk"),
-            use__position__isnull=False,
-        )
+        return Naming.objects.readable(principal).filter(title=OuterRef("pk"))
+
+
+class NamingQuerySet(ReusingQuerySet["Naming"]):
+    def readable(self, principal: Principal | None) -> Self:
+        is_current = models.Q(use__position__isnull=False)
+        return self.filter(leads_to_readable("use__annotation", principal), is_current)
 
 
 class Title(Worded):
@@ -89,7 +91,7 @@ class Naming(models.Model):
     kind = models.PositiveSmallIntegerField(choices=Kind)
     cached_key = models.BigIntegerField(null=True, db_index=True, help_text="Of the giving copy.")
 
-    objects = ReusingQuerySet["Naming"].as_manager()
+    objects = NamingQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} of use {self.use_id}"

@@ -58,7 +58,7 @@ def _reaching(grants: Any, reader: Principal) -> QuerySet:
 def _ways_to(grants: Any, reader: Principal) -> list[QuerySet]:
     groups = Membership.objects.filter(member=reader.pk).values("group")
     filing = related_model(Annotation, "filings")
-    notebooks = related_model(filing, "notebook").objects.listed(reader).values("pk")
+    notebooks = related_model(filing, "notebook").objects.keys_in_reach(reader)
     return [
         grants.filter(principal=reader.pk),
         grants.filter(among("principal", groups)),

@@ -10,7 +10,7 @@ from django.db.models.lookups import Exact
 from django.utils import timezone
 
 from annotations.models import Annotation, Grant, Target, TargetUse
-from annotations.models.finding import Tagging, Title, Wording
+from annotations.models.finding import Naming, Tagging, Title, Wording
 from annotations.search.criteria import by_columns, by_rows, on_targets
 from annotations.search.lineage import is_root
 from annotations.search.planning import Criterion
@@ -52,15 +52,18 @@ def checks_within_a_page(terms: list[Term], reader: Principal) -> list[Q]:
 
 def in_title(sought: Sought, reader: Principal | None) -> Criterion:
     """One that `reader` knows for any of the annotation's pages."""
-    named = _with_a_title(TargetUse.objects.all(), reader, Title.objects.filter(holds(sought)))
+    named = _with_a_title(
+        TargetUse.objects.all(), reader, Naming.objects.filter(holds(sought, F("title__words")))
+    )
     keys = _on_pages_of(TargetUse.objects.all(), candidates(Title, sought))
     return Criterion(has_row(named), keys, needle=sought.needle, worded=(Title,))
 
 
 @for_any_caller
-def _with_a_title(uses: Any, reader: Principal | None, titles: Any) -> Any:
-    known = titles.filter(_open_to(reader), page_hash=OuterRef("target__page_hash"))
-    return uses.current().filter(has_row(known.readable(reader)), annotation=OuterRef("pk"))
+def _with_a_title(uses: Any, reader: Principal | None, namings: Any) -> Any:
+    known = namings.readable(reader).filter(title__page_hash=OuterRef("target__page_hash"))
+    known = known if reader else known.filter(title__shows_address=False)
+    return uses.current().filter(has_row(known), annotation=OuterRef("pk"))
 
 
 @one_step

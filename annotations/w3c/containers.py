@@ -31,7 +31,8 @@ def counted(annotations: AnnotationQuerySet) -> Contents:
 
 def searched(found: Callable[[int | None], AnnotationQuerySet]) -> Contents:
     def total() -> int | None:
-        count = found(MOST_MATCHES_COUNTED).order_by("-pk")[: MOST_MATCHES_COUNTED + 1].count()
+        keys = found(MOST_MATCHES_COUNTED).order_by("-pk").values_list("pk", flat=True)
+        count = len(keys[: MOST_MATCHES_COUNTED + 1])
         return count if count <= MOST_MATCHES_COUNTED else None
 
     return Contents(found, total)

@@ -99,6 +99,7 @@ def _note_line() -> Expression:
     notebooks = _of_each(filed, "notebook", "notebook__title", "notebook__public_level")
     return _Line(
         *("modified", "uuid", "resolved_at", "hidden_at", "frozen", "public_level", "published"),
+        "owner__display_name",
         _of_each(copies, "pk"),
         _of_each(granted, "principal", "principal__display_name"),
         Case(When(Q(public_level=0, published=False), then=notebooks)),

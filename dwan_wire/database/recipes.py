@@ -20,7 +20,7 @@ Shape = tuple[Any, ...]
 
 _COMPARISONS = {"exact", "gt", "gte", "lt", "lte", "in"}
 # These rewrite their value, or make SQL that depends on it.
-_OTHER_LOOKUPS = {*Field.get_lookups(), *models.JSONField.get_lookups()} - _COMPARISONS
+_OTHER_LOOKUPS = {*Field.class_lookups, *models.JSONField.class_lookups} - _COMPARISONS
 _PLAIN_FIELDS = (models.BooleanField, models.IntegerField, models.TextField)
 _LONGEST_CONSTANT = 500
 

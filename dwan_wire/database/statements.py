@@ -65,6 +65,7 @@ class Statement:
         if sql != other_sql or _DEPENDS_ON_THE_ZONE.search(sql):
             raise NotReusable
         self._slots = self._slots_by(other_parameters)
+        self._finish: Callable[[Row], Any]
         if counts:
             sql, self._converters, self._finish = (
                 f"SELECT COUNT(*) FROM ({sql}) counted",

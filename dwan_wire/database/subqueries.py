@@ -6,6 +6,7 @@ A planner cannot tell how many rows hold a word. Where it guesses, it may read a
 from functools import cached_property
 from typing import Any
 
+from django.core.exceptions import EmptyResultSet
 from django.db import models
 from django.db.models import BooleanField, Expression, F, Func, Q, QuerySet, Value
 
@@ -33,6 +34,14 @@ class Exists(Subquery, models.Exists):
 class _IsThere(Func):
     template = "CASE WHEN %(expressions)s IS NULL THEN FALSE ELSE TRUE END"
     output_field = BooleanField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **more: Any) -> Any:
+        """It does so anyway, and before version 3.46 its parser takes only so much nesting."""
+        try:
+            sql, parameters = compiler.compile(self.source_expressions[0])
+        except EmptyResultSet:
+            return "FALSE", []
+        return f"EXISTS{sql}", parameters
 
 
 class OfRows(Func):
