@@ -1,9 +1,11 @@
 """What people are charged, and what the database really holds."""
 
 import random
+import sqlite3
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
+import psycopg2
 from django.apps import apps
 from django.db import connection, transaction
 
@@ -53,3 +55,13 @@ def undone():
     with transaction.atomic():
         yield
         transaction.set_rollback(True)
+
+
+def run_sql(server, statement):
+    """In a running server's database, behind its back."""
+    url = server.environment.get("DATABASE_URL")
+    file = server.folder / "data" / "dwan.sqlite3"
+    with closing(psycopg2.connect(url) if url else sqlite3.connect(file)) as database, database:
+        cursor = database.cursor()
+        cursor.execute(statement)
+        return cursor.fetchall() if cursor.description else []
