@@ -25,8 +25,8 @@ _MOST_REMEMBERED_CHARACTERS = 8 * 2**20
 # Each takes its time, so after these an author's long notes on one page are not tried.
 _MOST_FAILURES = 3
 _ALWAYS_TRIED_LENGTH = 400
-_LONGEST_HARMLESS, _MOST_SIGNS = 2000, 40
-_SIGN, _FORMULA = re.compile(r"[*_~`\[\]<>|&#+\n-]"), re.compile(r"[$\\]")
+_LONGEST_HARMLESS, _MOST_SIGNS = 1000, 12
+_SIGN, _FORMULA = re.compile(r"[*_~`\[\]<>|&#+\r\n-]"), re.compile(r"[$\\]")
 _failures = ContextVar[Counter[int | None]]("failures")
 
 # Images are left out, so that opening a note tells no other host about it.

@@ -44,7 +44,7 @@ def test_a_page_gives_one_authors_costly_replies_only_so_much_time(owner, reader
     costly = [f"[a]: http://example.org/{'x' * 2000}\n\n{n} {'[a] ' * 500}" for n in range(3)]
     browse(owner)
     for caller, text in [*((reader, t) for t in costly), (reader, "**Late**"), (owner, "**Own**")]:
-        body = text_body(text + " and so on" * 50, "text/markdown")
+        body = text_body(text + " and so on" * 120, "text/markdown")
         caller.create(annotation_xml(body=body, targets=[target_xml(note)]))
     assert browse(owner, note).texts(".note strong") == ["Own"]
     assert browse(owner, note).texts(".note strong") == ["Late", "Own"]
