@@ -1,3 +1,4 @@
+from math import ceil
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -5,7 +6,7 @@ from django.shortcuts import render
 
 from annotations.display.lists import PAGE_SIZE, page_of
 from annotations.pages.forms import SearchForm
-from annotations.search.filters import reads_any, search
+from annotations.search.filters import newest_notes, reads_any, search
 from annotations.search.holders import without_holders
 from annotations.search.ranking import RANKED_TOGETHER
 from annotations.values.searching.language import sought_in
@@ -41,10 +42,14 @@ def annotation_list(request: HttpRequest, caller: Principal) -> HttpResponse:
     if form.is_valid():
         number, sought = form.cleaned_data["page"] or 1, sought_in(form.cleaned_data["q"])
         is_ranked = bool(sought) and not form.cleaned_data["sort"]
-        wanted = max(number * PAGE_SIZE, RANKED_TOGETHER * is_ranked)
-        found = without_holders(search(caller, form.filters(), wanted))
-        # In the order of their keys, an index's candidates need no sorting before they are checked.
-        ordered = found.order_by("-pk") if is_ranked else found.order_by(*form.ordering())
+        if is_ranked:
+            runs = ceil(number * PAGE_SIZE / RANKED_TOGETHER)
+            found = newest_notes(caller, form.filters(), runs * RANKED_TOGETHER + 1)
+            # In the order of their keys, candidates need no sorting before they are checked.
+            ordered = found.order_by("-pk")
+        else:
+            found = without_holders(search(caller, form.filters(), number * PAGE_SIZE))
+            ordered = found.order_by(*form.ordering())
         page = page_of(ordered, caller, number, sought, is_ranked=is_ranked)
         is_empty = not (page.entries or reads_any(caller))
         context |= {"page": page, "is_empty": is_empty}

@@ -12,7 +12,8 @@ from django.db.models.functions import Concat
 from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
 from annotations.search.criteria import by_columns, by_rows, on_targets
-from annotations.search.planning import Criterion, first_meeting, meeting
+from annotations.search.holders import without_holders
+from annotations.search.planning import Criterion, first_meeting, meeting, newest_meeting
 from annotations.search.reach import reachable, reaching, within_reach, writable_by
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import has_substring, holds_substring
@@ -77,6 +78,13 @@ def search(
         return Annotation.objects.accessible(principal)
     selection = apart_from_q(principal, filters, is_paged=wanted is not None)
     return selection.matching(principal, filters.q, wanted)
+
+
+def newest_notes(principal: Principal, filters: Filters, count: int) -> AnnotationQuerySet:
+    """At least the `count` newest that a search for words finds, without the holders of copies."""
+    selection = apart_from_q(principal, filters)
+    criteria = criteria_for(parse(filters.q), principal) + selection.hints
+    return newest_meeting(without_holders(selection.rows), criteria, count)
 
 
 def reads_any(principal: Principal) -> bool:

@@ -5,7 +5,7 @@ the rows in the order of the list then fills a page sooner. A small sample tells
 """
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple, TypeVar
@@ -19,10 +19,10 @@ from dwan_wire.database.subqueries import among
 Rows = TypeVar("Rows", bound=QuerySet)
 
 _MOST_CHECKED_AT_ONCE = 5000
-_COST_OF_A_STEP = 2  # Checking a row on a walk, against reading a candidate from an index.
 _BY_CHANCE = 1 / ROWS_CHECKED  # One row may pass by chance, and a walk for a rare word is long.
 _CLEARLY_SEEN = 8 / ROWS_CHECKED
-_COMMON = 0.3
+_QUICKLY_WALKED, _COMMON = 0.2, 0.3
+_HIGHEST_KEY = 2**62
 _MOST_SAMPLED_CRITERIA = 4
 
 
@@ -39,6 +39,8 @@ class Criterion:
     """If it seeks `needle`, the models in whose words it does."""
     is_narrower: bool = False
     """It looks at only a part of those words."""
+    between: Callable[[int, int], QuerySet] | None = None
+    """At least those of the candidates whose keys lie between two."""
 
     def negated(self) -> "Criterion":
         return Criterion(~self.check)
@@ -65,6 +67,24 @@ def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Ro
     if (candidates := _candidates(rows.model, criteria, wanted)) is not None:
         rows = rows.filter(among("pk", candidates))
     return rows.filter(*_checks(criteria))
+
+
+def newest_meeting(rows: Rows, criteria: Sequence[Criterion], count: int) -> Rows:
+    """As `meeting`, if only the `count` with the highest keys will be read.
+
+    A word in every fiftieth row makes both a long walk and many candidates. Only the candidates
+    among the newest rows are few.
+    """
+    _, indexed = _with_an_index(criteria)
+    if indexed and (sample := sample_of(rows.model)):
+        criterion, rarest, surely = _rarest(indexed, sample)
+        if criterion.between and rarest < _QUICKLY_WALKED and surely * sample.size > 4 * count:
+            lowest = sample.last - int(1.5 * count / surely)
+            recent = among("pk", criterion.between(lowest, _HIGHEST_KEY))
+            found = rows.filter(recent, *_checks(criteria), pk__gte=lowest).order_by("-pk")
+            if len(keys := list(found.values_list("pk", flat=True)[:count])) == count:
+                return rows.model.objects.filter(pk__in=keys)
+    return meeting(rows, criteria, count)
 
 
 def first_meeting(
@@ -95,15 +115,24 @@ def _checks(criteria: Sequence[Criterion]) -> list[Q]:
 
 def _candidates(model: Any, criteria: Sequence[Criterion], wanted: int | None) -> QuerySet | None:
     """Those of the rarest criterion, or None for a walk."""
-    unmet = [each for each in criteria if each.candidates is not None and not each.is_met]
-    indexed = unmet[:_MOST_SAMPLED_CRITERIA] + [each for each in criteria if each.is_met]
+    unmet, indexed = _with_an_index(criteria)
     if not indexed:
         return None
     if (sample := sample_of(model)) is None:
         return unmet[0].candidates if unmet else None
+    criterion, rarest, surely = _rarest(indexed, sample)
+    fills_soon = wanted is not None and wanted < rarest * sample.size * surely
+    return None if fills_soon or rarest > _COMMON else criterion.candidates
+
+
+def _with_an_index(criteria: Sequence[Criterion]) -> tuple[list[Criterion], list[Criterion]]:
+    """Those that are not met yet, and all that are worth sampling."""
+    unmet = [each for each in criteria if each.candidates is not None and not each.is_met]
+    return unmet, unmet[:_MOST_SAMPLED_CRITERIA] + [each for each in criteria if each.is_met]
+
+
+def _rarest(indexed: list[Criterion], sample: Sample) -> tuple[Criterion, float, float]:
+    """With the share of its candidates, and the share that surely passes all the criteria."""
     shares = [each.shares_in(sample) for each in indexed]
     rarest, place = min((each.candidates, place) for place, each in enumerate(shares))
-    surely = prod(max(each.surely_passing, 0) for each in shares)
-    fills_soon = wanted is not None and wanted * _COST_OF_A_STEP < rarest * sample.size * surely
-    is_everywhere = rarest > _COMMON
-    return None if fills_soon or is_everywhere else indexed[place].candidates
+    return indexed[place], rarest, prod(max(each.surely_passing, 0) for each in shares)

@@ -29,10 +29,10 @@ class Sample:
         self._rows, self._shares = model.objects.all(), dict[int, float]()
         self.taken = time.monotonic()
         keys = self._rows.values_list("pk", flat=True)
-        self._first, self._last = keys.order_by("pk").first() or 0, _last_key(model)
+        self._first, self.last = keys.order_by("pk").first() or 0, _last_key(model)
         tried = self._some_keys(ROWS_CHECKED)
         self._keys = list(keys.filter(pk__in=tried))
-        self.size = max((self._last - self._first + 1) * len(self._keys) / len(tried), 1)
+        self.size = max((self.last - self._first + 1) * len(self._keys) / len(tried), 1)
 
     def share_passing(self, check: Q) -> float:
         answers = self._rows.values_list(check, flat=True)
@@ -59,7 +59,7 @@ class Sample:
 
     def _some_keys(self, count: int) -> list[int]:
         """Not at even steps, since imported rows may well repeat a pattern."""
-        span = range(self._first, self._last + 1)
+        span = range(self._first, self.last + 1)
         return sorted(Random(0).sample(span, min(count, len(span))))
 
     def _kept(self, asked: Any, share: Callable[[], float]) -> float:

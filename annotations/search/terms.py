@@ -74,13 +74,20 @@ def _on_pages_of(uses: Any, titles: Any) -> Any:
 
 def _words(term: Term, reader: Principal | None) -> Criterion:
     title = in_title(term.sought, reader)
-    said = candidates(Wording, term.sought).values("annotation")
-    assert title.candidates is not None
+    said, titled = candidates(Wording, term.sought).values("annotation"), title.candidates
+    assert titled is not None
+
+    def between(lowest: int, highest: int) -> QuerySet:
+        # With both ends, a planner takes it to be few, and joins the two indexes.
+        recent = said.filter(annotation__gte=lowest, annotation__lte=highest)
+        return recent.union(titled, all=True)
+
     return Criterion(
         _says(holds(term.sought), reader) | title.check,
-        said.union(title.candidates, all=True),
+        said.union(titled, all=True),
         needle=term.sought.needle,
         worded=(Wording, Title),
+        between=between,
     )
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from annotations.models import Annotation
 from annotations.models.finding import Naming, Tagging, Title, Wording
 from annotations.search import planning, sampling
-from annotations.search.filters import Filters, search
+from annotations.search.filters import Filters, newest_notes, search
 from tests.support.client import group_of
 from tests.support.documents import COLTIME, SPAN, annotation_xml, id_of, xml_body
 from tests.support.library import documents, highlight
@@ -106,6 +106,17 @@ def test_pages_of_a_search_hold_each_match_once(owner, reader, monkeypatch, smal
         found += reply.values("annotationInfo/@href")
         url = reply.headers.get("Link", "").partition(">")[0][1:]
     assert found == notes[::3]
+
+
+@pytest.mark.parametrize("are_recent", [True, False])
+def test_the_newest_matches_are_found_however_old(owner, monkeypatch, are_recent):
+    monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
+    monkeypatch.setattr(planning, "_QUICKLY_WALKED", 1)
+    words = ["heron"] * 10 + ["egret"] * 10
+    notes = [owner.create(annotation_xml(word)) for word in (words[::-1] if are_recent else words)]
+    found = newest_notes(owner.principal, Filters(q="heron"), 2).order_by("-pk")
+    assert [row.href for row in found[:2]] == (notes[:-3:-1] if are_recent else notes[9:7:-1])
+    assert found.count() == (2 if are_recent else 10)
 
 
 def test_someone_who_reads_little_still_finds_all_of_it(owner, reader, anonymous, monkeypatch):
