@@ -173,3 +173,21 @@ def test_an_uploaded_image_is_annotated_from_the_keyboard(site, visit):
     ada.save("Uploaded")
     target = newest(site, "Uploaded")["target"]
     assert (target["source"].startswith("urn:sha256:"), "cached" in target["state"]) == (True, True)
+
+
+def test_a_hidden_tab_asks_nothing_and_catches_up_when_it_is_shown(site, publish, arrive):
+    link = publish("/hidden", as_html(PARAGRAPHS))
+    ada, polls = arrive(link), []
+    show = """hidden => {
+      Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+      document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    with ada.tab.expect_response("**/annotator/page"):
+        ada.sidebar.evaluate(show, False)
+    ada.sidebar.evaluate(show, True)
+    ada.tab.on("request", lambda request: polls.append(request.url))
+    site.send("POST", "api/annotations", annotation_xml("Meanwhile", link=link), site.ada)
+    ada.tab.wait_for_timeout(4500)
+    assert not [url for url in polls if url.endswith("annotator/page")]
+    ada.sidebar.evaluate(show, False)
+    expect(ada.card("Meanwhile")).to_be_visible()
