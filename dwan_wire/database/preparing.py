@@ -10,7 +10,7 @@ from django.db import DatabaseError
 # and whose parameters no longer suit the columns that they are compared with.
 _OUTDATED = {"26000", "0A000", "42883", "42804", "22003"}
 # Each plan takes memory in the database, for as long as its connection lasts.
-_MOST_PREPARED = 200
+_MOST_PREPARED, _MOST_CHARACTERS = 200, 750_000
 _USES_BEFORE_PREPARING = 2
 
 
@@ -42,7 +42,7 @@ class Preparable:
             return False
         return True
 
-    def _prepare(self, connection: Any, prepared: set[str]) -> bool:
+    def _prepare(self, connection: Any, prepared: dict[str, int]) -> bool:
         from psycopg2 import ProgrammingError
         from psycopg2.extensions import AsIs
 
@@ -50,7 +50,7 @@ class Preparable:
         for number, place in enumerate(self._places, start=1):
             parameters[place] = AsIs(f"${number}")
         with connection.wrap_database_errors, connection.connection.cursor() as cursor:
-            if len(prepared) >= _MOST_PREPARED:
+            if len(prepared) >= _MOST_PREPARED or sum(prepared.values()) > _MOST_CHARACTERS:
                 cursor.execute("DEALLOCATE ALL")
                 prepared.clear()
             if not prepared:  # Or else it would plan anew wherever it hopes to save a little.
@@ -60,12 +60,13 @@ class Preparable:
             except ProgrammingError:  # It cannot always tell a parameter's type.
                 self._is_refused = True
                 return False
-        prepared.add(self._name)
+        prepared[self._name] = len(self._sql)
         return True
 
 
-def _prepared_on(connection: Any) -> set[str]:
+def _prepared_on(connection: Any) -> dict[str, int]:
+    """Their names, and the length of their SQL."""
     session, names = vars(connection).get("dwan_prepared", (None, None))
     if session is not connection.connection:
-        connection.dwan_prepared = (connection.connection, names := set())
+        connection.dwan_prepared = (connection.connection, names := {})
     return names

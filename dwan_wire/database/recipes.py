@@ -23,6 +23,7 @@ _COMPARISONS = {"exact", "gt", "gte", "lt", "lte", "in"}
 _OTHER_LOOKUPS = {*Field.class_lookups, *models.JSONField.class_lookups} - _COMPARISONS
 _PLAIN_FIELDS = (models.BooleanField, models.IntegerField, models.TextField)
 _LONGEST_CONSTANT = 500
+_MOST_VALUES = 80  # A search of very many terms would take much memory to keep.
 
 
 class NotReusable(Exception):
@@ -49,11 +50,16 @@ class Recipe(NamedTuple):
         """Takes the arguments apart at once, since their owner may change them later."""
         values = [*self.values]
         step = _call_shape(method, args, named, values)
-        return Recipe(self.queryset_class, self.model, (*self.steps, step), tuple(values))
+        return self._with(step, values)
 
     def then_where(self, method: Callable[..., Any], conditions: Iterable[Any]) -> "Recipe":
         values = [*self.values]
         step = method, tuple([_condition_shape(each, values) for each in conditions]), ()
+        return self._with(step, values)
+
+    def _with(self, step: Shape, values: list[Any]) -> "Recipe":
+        if len(values) > _MOST_VALUES:
+            raise NotReusable
         return Recipe(self.queryset_class, self.model, (*self.steps, step), tuple(values))
 
     def queryset(self) -> models.QuerySet:

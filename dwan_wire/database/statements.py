@@ -22,8 +22,7 @@ from dwan_wire.database.recipes import NotReusable, Shape, kinds_in, made
 
 Row = Sequence[Any]
 
-_MOST_KEPT = 2000
-_MOST_VALUES = 1000
+_MOST_KEPT = 1000
 # A longer list is planned for its own length.
 _LONGEST_PREPARED_LIST = 1000
 _ARRAYS = {int: "bigint[]", str: "text[]", UUID: "uuid[]"}
@@ -54,8 +53,6 @@ class Statement:
     def __init__(self, shape: Shape, counts: bool) -> None:
         self._kinds = list(kinds_in(shape))
         self._is_sqlite = connections[DEFAULT_DB_ALIAS].vendor == "sqlite"
-        if len(self._kinds) > _MOST_VALUES:
-            raise NotReusable
         try:
             rows, compiler, sql, self._parameters = self._compiled(shape, attempt=0)
         except EmptyResultSet:
