@@ -15,8 +15,13 @@ from principals.models import Principal
 _MOST_VERSIONS = 30
 
 
-def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str, Target]:
-    """A target on each, by its page hash. Only copies that the reader can read join two pages."""
+def other_versions(
+    pages: Collection[str], reader: Principal | None, sought: set[str] | None = None
+) -> dict[str, Target]:
+    """A target on each, by its page hash. Only copies that the reader can read join two pages.
+
+    `sought` gets the DOIs, looks and pages by which another would be found.
+    """
     if not _any_sign(Copy.objects.all(), Varying(sorted(pages))):
         return {}
     # A note on an image keeps a copy of the page around it, and is no version of that.
@@ -32,6 +37,8 @@ def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str
         )
         rows = list(said.distinct()[: 4 * _MOST_VERSIONS])
         dois, pdfs, looks = ({row[column] for row in rows if row[column]} for column in range(3))
+        if sought is not None:
+            sought.update(map(str, dois | pdfs | looks))
         cached = CachedRepresentation.objects.values("pk")
         alike = cached.filter(facts__doi__in=dois).union(
             cached.filter(pdf_page__in=known | pdfs), cached.filter(facts__likeness__in=looks)
@@ -47,17 +54,13 @@ def other_versions(pages: Collection[str], reader: Principal | None) -> dict[str
     return {page: targets[key] for page, key in found.items() if key in targets}
 
 
-def signs_of_versions(pages: list[str]) -> tuple[QuerySet, QuerySet]:
-    """Most pages have neither, and then no versions. To see that takes no access rule."""
+@one_step
+def _any_sign(copies: QuerySet, pages: Any) -> QuerySet:
+    """Most pages have none, and then no versions. To see that takes no access rule."""
     says_so = Q(cached__facts__doi__gt="") | Q(cached__pdf_page__isnull=False)
     says_so |= Q(cached__facts__likeness__gt="")
     targets = Target.objects.filter(page_hash__in=pages).values("pk")
     uses = TargetUse.objects.filter(among("target", targets)).values("pk")
-    naming_them = CachedRepresentation.objects.filter(pdf_page__in=pages)
-    return Copy.objects.filter(says_so, among("use", uses)), naming_them
-
-
-@one_step
-def _any_sign(_: QuerySet, pages: Any) -> QuerySet:
-    here, naming_them = signs_of_versions(pages)
-    return here.values("pk").union(naming_them.values("pk"), all=True)[:1]
+    here = copies.filter(says_so, among("use", uses)).values("pk")
+    naming_them = CachedRepresentation.objects.filter(pdf_page__in=pages).values("pk")
+    return here.union(naming_them, all=True)[:1]

@@ -1,6 +1,7 @@
 """The triggers that write the journal. They are taken away while the tables are being migrated.
 
-The words are a page's hash, a note's id, `copy` with a copy's key, and `person` with theirs.
+The words are a page's hash, a note's id, `copy` or `person` with a key, and what makes two copies
+versions of one work.
 """
 
 import hashlib
@@ -12,19 +13,37 @@ from django.db.migrations.executor import MigrationExecutor
 
 from dwan_wire.database.journal import EVERYTHING, LINES_KEPT, SIGNING_OUT, TABLE
 
-_OF_A_TARGET = "t.page_hash || ' ' || COALESCE(CAST(t.annotation_uuid AS text), '')"
+
+def _hex(column: str) -> str:
+    return f"REPLACE(CAST({column} AS text), '-', '')"
+
+
+_OF_A_TARGET = f"t.page_hash || ' ' || COALESCE({_hex('t.annotation_uuid')}, '')"
 _OF_ITS_TARGET = f"SELECT {_OF_A_TARGET} FROM annotations_target t WHERE t.id = {{row}}.target_id"
 _OF_NOTES = f"""
-SELECT CAST(a.uuid AS text) || ' ' || COALESCE({_OF_A_TARGET}, '')
-    || COALESCE(' copy' || c.cached_id, '')
+SELECT {_hex("a.uuid")} || ' ' || COALESCE({_OF_A_TARGET}, '')
+    || COALESCE(' copy' || c.cached_id, '') || COALESCE(' ' || r.pdf_page, '')
+    || COALESCE(' ' || f.doi, '') || COALESCE(' ' || f.likeness, '')
 FROM annotations_annotation a LEFT JOIN annotations_targetuse u ON u.annotation_id = a.id
 LEFT JOIN annotations_target t ON t.id = u.target_id LEFT JOIN cache_store_copy c ON c.use_id = u.id
+LEFT JOIN cache_store_cachedrepresentation r ON r.id = c.cached_id
+LEFT JOIN cache_store_copyfacts f ON f.id = r.facts_id
 WHERE a.id """
 _OF_ITS_NOTE, _OF_ANY = _OF_NOTES + "= {row}.annotation_id", f"SELECT '{EVERYTHING}'"
 # What a filing shares depends on the rights of whoever filed it.
 _FILED_BY_THE_MEMBER = """IN (SELECT annotation_id FROM notebooks_filing
     WHERE filed_by_id = {row}.member_id) AND a.owner_id <> {row}.member_id"""
 _OF_THE_USE = "= (SELECT annotation_id FROM annotations_targetuse WHERE id = {row}.use_id)"
+_WITH_THE_COPY = """IN (SELECT annotation_id FROM annotations_targetuse
+    WHERE id IN (SELECT use_id FROM cache_store_copy WHERE cached_id = new.id))"""
+# A private note concerns its owner alone. Sharing it afterwards writes a line of its own.
+_OF_A_NEW_USE = f"""
+SELECT CASE WHEN a.public_level > 0 OR a.published
+    OR EXISTS (SELECT 1 FROM annotations_grant WHERE annotation_id = a.id)
+    OR EXISTS (SELECT 1 FROM notebooks_filing WHERE annotation_id = a.id)
+    THEN {_OF_A_TARGET} ELSE 'person' || a.owner_id END
+FROM annotations_annotation a, annotations_target t
+WHERE a.id = new.annotation_id AND t.id = new.target_id"""
 _OF_THE_PERSON = "SELECT 'person' || old.id"
 _ROWS = {"insert": ("new",), "update": ("old", "new"), "delete": ("old",)}
 
@@ -39,8 +58,8 @@ class _Watched(NamedTuple):
 
 _WATCHED = [
     _Watched("annotations_annotation", [_OF_NOTES + "= new.id"], "update"),
-    _Watched("annotations_annotation", ["SELECT CAST({row}.uuid AS text)"], "delete"),
-    _Watched("annotations_targetuse", [_OF_ITS_TARGET], "insert"),
+    _Watched("annotations_annotation", [f"SELECT {_hex('old.uuid')}"], "delete"),
+    _Watched("annotations_targetuse", [_OF_A_NEW_USE], "insert"),
     _Watched(
         "annotations_targetuse",
         [_OF_ITS_TARGET, _OF_ITS_NOTE],
@@ -58,6 +77,12 @@ _WATCHED = [
         columns="use_id cached_id",
     ),
     _Watched(
+        "cache_store_cachedrepresentation",
+        [_OF_NOTES + _WITH_THE_COPY],
+        "update",
+        "facts_id pdf_page",
+    ),
+    _Watched(
         "principals_membership",
         ["SELECT 'person' || {row}.member_id", _OF_NOTES + _FILED_BY_THE_MEMBER],
     ),
@@ -69,7 +94,13 @@ _WATCHED = [
     _Watched("notebooks_notebook", [_OF_ANY], columns="title owner_id public_level"),
     _Watched("notebooks_notebookgrant", [_OF_ANY]),
 ]
-_PRUNING = f"DELETE FROM {TABLE} WHERE id < new.id - {LINES_KEPT}"
+_OLD_LINES = f"FROM {TABLE} WHERE id < new.id - {LINES_KEPT}"
+_PRUNING = {
+    "sqlite": f"DELETE {_OLD_LINES}",
+    # A long transaction may have pruned some already, and no writer is to wait for that.
+    "postgresql": f"DELETE FROM {TABLE} WHERE ctid = ANY(ARRAY("
+    f"SELECT ctid {_OLD_LINES} FOR UPDATE SKIP LOCKED))",
+}
 _IS_PRUNING_DUE = "new.id % 1000 = 0"
 
 
@@ -116,14 +147,14 @@ def _table(vendor: str) -> list[str]:
     if vendor == "sqlite":
         return [f"CREATE TABLE IF NOT EXISTS {TABLE} (id INTEGER PRIMARY KEY, words TEXT NOT NULL)"]
     return [
-        f"CREATE UNLOGGED TABLE IF NOT EXISTS {TABLE} (id bigserial, words text NOT NULL, "
+        f"CREATE TABLE IF NOT EXISTS {TABLE} (id bigserial, words text NOT NULL, "
         "writer xid8 NOT NULL DEFAULT pg_current_xact_id())",
         f"CREATE INDEX IF NOT EXISTS {TABLE}_by_writer ON {TABLE} (writer)",
     ]
 
 
 def _triggers(vendor: str) -> Iterator[tuple[str, list[str]]]:
-    yield _trigger(vendor, TABLE, "insert", _IS_PRUNING_DUE, [_PRUNING])
+    yield _trigger(vendor, TABLE, "insert", _IS_PRUNING_DUE, [_PRUNING[vendor]])
     differs = "IS NOT" if vendor == "sqlite" else "IS DISTINCT FROM"
     for table, selects, events, columns in _WATCHED:
         for event in events.split():

@@ -38,6 +38,8 @@ class Standing:
     """Or show it again, if it is hidden."""
     may_report: bool = False
     is_private: bool = False
+    named: tuple[int, ...] = ()
+    """The keys of those whom `readers` names, unless a group of theirs stands for them."""
 
 
 def standings_of(
@@ -78,6 +80,7 @@ def standings_of(
             may_resolve=level >= Level.WRITE and (note.pk in roots or note.pk in resolutions),
             may_hide=note.pk in hideable or (note.is_hidden and caller.is_admin),
             may_report=note.owner_id != caller.pk,
+            named=() if is_open else tuple(each.pk for each in readerships[note.pk].named),
             is_private=not (is_open or note.may_have_grants or note.may_be_filed),
         )
 

@@ -56,7 +56,7 @@ class Readership:
 
 def memberships_known_to(caller: Principal) -> Any:
     rows = Membership.objects.all()
-    own = rows.filter(member=caller).values("group")
+    own = rows.filter(member=caller.pk).values("group")
     return rows if caller.is_admin else rows.filter(group__in=own)
 
 

@@ -109,10 +109,6 @@ class Reading:
         """Quick to get, since passages are not looked for."""
         return [Entry(use, ShownTarget(use.target).quote) for use in newest(self.uses())]
 
-    def use_keys(self) -> list[int]:
-        """Of `notes`, and quicker still."""
-        return list(self.uses().order_by("-pk").values_list("pk", flat=True)[:MOST_NOTES])
-
     def text(self) -> PageText | None:
         return text_of(self.cached) if self.format.has_text else None
 

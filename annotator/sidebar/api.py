@@ -1,7 +1,9 @@
 """The routes that the sidebar uses, beside `remap` and those of the protocol."""
 
+from datetime import timedelta
 from typing import Any, NotRequired
 
+from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -22,7 +24,7 @@ from cache_store.models import CachedRepresentation
 from cache_store.passages.on_page import remap
 from cache_store.remapping.page_text import PageText
 from cache_store.services import join_copy
-from dwan_wire.database.journal import REPEATABLE
+from dwan_wire.database.journal import LONGEST_SECONDS, REPEATABLE
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import STRING, Operation, json_for, json_of, shape
@@ -110,7 +112,9 @@ class SidebarViewSet(JsonViewSet):
     @Operation("A page's notes, ready to show", _LISTING, json_for(PageSerializer, link="urn:a"))
     def page(self, request: Request) -> Response:
         answer, places = listing(self.caller, self.validated(PageSerializer))
-        if answer.keys() == {"state"}:
+        expiry = getattr(request.session, "expiry", None)
+        lasts = not expiry or expiry > timezone.now() + timedelta(seconds=LONGEST_SECONDS)
+        if answer.keys() == {"state"} and lasts:
             request.META[REPEATABLE] = places
         return Response(answer)
 

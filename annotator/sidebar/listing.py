@@ -1,67 +1,67 @@
-"""The answer to a sidebar that asks for its notes, or whether they have changed."""
+"""The answer to a sidebar that asks for its notes, or whether they have changed.
+
+Its state is a hash of the whole answer, so what the caller cannot read changes nothing. The state
+is kept until the journal names something that the answer depends on.
+"""
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
-from typing import Any
+import json
 
 from annotations.values.addresses.address import Address
 from annotations.values.searching.language import mistake_in
 from annotations.values.w3c.json_ld import Json
+from annotator.reader.entries import Entry
 from annotator.reader.reading import Reading
 from annotator.reader.views import open_reading
 from annotator.sidebar.notes import PageNotes
-from annotator.sidebar.state import State, View, state_of
 from annotator.sidebar.targets import as_shown
 from cache_store.versions import other_versions
 from dwan_wire.database import journal
 from dwan_wire.errors import BadInput, TooLarge
 from principals.models import Principal
 
-_states = journal.KeptAnswers[tuple[str, journal.Places]]()
+_states = journal.KeptAnswers[tuple[str, journal.Places]](least_seconds=60)
 
 
 def listing(caller: Principal, asked: Json) -> tuple[Json, journal.Places]:
     """With the places in the journal that would tell of a change to its state."""
     beside = [asked[name] for name in ("link", "images", "copy", "versions")]
-    question = hashlib.sha256(repr((caller.pk, caller.name, caller.is_admin, beside)).encode())
+    question = _digest((caller.pk, caller.name, caller.is_admin, beside))
     answer: Json = {"drafted": list(map(as_shown, asked["drafted"]))} if asked["drafted"] else {}
-    known = _states.get(question.digest(), now := journal.now())
+    known = _states.get(question, now := journal.now())
     if known and known[0] == asked["state"] and "q" not in asked:
-        return answer | {"state": known[0]}, known[1]
-    reading = open_reading(caller, asked["copy"]) if asked["copy"] else None
-    view, state = _view_and_state(caller, asked, reading)
-    places = journal.places_of([*state.words, *(reading.journal_words if reading else ())])
-    _states.keep(question.digest(), now, (state.digest, places), places)
-    notes = cache(lambda: PageNotes(caller, view, _in(reading, lambda each: each.notes())))
-    if state.digest != asked["state"]:
-        answer |= notes().as_json()
+        return {"state": known[0]} | answer, known[1]
+    notes, words = _notes(caller, asked)
+    shown = notes.as_json()
+    # A further copy does not show, but may move a highlight.
+    state, places = _digest((json.dumps(shown), notes.copies)), journal.places_of(words)
+    _states.keep(question, now, (state, places), places)
     if "q" in asked and (problem := mistake_in(asked["q"])):
         answer |= {"matching": None, "problem": problem}
     elif "q" in asked:
-        answer["matching"] = notes().matching(asked["q"])
-    return {"state": state.digest} | answer, places
+        answer["matching"] = notes.matching(asked["q"])
+    return {"state": state} | (shown if state != asked["state"] else {}) | answer, places
 
 
-def _view_and_state(caller: Principal, asked: Json, reading: Reading | None) -> tuple[View, State]:
-    own = Address(asked["link"]).page_hashes
-    images = {key: each for each in asked["images"] for key in sorted(Address(each).page_hashes)}
-    view = View(asked["link"], [] if reading else sorted(own), images)
-    uses = _in(reading, lambda each: each.use_keys())
-    state = state_of(caller, view, uses)
-    if asked["versions"] and (reading or state.may_have_versions):
-        view = replace(view, versions=sorted(other_versions(own, caller)))
-        if view.versions and not reading:  # A copy's uses include those on its versions.
-            view = replace(view, pages=sorted({*own, *view.versions}))
-            state = state_of(caller, view, uses)
-    return view, state
+def _notes(caller: Principal, asked: Json) -> tuple[PageNotes, list[str]]:
+    """With the words that the journal has when they change."""
+    reading = open_reading(caller, asked["copy"]) if asked["copy"] else None
+    own, sought = Address(asked["link"]).page_hashes, set[str]()
+    versions = other_versions(own, caller, sought) if asked["versions"] else {}
+    in_copy = _entries(reading) if reading else None
+    notes = PageNotes(caller, asked["link"], asked["images"], in_copy, versions)
+    words = [*own, *notes.journal_words, *" ".join(sought).split()]
+    words += reading.journal_words if reading else []
+    # A private note names only its owner, and an administrator reads it too.
+    return notes, [journal.ANYTHING] if caller.is_admin else words
 
 
-def _in(reading: Reading | None, listed: Callable[[Reading], list[Any]]) -> list[Any]:
-    if reading is None:
-        return []
+def _entries(reading: Reading) -> list[Entry]:
     try:
-        return listed(reading)
+        return reading.notes()
     except (BadInput, TooLarge):  # A file that cannot be shown still has its notes.
-        return listed(Reading(reading.cached, reading.visitor))
+        return Reading(reading.cached, reading.visitor).notes()
+
+
+def _digest(facts: object) -> str:
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]

@@ -1,5 +1,6 @@
 """Annotations as the sidebar shows them."""
 
+from collections.abc import Collection
 from functools import cache
 from typing import Any
 
@@ -9,9 +10,10 @@ from annotations.display.standing import standings_of
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
 from annotations.display.titles import name_of, titles_for
-from annotations.models import Annotation, Target
+from annotations.models import Annotation, Target, TargetUse
 from annotations.search.holders import holders_among
 from annotations.search.threads import matching_threads
+from annotations.values.addresses.address import Address
 from annotations.values.time_places import TimePlace
 from annotations.values.w3c.bodies import relation_of
 from annotations.values.w3c.json_ld import Json
@@ -20,7 +22,6 @@ from annotations.w3c.writing import Stored, with_targets
 from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
 from annotator.reader.reading import MOST_NOTES
-from annotator.sidebar.state import View, annotations_at
 from dwan_wire.database.recipes import Varying
 from dwan_wire.database.subqueries import among
 from dwan_wire.http.describing import shape
@@ -48,23 +49,46 @@ NOTE = shape(like=_ROOT, targets=[_TARGET], replies=[shape(like=_SAID, depth=int
 class PageNotes:
     """Those on a page or in a copy, or on one of its images, with their replies."""
 
-    def __init__(self, caller: Principal, view: View, copy: list[Entry]) -> None:
-        self.caller, self.link, self.versions = caller, view.link, view.versions
+    def __init__(
+        self,
+        caller: Principal,
+        link: str,
+        images: list[str],
+        copy: list[Entry] | None,
+        versions: Collection[str] = (),
+    ) -> None:
+        """`versions` are the other pages of the same work."""
+        self.caller, self.link, self.versions = caller, link, versions
+        self.page = sorted({*Address(link).page_hashes, *versions}) if copy is None else []
+        self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy or ()}
+        self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
         self._name_of = cache(name_of)
-        self.page, self.images = view.pages, view.images
-        self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy}
-        keys = Varying([each.use.pk for each in copy])
+        pages, uses = [*self.page, *self.images], [each.use.pk for each in copy or ()]
         self.roots = list(
-            _newest_at(Annotation.objects.all(), caller, Varying(view.all_pages), keys)
+            _newest_at(Annotation.objects.all(), caller, Varying(pages), Varying(uses))
         )
         self.threads = threads_of(self.roots, caller)
         silent = holders_among(root for root in self.roots if not self.threads[root.uuid].replies)
         self.roots = [root for root in self.roots if root.pk not in silent]
         self.replies = {root: self.threads[root.uuid].replies for root in self.roots}
         self.standings = standings_of(self.replies, caller)
+        self._stored = with_targets(self.roots)
+
+    @property
+    def copies(self) -> int:
+        return sum(len(copies) for each in self._stored for copies in each.copies.values())
+
+    @property
+    def journal_words(self) -> list[str]:
+        """A reply names what it answers, and whoever joins or leaves a group is named."""
+        replies = (reply.annotation for thread in self.threads.values() for reply in thread.replies)
+        notes = [*self.threads, *(reply.uuid for reply in replies)]
+        named = {key for standing in self.standings.values() for key in standing.named}
+        people = (f"person{key}" for key in (self.caller.pk, *named))
+        return [*self.page, *self.images, *(uuid.hex for uuid in notes), *people]
 
     def as_json(self) -> Json:
-        roots = with_targets(self.roots)
+        roots = self._stored
         elsewhere = {
             t.page_hash for each in roots for t in each.targets if not self._is_here(each, t)
         }
@@ -151,7 +175,10 @@ class PageNotes:
 
 @for_any_caller
 def _newest_at(rows: Any, caller: Principal, pages: Any, uses: Any) -> Any:
-    found = readable_with_facts(rows.filter(among("pk", annotations_at(pages, uses))), caller)
+    targets = Target.objects.filter(page_hash__in=pages).values("pk")
+    on_pages = TargetUse.objects.current().filter(among("target", targets)).values("annotation")
+    here = on_pages.union(TargetUse.objects.filter(pk__in=uses).values("annotation"), all=True)
+    found = readable_with_facts(rows.filter(among("pk", here)), caller)
     return found.order_by("-created", "-pk")[:MOST_NOTES]
 
 

@@ -41,9 +41,6 @@ class TimedReading(Reading):
         """A comment's link may hold its place, and is then a page of its own."""
         return [ANYTHING]
 
-    def use_keys(self) -> list[int]:
-        return [entry.use.pk for entry in self.notes()]
-
     def entries(self) -> list[Entry]:
         return self.notes()
 

@@ -10,6 +10,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from wsgiref.types import WSGIEnvironment
 
+from django.conf import settings
 from django.db import DatabaseError, InterfaceError, close_old_connections
 
 from dwan_site import observing
@@ -19,7 +20,11 @@ from dwan_wire.database import journal
 
 _TELLING = (
     *("PATH_INFO", "QUERY_STRING", "CONTENT_TYPE", "HTTP_ACCEPT", "HTTP_HOST", "HTTP_ORIGIN"),
-    *("HTTP_AUTHORIZATION", "HTTP_COOKIE"),
+    *("HTTP_AUTHORIZATION", "HTTP_COOKIE", "HTTP_SEC_FETCH_SITE"),
+    *(
+        f"HTTP_{name.upper().replace('-', '_')}"
+        for name in settings.DWAN_SHIBBOLETH_HEADERS.values()
+    ),
 )
 _ID = b"X-Request-ID"
 _SIGNING_OUT = journal.places_of([journal.SIGNING_OUT])

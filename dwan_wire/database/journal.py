@@ -32,7 +32,7 @@ REPEATABLE = "dwan.repeatable"
 _MOST_READ = 2000
 _PLACES = 2**16  # Words share these, which bounds the memory and only costs a rare extra check.
 _MOST_ANSWERS = 10_000
-_RECHECKED_A_SECOND, _LONGEST_SECONDS = 5, 300
+_RECHECKED_A_SECOND, LONGEST_SECONDS = 5, 300
 
 _SINCE_A_LINE = f"SELECT id, words FROM {TABLE} WHERE id > %s ORDER BY id DESC LIMIT {_MOST_READ}"
 # Lines are not committed in the order of their numbers, so this goes by what a snapshot has seen.
@@ -126,7 +126,7 @@ class KeptAnswers(Generic[T]):
     def get(self, question: Hashable, tick: int | None) -> T | None:
         if tick is None or (kept := self._kept.get(question)) is None:
             return None
-        lifetime = min(self._least_seconds + len(self) / _RECHECKED_A_SECOND, _LONGEST_SECONDS)
+        lifetime = min(self._least_seconds + len(self) / _RECHECKED_A_SECOND, LONGEST_SECONDS)
         is_old = time.monotonic() > kept.time + lifetime * kept.patience
         return None if is_old or _reader.has_any(kept.places, kept.tick) else kept.answer
 
@@ -137,7 +137,7 @@ class KeptAnswers(Generic[T]):
             with self._lock:
                 self._kept.pop(question, None)
                 self._kept[question] = kept
-                self._drop_the_oldest(before=kept.time - _LONGEST_SECONDS)
+                self._drop_the_oldest(before=kept.time - LONGEST_SECONDS)
         return answer
 
     def _drop_the_oldest(self, before: float) -> None:

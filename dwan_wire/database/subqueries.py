@@ -44,24 +44,14 @@ class _IsThere(Func):
         return f"EXISTS{sql}", parameters
 
 
-class OfRows(Func):
-    """Django would put NULL for a subquery that it knows to be empty. This is then empty too."""
-
-    def as_sql(self, compiler: Any, connection: Any, *args: Any, **options: Any) -> Any:
-        parts, parameters = zip(*map(compiler.compile, self.source_expressions), strict=True)
-        joined = options.get("arg_joiner", self.arg_joiner).join(parts)
-        template = options.get("template", self.template)
-        return template % {"expressions": joined}, [each for some in parameters for each in some]
-
-
-class _Among(OfRows):
-    template, arg_joiner = "%(expressions)s", " IN "
+class _Among(Func):
     output_field = BooleanField()
 
-    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
-        return self.as_sql(
-            compiler, connection, template="%(expressions)s)", arg_joiner=" = ANY(ARRAY"
-        )
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **options: Any) -> Any:
+        """`Func` would put NULL for a subquery that it knows to be empty, which is no array."""
+        (field, own), (rows, theirs) = map(compiler.compile, self.source_expressions)
+        is_in = f"= ANY(ARRAY{rows})" if connection.vendor == "postgresql" else f"IN {rows}"
+        return f"{field} {is_in}", [*own, *theirs]
 
 
 @one_step

@@ -1,10 +1,14 @@
 """A poll costs little while nothing changes, and misses no change."""
 
 import json
+import re
+from contextlib import closing
+from datetime import timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from annotations.models import Annotation
 from annotator.sidebar import listing as listing_module
@@ -15,6 +19,7 @@ from tests.annotator.test_sidebar_routes import listing, save
 from tests.support.client import group_of
 from tests.support.documents import LINK, annotation_xml, id_of
 from tests.support.server import running_server
+from tests.support.services import on_postgresql
 from tests.support.storage import run_sql
 
 
@@ -72,6 +77,7 @@ def test_each_kind_of_change_shows_at_the_next_poll(
 
     changes = {
         "a note": lambda: made.update(root=id_of(owner.create(annotation_xml()))),
+        "one's own": lambda: private(reader),
         "a reply": lambda: reply("reply", made["root"]),
         "a reply to that": lambda: reply("deep", made["reply"]),
         "an edit": lambda: writer.put(f"annotations/{made['deep']}/headline", "New", "text/plain"),
@@ -87,12 +93,15 @@ def test_each_kind_of_change_shows_at_the_next_poll(
         "an author's name": lambda: Principal.objects.filter(username="owner").update(
             display_name="O"
         ),
+        "the owner's leaving": lambda: group.members.filter(member=owner.principal).delete(),
         "freezing": lambda: Annotation.objects.filter(uuid=id_of(by_group)).update(frozen=True),
         "leaving": lambda: group.members.filter(member=reader.principal).delete(),
         "a notebook": lambda: Notebook.objects.get().grants.create(
             principal=reader.principal, level=2
         ),
         "filing": lambda: owner.file(notebook, filed),
+        "the owner's handing it over": lambda: Notebook.objects.update(owner=writer.principal),
+        "handing it back": lambda: Notebook.objects.update(owner=owner.principal),
         "its title": lambda: owner.put(notebook, "Waders", "text/plain"),
         "unfiling": lambda: owner.delete(f"{notebook}/{id_of(filed)}"),
         "another filer": lambda: Notebook.objects.get().filings.create(
@@ -111,17 +120,45 @@ def test_each_kind_of_change_shows_at_the_next_poll(
 
 
 def test_what_is_elsewhere_costs_nothing_and_what_is_private_shows_nowhere(
-    transactional_db, owner, reader, note
+    transactional_db, owner, reader, outsider, administrator, note
 ):
-    sidebar = Sidebar(reader)
+    sidebar, everything = Sidebar(reader), Sidebar(administrator)
     owner.create(annotation_xml(link="https://example.org/larks"))
+    secret = private(outsider)
     assert sidebar.queries_of_a_poll() == 2
-    secret = private(owner)
-    owner.upload(owner.target_of(secret))
-    owner.file(owner.create_notebook(), secret)
+    assert everything.has_changed()
+    outsider.upload(outsider.target_of(secret))
+    outsider.file(outsider.create_notebook(), secret)
     # Or else a reader could find out on which page a note is that they know only by its id.
     reader.create(annotation_xml(link=secret))
     assert not sidebar.has_changed()
+
+
+def test_a_version_of_the_work_shows_once_it_is_known_and_readable(transactional_db, owner, reader):
+    def keep(caller, note, words):
+        page = f'<meta name="citation_doi" content="10.1234/owls"><p>{words}</p>'
+        caller.upload(caller.target_of(note), page.encode())
+
+    keep(reader, private(reader), "Preprint")
+    later, secret = owner.create(annotation_xml(link="urn:b")), private(owner, link="urn:c")
+    sidebar = Sidebar(reader)
+    keep(owner, later, "Published")
+    assert sidebar.has_changed()
+    keep(owner, secret, "Corrected")
+    assert not sidebar.has_changed()
+    owner.put(f"{secret}/permissions/{reader.id}", "<access>read</access>")
+    assert sidebar.has_changed()
+
+
+@on_postgresql
+def test_no_writer_waits_for_another_that_has_pruned_the_journal(transactional_db):
+    lines = f"INSERT INTO {journal.TABLE} (words) SELECT 'x' FROM generate_series(1, %s)"
+    with closing(connection.copy()) as other, connection.cursor() as cursor:
+        cursor.execute(lines, [journal.LINES_KEPT + 1000])
+        other.cursor().execute(f"BEGIN; {lines}", [1000])
+        cursor.execute(f"BEGIN; SET LOCAL lock_timeout = '5s'; {lines}; COMMIT", [1000])
+        cursor.execute(f"SELECT COUNT(*) FROM {journal.TABLE}")
+        assert cursor.fetchone()[0] <= journal.LINES_KEPT + 3000
 
 
 def test_a_journal_that_has_run_ahead_tells_of_everything_and_stays_short(
@@ -161,6 +198,15 @@ def test_the_gateway_repeats_an_answer_until_a_change_or_a_sign_out(tmp_path):
         server.send("POST", "api/annotations", annotation_xml(), token)
         state = poll(token, state).json["state"]
         assert state != first.json["state"]
+        ending = {"Cookie": server.cookie("ada")}
+        soon = (timezone.now() + timedelta(minutes=1)).strftime("%F %T")
+        key = re.findall(r"sessionid=(\w+)", ending["Cookie"])[0]
+        for expiry, status in ((soon, 200), ("2001-01-01 00:00:00", 401)):
+            change = (
+                f"UPDATE django_session SET expire_date = '{expiry}' WHERE session_key = '{key}'"
+            )
+            run_sql(server, change)
+            assert poll(ending, state).status == status
         for caller, (method, path) in (
             (cookie, ("GET", "api/authentication/logout")),
             (token, ("DELETE", "api/annotator/token")),

@@ -52,7 +52,7 @@ COUNTS = {
     "GET annotations?text=dusk": 3,
     "POST annotator/notes": 10,
     "PUT annotator/notes/{aid}": 20,
-    "POST annotator/page": 4,
+    "POST annotator/page": 3,
     "GET authentication/logout": 2,
     "GET authentication/principal": 1,
     "GET cached/{cid}/content": 2,
