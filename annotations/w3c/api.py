@@ -56,12 +56,6 @@ LISTING = {
 }
 
 
-def _essence(response: HttpResponse, document: Json) -> bytes:
-    """RDF names its blank nodes anew each time, so its bytes would not do."""
-    kind = response["Content-Type"]
-    return response.content if kind == JSON_LD else repr((kind, document)).encode()
-
-
 class W3CViewSet(SignedInViewSet):
     section = "W3C Web Annotation"
     permission_classes = [IsAuthenticatedOrReadOnly]
@@ -193,7 +187,7 @@ class ContainerViewSet(W3CViewSet):
         whole = container.description(minimal=minimal) if page is None else container.page(page)
         document = self.shown(whole)
         response = self.respond(document)
-        digest = hashlib.sha256(_essence(response, document)).hexdigest()
+        digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
         etag = f'"{digest[:32]}"'
         if names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
             response = HttpResponse(status=304)
