@@ -5,12 +5,12 @@ So, unlike any result, a sample may be kept for some minutes.
 
 import time
 from collections.abc import Callable
-from functools import cached_property
 from random import Random
 from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Substr
+from django.utils.functional import cached_property
 
 from dwan_wire.database.reuse import rounded_up
 

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterable
 from dataclasses import astuple
-from functools import cached_property
 from secrets import token_hex
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.functional import cached_property
 
 from annotations.access import TargetUseQuerySet
 from annotations.display.standing import standings_of

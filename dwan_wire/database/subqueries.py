@@ -3,12 +3,12 @@
 A planner cannot tell how many rows hold a word. Where it guesses, it may read a whole table.
 """
 
-from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import models
 from django.db.models import BooleanField, Expression, F, Func, Q, QuerySet, Value
+from django.utils.functional import cached_property
 
 from dwan_wire.database.reuse import one_step
 
@@ -20,6 +20,7 @@ class Subquery(models.Subquery):
         self.rows, self.extra = queryset, {}
         self._constructor_args = (queryset,), dict[str, Any]()
 
+    # Not functools': in Python 3.11 it locks for all instances, so two threads could deadlock.
     @cached_property
     def query(self) -> Any:  # type: ignore[override]
         return models.Subquery(self.rows).query

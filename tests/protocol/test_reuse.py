@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from threading import Barrier, Thread
 from unittest import mock
 
 import pytest
@@ -14,8 +15,8 @@ from django.db.models.sql import Query
 
 from annotations.models import Annotation, Grant, Target
 from annotations.search import planning, sampling
-from dwan_wire.database.reuse import ReusingQuerySet
-from dwan_wire.database.subqueries import Exists, among, has_row
+from dwan_wire.database.reuse import ReusingQuerySet, one_step
+from dwan_wire.database.subqueries import Exists, Subquery, among, has_row
 from tests.support.client import group_of
 from tests.support.documents import LINK, annotation_xml, id_of
 from tests.support.w3c import web_annotation
@@ -43,6 +44,7 @@ OTHERS = [
     *("annotations?limit=2&q=dusk", "annotations?access=write", "documents", "notebooks"),
     *("/w3c/annotations/?q=dusk&iris=1", "/cached/{cid}"),
 ]
+KINDS = Exists, Subquery
 _ONCE_ONLY = r'(csrfmiddlewaretoken" value|nonce|name="key" value)="[^"]*"|<updated>[^<]*'
 
 
@@ -166,3 +168,22 @@ def test_a_large_stores_plans_find_the_same(ids, reader, anonymous, monkeypatch,
     monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
     monkeypatch.setattr(planning, "_COMMON", 9 if is_indexed else -1)
     assert [answer(caller, path) for caller in (reader, anonymous) for path in paths] == small
+
+
+def test_two_threads_build_subqueries_that_nest_in_opposite_orders():
+    both_inside, built = Barrier(2), []
+
+    @one_step
+    def holding(rows, inner):
+        both_inside.wait(5)
+        return rows.annotate(inner=KINDS[inner](Grant.objects.values("pk")))
+
+    def build(outer):
+        built.append(KINDS[outer](holding(Annotation.objects.all(), 1 - outer)).query)
+
+    threads = [Thread(target=build, args=[outer], daemon=True) for outer in (0, 1)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(10)
+    assert len(built) == 2
