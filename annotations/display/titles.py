@@ -32,7 +32,7 @@ def titles_for(pages: Iterable[str], visitor: Principal | None) -> dict[str, str
     Their own come first, the latest of equals. Of other people's, the earliest of equals counts.
     """
     known = _readable(Title.objects.filter(page_hash__in=list(pages)), visitor)
-    texts = dict(list(known))
+    texts = dict(known)
     if rivals := [page for page, count in Counter(page for page, _ in known).items() if count > 1]:
         rows = _ranked(Title.objects.filter(page_hash__in=rivals), visitor)
         readable = (row for row in rows if row[0] is not None)

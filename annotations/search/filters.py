@@ -65,9 +65,8 @@ class Selection:
             return self.rows
         if (terms := parse(q)) or not fold(q):
             return self.meeting(criteria_for(terms, reader), wanted)
-        return _with_text(
-            self.rows, reader, q
-        )  # Signs alone, such as "?!", are sought as they are.
+        # Signs alone, such as "?!", are sought as they are.
+        return _with_text(self.rows, reader, q)
 
 
 def search(
@@ -143,8 +142,8 @@ def _with_text(
 def _access(principal: Principal | None, access: str) -> Criterion:
     """Row by row, since few will be looked at: in a search, or on a page that soon fills."""
     rows, itself = Annotation.objects.all(), Annotation.objects.filter(pk=OuterRef("pk"))
-    reach = None if principal and principal.is_admin else reachable(principal)
     if access == "read":
+        reach = None if principal and principal.is_admin else reachable(principal)
         return Criterion(rows.row_by_row(principal), reach)
     if principal is None:
         return Criterion(NOTHING)

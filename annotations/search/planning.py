@@ -53,8 +53,8 @@ class Criterion:
         passing = sample.share_passing(self.check)
         if holding or passing > _CLEARLY_SEEN or self.candidates is None:
             return _Shares(passing - _BY_CHANCE, max([passing, *holding]))
-        counted = sample.least_share_of(self.candidates)
-        return _Shares(max(passing - _BY_CHANCE, counted), max(passing - _BY_CHANCE, counted))
+        share = max(passing - _BY_CHANCE, sample.least_share_of(self.candidates))
+        return _Shares(share, share)
 
 
 class _Shares(NamedTuple):
