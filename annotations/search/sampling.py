@@ -12,7 +12,8 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Substr
 from django.utils.functional import cached_property
 
-from dwan_wire.database.reuse import rounded_up
+from dwan_wire.database.reuse import one_step, rounded_up
+from dwan_wire.database.subqueries import Subquery
 
 _SMALL_TABLE = 2000
 ROWS_CHECKED = 300
@@ -25,11 +26,10 @@ kept_samples: dict[Any, "Sample"] = {}
 
 
 class Sample:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, first: int, last: int) -> None:
         self._rows, self._shares = model.objects.all(), dict[int, float]()
-        self.taken = time.monotonic()
+        self.taken, self._first, self.last = time.monotonic(), first, last
         keys = self._rows.values_list("pk", flat=True)
-        self._first, self.last = keys.order_by("pk").first() or 0, _last_key(model)
         tried = self._some_keys(ROWS_CHECKED)
         self._keys = list(keys.filter(pk__in=tried))
         self.size = max((self.last - self._first + 1) * len(self._keys) / len(tried), 1)
@@ -76,11 +76,14 @@ def sample_of(model: Any) -> Sample | None:
     """None if the table is too small to matter."""
     sample = kept_samples.get(model)
     if sample is None or time.monotonic() > sample.taken + _SECONDS_KEPT:
-        if _last_key(model) < _SMALL_TABLE:
+        # Not by the last key alone: PostgreSQL never gives a key twice, even to an emptied table.
+        first, last = _ends(model.objects.all()).first() or (0, 0)
+        if last - first < _SMALL_TABLE:
             return None
-        sample = kept_samples[model] = Sample(model)
+        sample = kept_samples[model] = Sample(model, first, last)
     return sample
 
 
-def _last_key(model: Any) -> int:
-    return model.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
+@one_step
+def _ends(rows: QuerySet) -> QuerySet:
+    return rows.order_by("-pk").values_list(Subquery(rows.order_by("pk").values("pk")[:1]), "pk")

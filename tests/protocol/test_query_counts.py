@@ -7,6 +7,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from annotations.models import Annotation
 from tests.protocol.test_access_table import ROUTES
 from tests.support.accounts import basic, sign_in
 from tests.support.documents import LINK, annotation_xml, id_of, target_xml
@@ -123,3 +124,13 @@ def test_cookie_and_basic_callers_cost_little_more_than_a_token(owner, anonymous
     assert count_queries(lambda: anonymous.get(note, **basic())) == by_token
     sign_in(anonymous)
     assert count_queries(lambda: anonymous.get(note)) == by_token + 1
+
+
+def test_a_small_table_is_not_sampled_however_high_its_keys(owner):
+    def listing_with_a_note_at(key):
+        with undone():
+            Annotation.objects.create(pk=key, owner=owner.principal, sort_key=b"")
+            return count_queries(lambda: owner.get("/w3c/annotations/"))
+
+    owner.get("/w3c/annotations/")
+    assert listing_with_a_note_at(10**6) == listing_with_a_note_at(1)
