@@ -12,7 +12,7 @@ import nh3
 from django.core.signals import request_started
 from django.dispatch import receiver
 
-from annotations.display import markdown, typesetting
+from annotations.display import markdown, prose, typesetting
 from annotations.values.bodies import HTML_TYPES, Body
 from dwan_wire.confinement.limits import Limits
 from dwan_wire.confinement.pool import confined
@@ -25,7 +25,7 @@ _MOST_REMEMBERED_CHARACTERS = 8 * 2**20
 # Each takes its time, so after these an author's long notes on one page are not tried.
 _MOST_FAILURES = 3
 _ALWAYS_TRIED_LENGTH = 400
-_LONGEST_HARMLESS, _MOST_SIGNS = 1000, 12
+_LONGEST_PROSE, _LONGEST_HARMLESS, _MOST_SIGNS = 10_000, 1000, 12
 _SIGN, _FORMULA = re.compile(r"[*_~`\[\]<>|&#+\r\n-]"), re.compile(r"[$\\]")
 _failures = ContextVar[Counter[int | None]]("failures")
 
@@ -54,6 +54,8 @@ def rendered(
     """The bodies of one note. None for any that is no markup, or costs too much for its length."""
     if not any(body.content and is_markup(body) for body in bodies):
         return ["" if is_markup(body) else None for body in bodies]
+    if len(bodies) == 1 and (html := _as_prose(bodies[0])):
+        return [html]
     key = hashlib.sha256(repr((bodies, is_typeset)).encode()).digest()
     if (results := _recent.get(key)) is not None:
         return results
@@ -76,8 +78,13 @@ def rendered(
     return results
 
 
+def _as_prose(body: Body) -> str | None:
+    is_short = body.essence in MARKDOWN_TYPES and len(body.content) <= _LONGEST_PROSE
+    return prose.as_html(body.content) if is_short else None
+
+
 def _is_harmless(body: Body) -> bool:
-    """Short prose, as most notes are. Sending it to another process would take most of the time."""
+    """Short, with little markup. Sending it to another process would take most of the time."""
     if body.essence not in MARKDOWN_TYPES or len(body.content) > _LONGEST_HARMLESS:
         return False
     return len(_SIGN.findall(body.content)) <= _MOST_SIGNS and not _FORMULA.search(body.content)

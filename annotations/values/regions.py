@@ -27,7 +27,7 @@ class Shape(NamedTuple):
 def shapes_in(selectors: list[Json], fragment: str) -> tuple[Shape, ...]:
     """Only the geometry of a user's SVG is taken over."""
     drawn = _SHAPE.findall(first_value(selectors, "SvgSelector", "value"))[:100]
-    if not drawn and (box := _BOX.search(unquote(fragment))):
+    if not drawn and (box := _BOX.search(unquote(fragment.partition(":~:")[0]))):
         unit = "%" if box[1] == "percent:" else ""
         sides = zip(("x", "y", "width", "height"), box.groups()[1:], strict=True)
         return (Shape("rect", tuple((side, number + unit) for side, number in sides)),)

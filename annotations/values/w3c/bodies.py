@@ -1,6 +1,6 @@
 """A W3C annotation has any number of bodies. DWAN's one body is the first that is a comment."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from copy import deepcopy
 from typing import Any
 
@@ -22,8 +22,9 @@ def main_body(document: Json) -> Body:
 
 def stands_for_tags(body: Body, document: Json) -> bool:
     """The body only repeats them, for the clients that know no tags."""
-    has_comment = "bodyValue" in document or _comment(document)
-    return bool(document and body.content and not has_comment and tags_of(document))
+    if not (document and body.content) or "bodyValue" in document:
+        return False
+    return bool(textual := _textual(document)) and all(map(_is_tag, textual))
 
 
 def as_body(textual: Json) -> Body:
@@ -65,8 +66,9 @@ def with_tags_renamed(document: Json, is_meant: Callable[[str], bool], name: str
 
 
 def further_comments(document: Json) -> list[Body]:
-    main = None if "bodyValue" in document else _comment(document)
-    return [as_body(body) for body in _textual(document) if body is not main and not _is_tag(body)]
+    comments = _comments(document)
+    main = None if "bodyValue" in document else _main_among(comments)
+    return [as_body(body) for body in comments if body is not main]
 
 
 def linked_bodies(document: Json) -> list[str]:
@@ -101,12 +103,11 @@ def with_content(document: Json, headline: str, body: Body) -> Json:
     return document
 
 
-def _leaves(bodies: Any) -> Iterator[Any]:
+def _leaves(bodies: Any) -> list[Any]:
+    leaves = []
     for body in many(bodies):
-        if isinstance(body, dict) and "items" in body:
-            yield from _leaves(body["items"])
-        else:
-            yield body
+        leaves += _leaves(body["items"]) if isinstance(body, dict) and "items" in body else [body]
+    return leaves
 
 
 def _is_textual(body: Any) -> bool:
@@ -118,7 +119,9 @@ def _textual(document: Json) -> list[Json]:
 
 
 def _is_tag(body: Json) -> bool:
-    return any(string(purpose).endswith("tagging") for purpose in many(body.get("purpose")))
+    if isinstance(purposes := body.get("purpose", ""), str):
+        return purposes.endswith("tagging")
+    return any(string(purpose).endswith("tagging") for purpose in many(purposes))
 
 
 def _is_relation(body: Json) -> bool:
@@ -126,5 +129,12 @@ def _is_relation(body: Json) -> bool:
 
 
 def _comment(document: Json) -> Json | None:
-    comments = [body for body in _textual(document) if not _is_tag(body)]
+    return _main_among(_comments(document))
+
+
+def _comments(document: Json) -> list[Json]:
+    return [body for body in _textual(document) if not _is_tag(body)]
+
+
+def _main_among(comments: list[Json]) -> Json | None:
     return min(comments, key=_is_relation, default=None)

@@ -38,8 +38,10 @@ def id_of(value: Any) -> str:
 
 def types_of(value: Json) -> set[str]:
     """Without their prefixes: `oa:Annotation` is `Annotation`."""
-    names = many(value.get("type") or value.get("@type"))
-    return {re.split(r"[:#/]", name.strip())[-1] for name in names if isinstance(name, str)}
+    names = value.get("type") or value.get("@type")
+    if isinstance(names, str) and names.isalpha():
+        return {names}
+    return {re.split(r"[:#/]", name.strip())[-1] for name in many(names) if isinstance(name, str)}
 
 
 def first_text(value: Any) -> str:

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from annotations.values.page_places import page_place_in
 from annotations.values.text_fragments import TextFragment, link_with_quote, text_fragment_in
-from annotations.values.w3c.json_ld import Json, id_of, objects, one_or_many, string, types_of
+from annotations.values.w3c.json_ld import Json, id_of, many, objects, one_or_many, string, types_of
 
 MEDIA_FRAGMENTS = "http://www.w3.org/TR/media-frags/"
 XPOINTER = "http://tools.ietf.org/rfc/rfc3023"
@@ -18,15 +18,19 @@ _MEDIA_FRAGMENT = re.compile(r"(?:xywh|t|track)=")
 
 def all_selectors(selectors: Any) -> Iterator[Json]:
     """With those that refine them, and those that a Choice offers."""
-    for selector in objects(selectors):
-        yield selector
-        yield from all_selectors(selector.get("items"))
-        yield from all_selectors(selector.get("refinedBy"))
+    for selector in many(selectors):
+        if isinstance(selector, dict):
+            yield selector
+            if "items" in selector or "refinedBy" in selector:
+                yield from all_selectors(selector.get("items"))
+                yield from all_selectors(selector.get("refinedBy"))
 
 
 def first_value(selectors: Any, kind: str, name: str) -> str:
-    of_kind = (selector for selector in all_selectors(selectors) if kind in types_of(selector))
-    return next(filter(None, (string(selector.get(name)) for selector in of_kind)), "")
+    for selector in all_selectors(selectors) if selectors else ():
+        if name in selector and kind in types_of(selector) and (value := string(selector[name])):
+            return value
+    return ""
 
 
 def link_of(target: Any, *, names_the_page: bool = True) -> str:
