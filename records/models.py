@@ -2,7 +2,6 @@ import hashlib
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cached_property
 from typing import Any, Self
 from urllib.parse import quote
 from uuid import UUID
@@ -12,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import OuterRef, Q
 from django.urls import reverse
+from django.utils.functional import cached_property
 
 from annotations.models import Annotation
 from cache_store.blobs import open_blob

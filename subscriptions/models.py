@@ -1,5 +1,4 @@
 from datetime import datetime, time, timedelta
-from functools import cached_property
 from itertools import groupby
 from typing import Self
 
@@ -7,6 +6,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import OuterRef, Q
 from django.urls import reverse
+from django.utils.functional import cached_property
 
 from annotations.access import leads_to_readable
 from annotations.display.bodies import excerpt

@@ -4,10 +4,10 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.utils.functional import cached_property
 
 from annotations.models import Annotation
 from annotations.pages.forms import with_scheme

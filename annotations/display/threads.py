@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from django.db.models import OuterRef
+from django.utils.functional import cached_property
 
 from annotations.display.bodies import ShownBody, show_body
 from annotations.display.facts import readable_with_facts

@@ -1,9 +1,9 @@
 """TeX as MathML Core, the part of MathML that every browser draws."""
 
 import re
-from functools import cached_property
 from itertools import accumulate
 
+from django.utils.functional import cached_property
 from math_core import LatexError, LatexToMathML
 
 from annotations.values.formulas import Formula

@@ -1,10 +1,10 @@
 import json
 from collections.abc import Collection
-from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.utils.text import Truncator
 
 from annotations.access import AnnotationQuerySet, TargetQuerySet, TargetUseQuerySet

@@ -2,13 +2,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import cached_property
 from itertools import zip_longest
 from secrets import token_hex
 from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from annotations.models import Annotation, PassageStatus, Target
 from annotations.models.discussion import Report

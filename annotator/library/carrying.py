@@ -3,9 +3,9 @@
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import cast
 
+from django.utils.functional import cached_property
 from django.utils.safestring import SafeString
 
 from annotations.display.differences import marked_difference

@@ -1,9 +1,10 @@
 """All that one person can read on a document, in reading order."""
 
 from contextlib import suppress
-from functools import cached_property
 from itertools import groupby
 from math import inf
+
+from django.utils.functional import cached_property
 
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of

@@ -1,11 +1,12 @@
 import pickle
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from json import dumps, loads
 from math import inf
 from typing import Any, cast
 
 from django.http import HttpRequest
+from django.utils.functional import cached_property
 
 from annotations.models import TargetUse
 from annotator.reader.entries import Entry

@@ -1,6 +1,6 @@
 from dataclasses import dataclass, field
-from functools import cached_property
 
+from django.utils.functional import cached_property
 from django.utils.safestring import SafeString
 
 from annotations.display.bodies import ShownBody, excerpt, show_body

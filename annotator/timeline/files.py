@@ -1,11 +1,12 @@
 """Which stored files belong together, as far as a visitor can open them."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Self
 from uuid import UUID
 
 from django.db.models import Q
+from django.utils.functional import cached_property
 
 from annotations.models import Annotation, TargetUse
 from annotations.values.links import content_link, page_hash

@@ -2,12 +2,12 @@
 
 from bisect import bisect_right
 from dataclasses import asdict
-from functools import cached_property
 from itertools import accumulate
 from typing import Any
 from urllib.parse import urlencode
 
 from django.http import HttpRequest
+from django.utils.functional import cached_property
 
 from annotations.pages.reading import heading
 from annotations.values.searching.language import sought_in

@@ -1,10 +1,11 @@
 """What every format implements."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import ClassVar
 
 import filetype
+from django.utils.functional import cached_property
 
 from annotations.values.regions import Shape
 from annotations.values.w3c.json_ld import Json

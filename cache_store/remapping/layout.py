@@ -2,10 +2,11 @@
 
 import re
 from bisect import bisect_right
-from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 from unicodedata import normalize
+
+from django.utils.functional import cached_property
 
 # Soft hyphens, zero widths and direction marks, then Hebrew and Arabic vowels and the kashida.
 INVISIBLE = (

@@ -6,8 +6,8 @@ text, which has none.
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
+from django.utils.functional import cached_property
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from cache_store.remapping.layout import BareText, Span

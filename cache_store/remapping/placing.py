@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
+
+from django.utils.functional import cached_property
 
 from annotations.values.passage_status import PassageStatus
 from cache_store.remapping.alignment import Alignment

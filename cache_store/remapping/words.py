@@ -4,9 +4,10 @@ import re
 import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from functools import cached_property
 from itertools import accumulate, pairwise
 from math import log
+
+from django.utils.functional import cached_property
 
 from cache_store.remapping.layout import HYPHEN, INVISIBLE, LETTER, visible
 from cache_store.remapping.page_text import PageText, Span

@@ -20,7 +20,6 @@ class Subquery(models.Subquery):
         self.rows, self.extra = queryset, {}
         self._constructor_args = (queryset,), dict[str, Any]()
 
-    # Not functools': in Python 3.11 it locks for all instances, so two threads could deadlock.
     @cached_property
     def query(self) -> Any:  # type: ignore[override]
         return models.Subquery(self.rows).query

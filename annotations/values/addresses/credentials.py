@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from urllib.parse import unquote
+
+from django.utils.functional import cached_property
 
 # Names are compared in lower case, and without their punctuation.
 _TELLING_NAME = re.compile(

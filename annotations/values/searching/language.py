@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
-from functools import cached_property
+
+from django.utils.functional import cached_property
 
 from annotations.values.searching.words import Sought, plain
 from dwan_wire.errors import BadInput, quoted

@@ -7,7 +7,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+
+from django.utils.functional import cached_property
 
 # Thai, Lao, Tibetan, Burmese, Khmer, Japanese and Chinese put no space between words.
 UNSPACED = (

@@ -6,12 +6,12 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property
 from io import BytesIO
 from mimetypes import guess_type
 from unicodedata import normalize
 from urllib.parse import quote, unquote, urlsplit
 
+from django.utils.functional import cached_property
 from lxml import etree
 
 from cache_store.encodings import decode_page

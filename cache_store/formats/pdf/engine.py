@@ -6,13 +6,14 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from importlib.resources import files
 from io import BytesIO
 from itertools import islice
 from typing import IO, Any, NamedTuple
 
 import pypdfium2 as pdfium
+from django.utils.functional import cached_property
 from PIL.Image import Image
 from pypdfium2 import raw
 

@@ -3,8 +3,9 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from functools import cached_property
 from typing import NamedTuple
+
+from django.utils.functional import cached_property
 
 from cache_store.formats.pdf.asides import IS_UNSPACED, SENTENCE_END, Located, asides_in
 from cache_store.formats.pdf.geometry import Box

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
+
+from django.utils.functional import cached_property
 
 from cache_store.formats.pdf.geometry import Box
 from cache_store.formats.pdf.lines import Line

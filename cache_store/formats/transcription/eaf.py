@@ -3,8 +3,9 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cached_property
 from urllib.parse import unquote
+
+from django.utils.functional import cached_property
 
 from annotations.values.links import ELAN_URN
 from cache_store.formats.transcription.slots import Slots
