@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Case, OuterRef, When
 
 from annotations.access import AnnotationQuerySet
+from annotations.lookups import as_shown
 from annotations.models import Annotation, Grant, Target
 from annotations.search.lineage import is_root
 from dwan_wire.database.subqueries import has_row
@@ -13,16 +14,13 @@ from principals.access import for_any_caller, related_model
 from principals.levels import Level
 from principals.models import Principal
 
-_FACTS = ("level", "is_root", "may_have_grants", "may_be_filed", "may_have_replies")
-_OWNER = ("uuid", "username", "display_name", "is_group", "is_active")
+_FLAGS = ("is_root", "may_have_grants", "may_reach_groups", "may_be_filed", "may_have_replies")
+_FACTS = ("level", *_FLAGS)
 
 
 @for_any_caller
 def readable_with_facts(rows: AnnotationQuerySet, reader: Principal | None) -> AnnotationQuerySet:
-    fields = {field.name for field in Annotation._meta.concrete_fields}
-    fields -= {"search_text", "short_search_text", "sort_key"}
-    shown = rows.filter(rows.row_by_row(reader)).select_related("owner")
-    return _with_facts(shown.only(*sorted(fields), *(f"owner__{each}" for each in _OWNER)), reader)
+    return _with_facts(as_shown(rows.filter(rows.row_by_row(reader))), reader)
 
 
 def add_facts(notes: Iterable[Annotation], reader: Principal) -> None:
@@ -32,7 +30,7 @@ def add_facts(notes: Iterable[Annotation], reader: Principal) -> None:
         rows = _with_facts(Annotation.objects.filter(pk__in=[n.pk for n in lacking]), reader)
         facts = {key: others for key, *others in rows.values_list("pk", *_FACTS)}
         for note in lacking:  # One may have been deleted just now.
-            found = facts.get(note.pk, (Level.READ, False, False, False, False))
+            found = facts.get(note.pk, (Level.READ, *[False] * len(_FLAGS)))
             vars(note).update(zip(_FACTS, found, strict=True))
 
 
@@ -40,10 +38,12 @@ def add_facts(notes: Iterable[Annotation], reader: Principal) -> None:
 def _with_facts(rows: Any, reader: Principal | None) -> Any:
     levels = (When(rows.rule(reader, each), then=each.value) for each in (Level.ALL, Level.WRITE))
     filings = related_model(Annotation, "filings").objects
+    grants = Grant.objects.filter(annotation=OuterRef("pk"))
     return rows.annotate(
         level=Case(*levels, default=Level.READ.value),
         is_root=is_root(),
-        may_have_grants=has_row(Grant.objects.filter(annotation=OuterRef("pk"))),
+        may_have_grants=has_row(grants),
+        may_reach_groups=has_row(grants.filter(principal__is_group=True)),
         may_be_filed=has_row(filings.filter(annotation=OuterRef("pk"))),
         may_have_replies=has_row(Target.objects.filter(annotation_uuid=OuterRef("uuid"))),
     )

@@ -53,10 +53,11 @@ class AnnotationViewSet(SignedInViewSet):
 
     @Operation("Read", xml("annotation") | LINKED_DATA)
     def retrieve(self, request: Request, aid: str) -> HttpResponse:
-        annotation = self._fetch(aid)
         media_type = preferred_type(request, ("application/xml", "text/xml", *MEDIA_TYPES))
         if media_type not in MEDIA_TYPES:
+            annotation = self._fetch(aid)
             return Response(self._element(annotation), headers={"ETag": annotation.etag})
+        annotation = lookups.as_shown(Annotation.objects.all()).fetch(self.caller, parse_id(aid))
         document = document_of(with_targets([annotation])[0], absolute_url(request, ""))
         response = linked_data_response(document, media_type)
         response["ETag"] = variant_of(annotation.etag, response.content)

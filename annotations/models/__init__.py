@@ -91,7 +91,7 @@ class Annotation(Shared, Content):
 
     objects = AnnotationQuerySet.as_manager()
 
-    may_have_grants = may_be_filed = may_have_replies = True
+    may_have_grants = may_reach_groups = may_be_filed = may_have_replies = True
     """False where it is known not to, which saves a query."""
 
     uncharged_bytes = 0
@@ -139,6 +139,11 @@ class Annotation(Shared, Content):
     @property
     def is_hidden(self) -> bool:
         return self.hidden_at is not None
+
+    @property
+    def is_open(self) -> bool:
+        """To everyone who is signed in, unless it is hidden."""
+        return bool(self.public_level) or self.published
 
     def _stand_in(self) -> str:
         """For a missing headline: the start of the text, or else of the quote."""

@@ -15,6 +15,7 @@ from rest_framework.request import Request
 
 from annotations import services
 from annotations.access import AnnotationQuerySet
+from annotations.lookups import as_shown
 from annotations.models import Annotation, Tombstone
 from annotations.search.filters import Filters, Selection, apart_from_q
 from annotations.search.targets import with_link
@@ -25,12 +26,13 @@ from annotations.values.w3c.json_ld import Json
 from annotations.w3c.containers import Container, Contents, counted, searched
 from annotations.w3c.reading import read_new, read_replacement
 from annotations.w3c.responses import JSON_LD, LINKED_DATA, MEDIA_TYPES, SENT, linked_data_response
-from annotations.w3c.writing import Stored, as_documents, document_of, with_targets
+from annotations.w3c.writing import Stored, document_of, with_targets
 from dwan_wire.errors import Forbidden, Gone, NotFound
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.describing import Operation, number, one_of
 from dwan_wire.http.etags import names_etag, variant_of
 from dwan_wire.http.json_parsing import read_json
+from dwan_wire.http.json_writing import json_bytes
 from dwan_wire.http.negotiation import preferred_type
 from dwan_wire.http.query import Query
 from principals.api import SignedInViewSet
@@ -135,7 +137,7 @@ class AnnotationViewSet(W3CViewSet):
 
     def _fetch(self, uuid: UUID, level: Level) -> Annotation:
         try:
-            return as_documents(Annotation.objects.all()).fetch(self.visitor, uuid, level)
+            return as_shown(Annotation.objects.all()).fetch(self.visitor, uuid, level)
         except NotFound:
             if Tombstone.objects.filter(uuid=uuid).exists():
                 raise Gone(f"Annotation {uuid} has been deleted.") from None
@@ -187,7 +189,7 @@ class ContainerViewSet(W3CViewSet):
         whole = container.description(minimal=minimal) if page is None else container.page(page)
         document = self.shown(whole)
         response = self.respond(document)
-        digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
+        digest = hashlib.sha256(json_bytes([response["Content-Type"], document])).hexdigest()
         etag = f'"{digest[:32]}"'
         if names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
             response = HttpResponse(status=304)

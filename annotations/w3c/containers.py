@@ -8,9 +8,10 @@ from urllib.parse import urlencode
 from django.utils.functional import cached_property
 
 from annotations.access import AnnotationQuerySet
+from annotations.lookups import as_shown
 from annotations.models import Annotation
 from annotations.values.w3c.json_ld import CONTEXT, Json
-from annotations.w3c.writing import as_documents, document_of, load, w3c_path, with_targets
+from annotations.w3c.writing import document_of, load, w3c_path, with_targets
 from dwan_wire.errors import NotFound
 from dwan_wire.timestamps import format_time
 
@@ -77,7 +78,7 @@ class Container:
     def _oldest(self) -> list[Annotation]:
         """Those of the first page, and one more. Most containers have no others."""
         rows = self.contents.found(PAGE_SIZE).order_by("created", "pk")
-        rows = rows.only("uuid", "modified") if self.only_iris else as_documents(rows)
+        rows = rows.only("uuid", "modified") if self.only_iris else as_shown(rows)
         return list(rows[: PAGE_SIZE + 1])
 
     def _summary(self, oldest: list[Annotation] | None) -> Json:

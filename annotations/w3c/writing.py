@@ -8,10 +8,9 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import F, OuterRef
 
-from annotations.access import AnnotationQuerySet
-from annotations.models import Annotation, Target, TargetUse
+from annotations import lookups
+from annotations.models import Annotation, Target
 from annotations.values.coltime import elan_link
 from annotations.values.links import page_key
 from annotations.values.w3c import outline
@@ -19,12 +18,8 @@ from annotations.values.w3c.bodies import textual_body
 from annotations.values.w3c.json_ld import CONTEXT, Json, as_uri, many, one_or_many
 from annotations.values.w3c.selectors import selector_for
 from dwan_wire.batches import batched
-from dwan_wire.database.recipes import Varying
-from dwan_wire.database.reuse import one_step
-from dwan_wire.database.subqueries import Exists
 from dwan_wire.hrefs import href
 from dwan_wire.timestamps import format_time
-from principals.access import related_model
 
 _BATCH = 200
 
@@ -41,46 +36,25 @@ class Stored:
     """The id and time of each cached copy, by the key of its target."""
 
 
-@one_step
-def as_documents(annotations: AnnotationQuerySet) -> AnnotationQuerySet:
-    """With all that `document_of` needs of an annotation and its owner."""
-    fields = {field.name for field in Annotation._meta.concrete_fields}
-    fields -= {"search_text", "short_search_text", "sort_key"}
-    owner = ("owner__uuid", "owner__username", "owner__display_name", "owner__is_group")
-    return annotations.select_related("owner").only(*sorted(fields), *owner)
-
-
 def load(keys: Sequence[int]) -> Iterator[Stored]:
     """In the order of `keys`, with at most three queries for each batch."""
     for batch in batched(keys, _BATCH):
-        rows = Annotation.objects.select_related("owner").defer("search_text").in_bulk(batch)
+        rows = lookups.as_shown(Annotation.objects.all()).in_bulk(batch)
         yield from with_targets([rows[key] for key in batch if key in rows])
 
 
 def with_targets(annotations: list[Annotation]) -> list[Stored]:
-    targets, with_a_copy = defaultdict(list), []
-    for target in _with_their_uses(Target.objects.all(), Varying([a.pk for a in annotations])):
-        targets[target.annotation_key].append(target)
-        with_a_copy += [target.use_key] * target.has_copy
-    copies: dict[int, Any] = defaultdict(lambda: defaultdict(list))
-    if with_a_copy:
-        joined = _copies().filter(use__in=with_a_copy).order_by("pk")
-        columns = ("use__annotation", "use__target", "cached__uuid", "cached__created")
-        for annotation, key, uuid, created in joined.values_list(*columns):
-            copies[annotation][key].append((uuid, created))
-    return [Stored(row, targets[row.pk], copies[row.pk]) for row in annotations]
+    targetings, copies = lookups.targetings_of(annotations), defaultdict(list)
+    kept = [each.use_key for found in targetings.values() for each in found if each.has_copy]
+    for use, uuid, created in lookups.copies_of(kept):
+        copies[use].append((uuid, created))
 
+    def stored(annotation: Annotation) -> Stored:
+        found = targetings[annotation.pk]
+        targets = [each.target for each in found]
+        return Stored(annotation, targets, {t.pk: copies[use] for t, use, _ in found})
 
-@one_step
-def _with_their_uses(targets: Any, annotations: Any) -> Any:
-    current = targets.filter(uses__annotation__in=annotations, uses__position__isnull=False)
-    named = current.annotate(annotation_key=F("uses__annotation"), use_key=F("uses"))
-    has_copy = Exists(_copies().filter(use=OuterRef("use_key")))
-    return named.annotate(has_copy=has_copy).order_by("uses__position")
-
-
-def _copies() -> Any:
-    return related_model(TargetUse, "copies").objects
+    return list(map(stored, annotations))
 
 
 def document_of(stored: Stored, origin: str) -> Json:

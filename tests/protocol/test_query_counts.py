@@ -32,14 +32,14 @@ COUNTS = {
     "GET /w3c/annotations/": 5,
     "POST /w3c/annotations/": 7,
     "DELETE /w3c/annotations/{aid}": 46,
-    "GET /w3c/annotations/{aid}": 4,
-    "PUT /w3c/annotations/{aid}": 22,
+    "GET /w3c/annotations/{aid}": 3,
+    "PUT /w3c/annotations/{aid}": 21,
     "GET /w3c/notebooks/{nid}/": 5,
     "POST /w3c/notebooks/{nid}/": 12,
     "GET annotations": 3,
     "POST annotations": 8,
     "DELETE annotations/{aid}": 45,
-    "GET annotations/{aid}": 4,
+    "GET annotations/{aid}": 3,
     "PUT annotations/{aid}": 23,
     "PUT annotations/{aid}/body": 18,
     "PUT annotations/{aid}/headline": 18,
@@ -48,7 +48,7 @@ COUNTS = {
     "PUT annotations/{aid}/permissions": 12,
     "PUT annotations/{aid}/permissions/{prid}": 13,
     "DELETE annotations/{aid}/principal/{prid}/delete": 13,
-    "GET annotations/{aid}/targets": 3,
+    "GET annotations/{aid}/targets": 2,
     "GET annotations?link=https://example.org/owls": 3,
     "GET annotations?text=dusk": 3,
     "POST annotator/notes": 10,
@@ -89,8 +89,9 @@ def count_queries(send):
     with CaptureQueriesContext(connection) as queries:
         assert send().status < 300
     statements = [query["sql"] for query in queries]
-    # PostgreSQL takes a row's lock in a query of its own.
-    return sum("SAVEPOINT" not in sql and "FOR NO KEY UPDATE" not in sql for sql in statements)
+    # PostgreSQL takes a row's lock in a query of its own, and several tables' rows in one.
+    counted = (sql for sql in statements if not ("SAVEPOINT" in sql or "FOR NO KEY UPDATE" in sql))
+    return sum(sql.count("INSERT INTO") or 1 for sql in counted)
 
 
 @pytest.mark.parametrize("others", [1, 5])
