@@ -1,5 +1,6 @@
 """The access rule. Every list, count, search and check starts from these querysets."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Self
 from uuid import UUID
 
@@ -8,7 +9,7 @@ from django.db.models import OuterRef, Q
 
 from annotations.cascade import cascade_counts
 from dwan_wire.database.reuse import ReusingQuerySet
-from dwan_wire.database.subqueries import Exists, has_row
+from dwan_wire.database.subqueries import Exists, among, has_row
 from dwan_wire.errors import Forbidden, NotFound
 from principals.access import SharedQuerySet, for_any_caller, holds, is_granted, related_model
 from principals.levels import Level
@@ -84,6 +85,11 @@ def filer_holds_all(annotation_model: type["Annotation"]) -> Q:
 class TargetUseQuerySet(ReusingQuerySet["TargetUse"]):
     def current(self) -> Self:
         return self.filter(position__isnull=False)
+
+    def on_pages(self, page_hashes: Collection[str]) -> Self:
+        """Through the pages' index, whatever else is asked."""
+        targets = related_model(self.model, "target").objects.filter(page_hash__in=page_hashes)
+        return self.filter(among("target", targets.values("pk")))
 
     @for_any_caller
     def readable(self, principal: Principal | None) -> Self:

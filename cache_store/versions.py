@@ -59,8 +59,7 @@ def _any_sign(copies: QuerySet, pages: Any) -> QuerySet:
     """Most pages have none, and then no versions. To see that takes no access rule."""
     says_so = Q(cached__facts__doi__gt="") | Q(cached__pdf_page__isnull=False)
     says_so |= Q(cached__facts__likeness__gt="")
-    targets = Target.objects.filter(page_hash__in=pages).values("pk")
-    uses = TargetUse.objects.filter(among("target", targets)).values("pk")
+    uses = TargetUse.objects.all().on_pages(pages).values("pk")
     here = copies.filter(says_so, among("use", uses)).values("pk")
     naming_them = CachedRepresentation.objects.filter(pdf_page__in=pages).values("pk")
     return here.union(naming_them, all=True)[:1]

@@ -1,7 +1,7 @@
 """The triggers that write the journal. They are taken away while the tables are being migrated.
 
 The words are a page's hash, a note's id, `copy` or `person` with a key, and what makes two copies
-versions of one work.
+versions of one work. For a new private note, each is followed by `-` and its owner's key.
 """
 
 import hashlib
@@ -41,7 +41,8 @@ _OF_A_NEW_USE = f"""
 SELECT CASE WHEN a.public_level > 0 OR a.published
     OR EXISTS (SELECT 1 FROM annotations_grant WHERE annotation_id = a.id)
     OR EXISTS (SELECT 1 FROM notebooks_filing WHERE annotation_id = a.id)
-    THEN {_OF_A_TARGET} ELSE 'person' || a.owner_id END
+    THEN {_OF_A_TARGET}
+    ELSE REPLACE({_OF_A_TARGET} || ' ', ' ', '-' || a.owner_id || ' ') END
 FROM annotations_annotation a, annotations_target t
 WHERE a.id = new.annotation_id AND t.id = new.target_id"""
 _OF_THE_PERSON = "SELECT 'person' || old.id"
@@ -64,7 +65,7 @@ _WATCHED = [
         "annotations_targetuse",
         [_OF_ITS_TARGET, _OF_ITS_NOTE],
         "update delete",
-        "annotation_id target_id position",
+        "annotation_id target_id position status",
     ),
     _Watched("annotations_grant", [_OF_ITS_NOTE]),
     _Watched("notebooks_filing", [_OF_ITS_NOTE]),
@@ -80,7 +81,7 @@ _WATCHED = [
         "cache_store_cachedrepresentation",
         [_OF_NOTES + _WITH_THE_COPY],
         "update",
-        "facts_id pdf_page",
+        "facts_id pdf_page format elan_urn",
     ),
     _Watched(
         "principals_membership",

@@ -1,7 +1,8 @@
 """A body as safe HTML."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -23,8 +24,7 @@ SUMMARIES: dict[str, Callable[[Body], str]] = {}
 """By its root's tag, how the XML body that a higher app defines reads as text."""
 
 
-@dataclass(frozen=True)
-class ShownBody:
+class ShownBody(NamedTuple):
     html: SafeString
     note: Note
     tags: list[str]
@@ -34,12 +34,17 @@ class ShownBody:
 
 
 def show_body(content: Content) -> ShownBody:
-    note, document = note_in(content.body), content.w3c or {}
+    body, document = content.body, content.w3c or {}
+    note, author = note_in(body), getattr(content, "owner_id", None)
+    if not document:
+        (markup,) = rendered([body], author)
+        return ShownBody(_html(body, note, markup), note, [], [], [], "")
     links = linked_bodies(document) if content.body_type != "text/uri-list" else []
     bodies = [content.comment, *further_comments(document)]
     notes = [note if bodies[0].content else Note(""), *map(note_in, bodies[1:])]
-    html, *further = map(_html, bodies, notes, rendered(bodies, getattr(content, "owner_id", None)))
-    note = replace(note, colour=content.colour)
+    html, *further = map(_html, bodies, notes, rendered(bodies, author))
+    if "stylesheet" in document:
+        note = replace(note, colour=content.colour)
     return ShownBody(html, note, tags_of(document), further, links, provenance_of(document))
 
 
@@ -81,6 +86,8 @@ def authors_of(document: Json) -> list[str]:
 
 
 def provenance_of(document: Json) -> str:
+    if document.keys().isdisjoint(("creator", "created", "modified")):
+        return ""
     names = authors_of(document)
     date = first_text(document.get("created") or document.get("modified"))[:10]
     parts = [f"by {', '.join(names)}" * any(names), f"on {date}" * bool(date)]

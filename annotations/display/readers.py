@@ -13,22 +13,24 @@ def phrases_for(
     notes: list[Annotation], readerships: dict[int, Readership], caller: Principal
 ) -> dict[int, str]:
     """Someone whom a named group or notebook includes is not named again."""
-    named = {each for readership in readerships.values() for each in readership.named}
-    indirect = {key: set(each.through_notebooks) for key, each in readerships.items()}
-    groups = [each for each in named.union(*indirect.values()) if each.is_group]
-    rows = memberships_known_to(caller).filter(group__in=groups, member__in=named)
+    phrases = {note.pk: _plain_phrase(note, readerships[note.pk], caller) for note in notes}
+    unsaid = {key: readerships[key] for key, phrase in phrases.items() if not phrase}
+    named = {each for readership in unsaid.values() for each in readership.named}
+    indirect = {key: set(each.through_notebooks) for key, each in unsaid.items()}
     members = defaultdict(set)
-    for group, member in rows.values_list("group", "member") if groups else ():
-        members[group].add(member)
-    phrases = {}
-    for note in notes:
-        wider = {each.pk for each in (*readerships[note.pk].groups, *indirect[note.pk])}
-        included = wider.union(*(members[key] for key in wider))
-        phrases[note.pk] = _phrase(note, readerships[note.pk], included, caller)
+    if groups := [each for each in named.union(*indirect.values()) if each.is_group]:
+        rows = memberships_known_to(caller).filter(group__in=groups, member__in=named)
+        for group, member in rows.values_list("group", "member"):
+            members[group].add(member)
+    for key, readership in unsaid.items():
+        wider = {each.pk for each in (*readership.groups, *indirect[key])}
+        included = wider.union(*(members[group] for group in wider))
+        phrases[key] = _naming(readership, included, caller)
     return phrases
 
 
-def _phrase(note: Annotation, readership: Readership, included: set[int], caller: Principal) -> str:
+def _plain_phrase(note: Annotation, readership: Readership, caller: Principal) -> str:
+    """Empty if the readers have to be named."""
     if note.is_hidden:
         author = "you" if note.owner_id == caller.pk else note.owner.public_name
         if not note.hidden_in:
@@ -37,6 +39,10 @@ def _phrase(note: Annotation, readership: Readership, included: set[int], caller
         return f"You and {author}" if is_their_thread else f"Only {author} and the thread's owner"
     if readership.is_everyone:
         return "Anyone" if note.published else "Everyone who is signed in"
+    return ""
+
+
+def _naming(readership: Readership, included: set[int], caller: Principal) -> str:
     people = [person for person in readership.named if person.pk not in included]
     names = ["You"] * (caller in people) + [p.public_name for p in people if p != caller]
     wider = [f"Group: {group.public_name}" for group in readership.groups]

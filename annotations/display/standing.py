@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 from uuid import UUID
 
 from annotations.display.facts import add_facts
@@ -26,8 +27,7 @@ class Resolution:
     at: datetime
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     resolution: Resolution | None = None
     is_hidden: bool = False
     level: Level = Level.READ
@@ -54,17 +54,15 @@ def standings_of(
     if caller is None:
         return {note.pk: Standing(resolutions.get(note.pk)) for note in notes}
     add_facts(notes, caller)
-    readerships = readerships_of(notes, caller)
+    readerships = readerships_of(notes, caller, briefly=True)
     phrases = phrases_for(notes, readerships, caller)
     groups = {group for each in readerships.values() for group in each.groups}
-    managing = Membership.objects.filter(member=caller, group__in=groups, is_manager=True)
-    managed = set(managing.values_list("group", flat=True) if groups else ())
+    managed = _managed_among(groups, caller) if groups else set()
     roots = {note.pk for note in threads if vars(note)["is_root"]}
     hideable = _hideable(threads, roots, above or [], caller)
 
     def standing(note: Annotation) -> Standing:
         level = Level.READ if note.frozen else Level(vars(note)["level"])
-        is_open = note.public_level or note.published
         shared = (
             SharedGroup(
                 g.uuid, g.public_name, not note.frozen and (caller.is_admin or g.pk in managed)
@@ -80,11 +78,16 @@ def standings_of(
             may_resolve=level >= Level.WRITE and (note.pk in roots or note.pk in resolutions),
             may_hide=note.pk in hideable or (note.is_hidden and caller.is_admin),
             may_report=note.owner_id != caller.pk,
-            named=() if is_open else tuple(each.pk for each in readerships[note.pk].named),
-            is_private=not (is_open or note.may_have_grants or note.may_be_filed),
+            named=() if note.is_open else tuple(each.pk for each in readerships[note.pk].named),
+            is_private=not (note.is_open or note.may_have_grants or note.may_be_filed),
         )
 
     return {note.pk: standing(note) for note in notes}
+
+
+def _managed_among(groups: set[Principal], caller: Principal) -> set[int]:
+    managing = Membership.objects.filter(member=caller, group__in=groups, is_manager=True)
+    return set(managing.values_list("group", flat=True))
 
 
 def _resolutions(notes: list[Annotation]) -> dict[int, Resolution]:

@@ -70,13 +70,19 @@ def readership_in(notebook: Any) -> Readership:
     return Readership(notebooks=[notebook], is_everyone=notebook.public_level >= Level.READ)
 
 
-def readerships_of(notes: Iterable[Annotation], caller: Principal) -> dict[int, Readership]:
-    """Of notes that the caller can read, in a fixed number of queries."""
+def readerships_of(
+    notes: Iterable[Annotation], caller: Principal, *, briefly: bool = False
+) -> dict[int, Readership]:
+    """Of notes that the caller can read, in a fixed number of queries.
+
+    `briefly`, one that is open to everyone may lack its people and notebooks, but not its groups.
+    """
     notes = list(notes)
     found = {note.pk: Readership([note.owner]) for note in notes}
     shown = [note for note in notes if not note.is_hidden]
-    granted = _granted(Grant, "annotation", [note.pk for note in shown if note.may_have_grants])
-    filed = _filed([note.pk for note in shown if note.may_be_filed], caller)
+    asked = [note for note in shown if not (briefly and note.is_open) or note.may_reach_groups]
+    granted = _granted(Grant, "annotation", [note.pk for note in asked if note.may_have_grants])
+    filed = _filed([note.pk for note in asked if note.may_be_filed], caller)
     for note in shown:
         readership = found[note.pk]
         readership.named += [each for each in granted[note.pk] if each.pk != note.owner_id]

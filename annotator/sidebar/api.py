@@ -7,6 +7,7 @@ from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework_xml.renderers import XMLRenderer
 
 from annotations.display.bodies import show_body
 from annotations.models import Annotation
@@ -28,6 +29,7 @@ from dwan_wire.database.journal import LONGEST_SECONDS, REPEATABLE
 from dwan_wire.database.transactions import one_transaction
 from dwan_wire.hrefs import parse_id
 from dwan_wire.http.describing import STRING, Operation, json_for, json_of, shape
+from dwan_wire.http.json_writing import PlainJsonRenderer
 from principals.api import JsonViewSet, fetch_principal
 from principals.tokens import digest_of
 
@@ -108,6 +110,7 @@ _EXAMPLE = {"key": "1", "text": "Owls", "targets": [{"source": "https://example.
 
 class SidebarViewSet(JsonViewSet):
     section = "The annotator's sidebar"
+    renderer_classes = [PlainJsonRenderer, XMLRenderer]
 
     @Operation("A page's notes, ready to show", _LISTING, json_for(PageSerializer, link="urn:a"))
     def page(self, request: Request) -> Response:

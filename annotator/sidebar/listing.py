@@ -5,11 +5,11 @@ is kept until the journal names something that the answer depends on.
 """
 
 import hashlib
-import json
 
 from annotations.values.addresses.address import Address
 from annotations.values.searching.language import mistake_in
 from annotations.values.w3c.json_ld import Json
+from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
 from annotator.reader.reading import Reading
 from annotator.reader.views import open_reading
@@ -18,9 +18,11 @@ from annotator.sidebar.targets import as_shown
 from cache_store.versions import other_versions
 from dwan_wire.database import journal
 from dwan_wire.errors import BadInput, TooLarge
+from dwan_wire.http.json_writing import json_bytes
 from principals.models import Principal
 
 _states = journal.KeptAnswers[tuple[str, journal.Places]](least_seconds=60)
+_audiences = journal.KeptAnswers[list[dict[str, str]]](least_seconds=60)
 
 
 def listing(caller: Principal, asked: Json) -> tuple[Json, journal.Places]:
@@ -32,15 +34,23 @@ def listing(caller: Principal, asked: Json) -> tuple[Json, journal.Places]:
     if known and known[0] == asked["state"] and "q" not in asked:
         return {"state": known[0]} | answer, known[1]
     notes, words = _notes(caller, asked)
-    shown = notes.as_json()
+    shown = {"me": caller.name, "audiences": _audiences_of(caller, now), "notes": notes.as_json()}
     # A further copy does not show, but may move a highlight.
-    state, places = _digest((json.dumps(shown), notes.copies)), journal.places_of(words)
+    state, places = _digest((shown, notes.copies)), journal.places_for(caller.pk, words)
     _states.keep(question, now, (state, places), places)
     if "q" in asked and (problem := mistake_in(asked["q"])):
         answer |= {"matching": None, "problem": problem}
     elif "q" in asked:
         answer["matching"] = notes.matching(asked["q"])
     return {"state": state} | (shown if state != asked["state"] else {}) | answer, places
+
+
+def _audiences_of(caller: Principal, now: int | None) -> list[dict[str, str]]:
+    """They are the same on every page."""
+    if (known := _audiences.get(caller.pk, now)) is not None:
+        return known
+    places = journal.places_for(caller.pk, ())
+    return _audiences.keep(caller.pk, now, audiences_of(caller), places)
 
 
 def _notes(caller: Principal, asked: Json) -> tuple[PageNotes, list[str]]:
@@ -64,4 +74,4 @@ def _entries(reading: Reading) -> list[Entry]:
 
 
 def _digest(facts: object) -> str:
-    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]
+    return hashlib.sha256(json_bytes(facts)).hexdigest()[:32]

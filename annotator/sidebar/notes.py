@@ -4,11 +4,13 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any
 
+from django.utils.functional import cached_property
+
 from annotations.display.bodies import show_body
 from annotations.display.facts import readable_with_facts
 from annotations.display.standing import standings_of
 from annotations.display.targets import ShownTarget
-from annotations.display.threads import threads_of
+from annotations.display.threads import answering, threads_of
 from annotations.display.titles import name_of, titles_for
 from annotations.models import Annotation, Target, TargetUse
 from annotations.search.holders import holders_among
@@ -19,7 +21,6 @@ from annotations.values.w3c.bodies import relation_of
 from annotations.values.w3c.json_ld import Json
 from annotations.values.w3c.selectors import first_value
 from annotations.w3c.writing import Stored, with_targets
-from annotator.audiences import audiences_of
 from annotator.reader.entries import Entry
 from annotator.reader.reading import MOST_NOTES
 from dwan_wire.database.recipes import Varying
@@ -63,16 +64,29 @@ class PageNotes:
         self.in_copy = {(each.annotation.pk, each.use.target_id): each for each in copy or ()}
         self.images = {key: image for image in images for key in sorted(Address(image).page_hashes)}
         self._name_of = cache(name_of)
-        pages, uses = [*self.page, *self.images], [each.use.pk for each in copy or ()]
-        self.roots = list(
-            _newest_at(Annotation.objects.all(), caller, Varying(pages), Varying(uses))
-        )
-        self.threads = threads_of(self.roots, caller)
-        silent = holders_among(root for root in self.roots if not self.threads[root.uuid].replies)
-        self.roots = [root for root in self.roots if root.pk not in silent]
+        stored, replies = self._read([*self.page, *self.images], [e.use.pk for e in copy or ()])
+        self.threads = threads_of([each.annotation for each in stored], caller, replies)
+        notes = (each.annotation for each in stored)
+        silent = holders_among(note for note in notes if not self.threads[note.uuid].replies)
+        self._stored = [each for each in stored if each.annotation.pk not in silent]
+        self.roots = [each.annotation for each in self._stored]
         self.replies = {root: self.threads[root.uuid].replies for root in self.roots}
         self.standings = standings_of(self.replies, caller)
-        self._stored = with_targets(self.roots)
+
+    def _read(
+        self, pages: list[str], uses: list[int]
+    ) -> tuple[list[Stored], list[Annotation] | None]:
+        """The newest notes. Unless they are very many, the same query brings their answers."""
+        asked = Annotation.objects.all(), self.caller, Varying(pages), Varying(uses)
+        if len(found := list(_newest_at(*asked, with_answers=True))) == MOST_NOTES:
+            return with_targets(list(_newest_at(*asked, with_answers=False))), None
+        here, answers = [], []
+        for each in with_targets(found):
+            if any(self._is_here(each, target) for target in each.targets):
+                here.append(each)
+            else:
+                answers.append(each.annotation)
+        return here, answers[::-1]
 
     @property
     def copies(self) -> int:
@@ -84,17 +98,19 @@ class PageNotes:
         replies = (reply.annotation for thread in self.threads.values() for reply in thread.replies)
         notes = [*self.threads, *(reply.uuid for reply in replies)]
         named = {key for standing in self.standings.values() for key in standing.named}
-        people = (f"person{key}" for key in (self.caller.pk, *named))
-        return [*self.page, *self.images, *(uuid.hex for uuid in notes), *people]
+        people = (f"person{key}" for key in named)
+        pages = [*self.page, *self.images, *self._elsewhere]
+        return [*pages, *(uuid.hex for uuid in notes), *people]
 
-    def as_json(self) -> Json:
-        roots = self._stored
-        elsewhere = {
-            t.page_hash for each in roots for t in each.targets if not self._is_here(each, t)
-        }
-        titles = titles_for(elsewhere, self.caller) if elsewhere else {}
-        notes = [self._with_replies(each, titles) for each in roots]
-        return {"me": self.caller.name, "audiences": audiences_of(self.caller), "notes": notes}
+    @cached_property
+    def _elsewhere(self) -> set[str]:
+        """The notes' other pages, whose titles are shown."""
+        targets = ((each, target) for each in self._stored for target in each.targets)
+        return {target.page_hash for each, target in targets if not self._is_here(each, target)}
+
+    def as_json(self) -> list[Json]:
+        titles = titles_for(self._elsewhere, self.caller) if self._elsewhere else {}
+        return [self._with_replies(each, titles) for each in self._stored]
 
     def matching(self, q: str) -> list[str]:
         """The ids of the roots whose threads match."""
@@ -174,10 +190,12 @@ class PageNotes:
 
 
 @for_any_caller
-def _newest_at(rows: Any, caller: Principal, pages: Any, uses: Any) -> Any:
-    targets = Target.objects.filter(page_hash__in=pages).values("pk")
-    on_pages = TargetUse.objects.current().filter(among("target", targets)).values("annotation")
+def _newest_at(rows: Any, caller: Principal, pages: Any, uses: Any, *, with_answers: bool) -> Any:
+    on_pages = TargetUse.objects.current().on_pages(pages).values("annotation")
     here = on_pages.union(TargetUse.objects.filter(pk__in=uses).values("annotation"), all=True)
+    if with_answers:
+        ids = Annotation.objects.filter(among("pk", here)).values("uuid")
+        here = here.union(answering(among("annotation_uuid", ids)), all=True)
     found = readable_with_facts(rows.filter(among("pk", here)), caller)
     return found.order_by("-created", "-pk")[:MOST_NOTES]
 

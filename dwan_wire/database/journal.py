@@ -8,7 +8,7 @@ import random
 import threading
 import time
 from array import array
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
@@ -99,6 +99,11 @@ def places_of(words: Iterable[str]) -> Places:
     return array("H", {hash(word) % _PLACES for word in (EVERYTHING, *words)})
 
 
+def places_for(reader: int, words: Collection[str]) -> Places:
+    """For one person's answer: also what concerns them, and their private notes in these places."""
+    return places_of([f"person{reader}", *words, *(f"{word}-{reader}" for word in words)])
+
+
 class _Kept(NamedTuple):
     answer: Any
     places: Places
@@ -113,8 +118,8 @@ class KeptAnswers(Generic[T]):
     So on a quiet server none is kept for long, and even what the words miss shows at last.
     """
 
-    def __init__(self, least_seconds: float = 1) -> None:
-        self._least_seconds = least_seconds
+    def __init__(self, least_seconds: float = 1, most: int = _MOST_ANSWERS) -> None:
+        self._least_seconds, self._most = least_seconds, most
         self._kept, self._lock = dict[Hashable, _Kept](), threading.Lock()
 
     def __len__(self) -> int:
@@ -122,6 +127,10 @@ class KeptAnswers(Generic[T]):
 
     def __contains__(self, question: Hashable) -> bool:
         return question in self._kept
+
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()
 
     def get(self, question: Hashable, tick: int | None) -> T | None:
         if tick is None or (kept := self._kept.get(question)) is None:
@@ -143,6 +152,6 @@ class KeptAnswers(Generic[T]):
     def _drop_the_oldest(self, before: float) -> None:
         while True:
             question, oldest = next(iter(self._kept.items()))
-            if oldest.time >= before and len(self._kept) <= _MOST_ANSWERS:
+            if oldest.time >= before and len(self._kept) <= self._most:
                 return
             del self._kept[question]
