@@ -11,7 +11,6 @@ from annotations.values.bodies import Body
 from annotations.values.drafts import Draft, TargetDraft
 from annotations.values.links import ELAN_URN
 from dwan_wire import timestamps
-from dwan_wire.database.inserting import insert
 from dwan_wire.database.transactions import again_if_raced, one_transaction, writing
 from dwan_wire.errors import Forbidden
 from dwan_wire.hrefs import new_id, referenced_id
@@ -44,8 +43,7 @@ def create_annotation(
     annotation.may_have_grants = bool(rows.levels)
     are_all_new = not any(target.pk for target in targets.in_order)
     with writing():
-        insert(annotation)
-        attach_targets(actor, annotation, targets.in_order, is_new=True)
+        attach_targets(actor, annotation, targets.in_order)
         sharing.add_grants(annotation, rows.levels)
         record(actor, annotation, targets.in_order, is_new=True, wording=wording)
     return Written(annotation, rows.unknown, bare_targets=targets.in_order if are_all_new else None)

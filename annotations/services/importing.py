@@ -1,11 +1,12 @@
 from uuid import UUID
 
 from annotations.models import Annotation, Target, TargetUse, Tombstone
-from annotations.services.indexing import index_new, name_by_labels, wording_of
+from annotations.services.indexing import index_rows, name_by_labels, wording_of
 from annotations.services.revisions import revision_of, store_revisions
 from annotations.values.drafts import Draft
 from annotations.values.pieces import LONG_TEXT
 from dwan_wire import timestamps
+from dwan_wire.database.inserting import insert
 from dwan_wire.database.transactions import one_transaction
 from principals import allowances
 from principals.levels import Level
@@ -26,7 +27,7 @@ def import_drafts(owner: Principal, drafts: dict[UUID, Draft]) -> int:
     ]
     added = sum(use.measure() for use in uses)
     TargetUse.objects.bulk_create(uses)
-    index_new(*((note, wording_of(note, targets)) for note, targets in new))
+    insert(*(row for note, targets in new for row in index_rows(note, wording_of(note, targets))))
     name_by_labels(uses)
     added += store_revisions(*(revision_of(owner, row, targets, grants={}) for row, targets in new))
     if new:

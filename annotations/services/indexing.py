@@ -21,12 +21,13 @@ class Name(NamedTuple):
     cached_key: int | None = None
 
 
-def index_new(*new: tuple[Annotation, list[Part]]) -> None:
-    """Each comes with its `wording_of`."""
-    parts = ((note, part) for note, wording in new for part in wording)
-    insert(*(Wording(annotation=note, **part._asdict()) for note, part in parts))
-    tags = ((note, *tag) for note, _ in new for tag in keyed_tags(note.w3c or {}).items())
-    insert(*(Tagging(annotation=note, key=key, name=name) for note, key, name in tags))
+def index_rows(note: Annotation, wording: list[Part]) -> list[Wording | Tagging]:
+    """For a new annotation. They are not stored yet."""
+    tags = keyed_tags(note.w3c or {}).items()
+    return [
+        *(Wording(annotation_id=note.pk, **part._asdict()) for part in wording),
+        *(Tagging(annotation_id=note.pk, key=key, name=name) for key, name in tags),
+    ]
 
 
 def index_again(annotation: Annotation, wording: list[Part]) -> None:

@@ -1,7 +1,10 @@
 """Storing revisions. A long text is kept in pieces, which an annotation's versions share."""
 
 import json
+from collections.abc import Iterable
 from uuid import UUID
+
+from django.db.models import Model
 
 from annotations.models import Annotation, Piece, Revision, Target
 from annotations.values.pieces import LONG_TEXT, pieces_of
@@ -31,13 +34,13 @@ def revision_of(
     return revision
 
 
-def store_revisions(*revisions: Revision) -> int:
-    """Returns the bytes that they add."""
+def store_revisions(*revisions: Revision, along: Iterable[Model] = ()) -> int:
+    """Returns the bytes that they add. The rows `along` go in the same statement."""
     added = 0
     for revision in revisions:
         added += _move_long_texts(revision)
         added += revision.measure()
-    insert(*revisions)
+    insert(*revisions, *along)
     for revision in revisions:
         revision.defer_long_texts()
     return added

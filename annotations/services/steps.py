@@ -5,7 +5,7 @@ from uuid import UUID
 
 from annotations.lookups import grants_of
 from annotations.models import Annotation, Target
-from annotations.services.indexing import index_again, index_new, wording_of
+from annotations.services.indexing import index_again, index_rows, wording_of
 from annotations.services.mentioning import keep_mentions
 from annotations.services.revisions import revision_of, store_revisions
 from annotations.services.revoking import only_revokes
@@ -60,13 +60,13 @@ def record(
 ) -> None:
     """Leave a revision, and charge for the write. Without `targets`, it is of the sharing alone."""
     revision = revision_of(actor, annotation, targets, grants_of(annotation))
-    added = store_revisions(revision) + annotation.uncharged_bytes
+    if wording is None:
+        wording = [] if targets is None else wording_of(annotation, targets)
+    indexed = index_rows(annotation, wording) if is_new else []
+    added = store_revisions(revision, along=indexed) + annotation.uncharged_bytes
     annotation.uncharged_bytes = 0
     if targets is not None:
-        wording = wording_of(annotation, targets) if wording is None else wording
-        if is_new:
-            index_new((annotation, wording))
-        else:
+        if not is_new:
             index_again(annotation, wording)
         keep_mentions(actor, annotation, revision, is_new=is_new)
     annotation_changed.send(

@@ -47,13 +47,15 @@ def choose_targets(
     return ChosenTargets(list(chosen.values()), placeholders)
 
 
-def attach_targets(
-    actor: Principal, annotation: Annotation, targets: list[Target], *, is_new: bool = False
-) -> None:
-    """Make these the annotation's targets. Any others that it had stay, as former ones."""
-    existing = {target.pk for target in targets if target.pk}
-    if created := [target for target in targets if not target.pk]:
-        insert(*created)
+def attach_targets(actor: Principal, annotation: Annotation, targets: list[Target]) -> None:
+    """Make these the annotation's targets. Any others that it had stay, as former ones.
+
+    An annotation that is not stored yet is stored along with them.
+    """
+    is_new, existing = annotation.pk is None, {target.pk for target in targets if target.pk}
+    created = [target for target in targets if not target.pk]
+    insert(*[annotation] * is_new, *created)
+    if created:
         targets_created.send(Target, author=actor, targets=created)
     positions = {target.pk: position for position, target in enumerate(targets)}
     moved = []

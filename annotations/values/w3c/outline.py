@@ -18,13 +18,14 @@ def split(targets: Any, found: list[Any]) -> Any:
         return [split(target, found) for target in targets]
     if isinstance(targets, dict) and "items" in targets and "source" not in targets:
         return targets | {"items": split(targets["items"], found)}
+    link = link_of(targets)
     # Annotorious and Recogito leave the source out where the page has only one.
-    if not (link_of(targets).strip() or (isinstance(targets, dict) and targets.get("selector"))):
+    if not (link.strip() or (isinstance(targets, dict) and targets.get("selector"))):
         raise BadInput(
             f"The target {quoted(str(targets))} names neither a resource nor a selector."
         )
     found.append(targets)
-    return _digest(link_of(targets))
+    return _digest(link)
 
 
 def fill(outline: Any, targets: list[tuple[str, Any]]) -> Any:
