@@ -5,12 +5,15 @@ Its querysets are Django's own, which reuse no SQL.
 
 from typing import Any
 
+from django.http import HttpRequest, HttpResponseBase
 from django.urls import path
 from rest_framework import generics, serializers
 from rest_framework.authentication import TokenAuthentication
 from rest_framework_xml.renderers import XMLRenderer
 
 from annotations.models import Annotation
+from annotator.library import recent
+from annotator.library.views import home
 from dwan_site import urls
 from principals.models import Token
 from principals.tokens import digest_of
@@ -40,4 +43,14 @@ class BaselineView(generics.ListAPIView):
         return Annotation._base_manager.filter(pk__gte=self.kwargs["first"]).order_by("pk")[:10]
 
 
-urlpatterns = [path("baseline/<int:first>", BaselineView.as_view()), *urls.urlpatterns]
+def first_visit(request: HttpRequest) -> HttpResponseBase:
+    """The home page for someone who has not seen any of its documents of late."""
+    recent.documents.clear()
+    return home(request)
+
+
+urlpatterns = [
+    path("baseline/<int:first>", BaselineView.as_view()),
+    *urls.urlpatterns,
+    path("first-visit", first_visit),
+]

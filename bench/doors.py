@@ -166,6 +166,7 @@ def _pages(store: Store, notes: list[int]) -> list[Door]:
     taxa = _gets("/records?taxon={}", (plan.taxon(number).split()[0] for number in range(7)))
     return [
         Door("Home page", browser, [Ask("/")], a_document, 0.4),
+        Door("Home page, with no document kept", browser, [Ask("/first-visit")], a_document),
         Door("Home page: search for a rare word", browser, rare, f"<mark>{word}", 0.4),
         Door("Home page: search for a common word", browser, _gets("/?q={}", words[:7]), "<mark>"),
         Door("Library", browser, [Ask("/documents")], a_document),

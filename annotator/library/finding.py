@@ -12,7 +12,7 @@ from django.db.models import OuterRef, Q
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import matching_text
 from annotations.display.captions import captions_of
-from annotations.models import Annotation, Target, TargetUse
+from annotations.models import Annotation, TargetUse
 from annotations.search.filters import Filters, Selection, apart_from_q
 from annotations.search.holders import without_holders
 from annotations.search.terms import criteria_for, in_title
@@ -20,7 +20,8 @@ from annotations.values.links import page_hash, page_key
 from annotations.values.searching.language import parse, sought_in
 from annotations.values.searching.matches import Snippet, snippet_of
 from annotator.library.aliases import urns_by_page
-from annotator.library.documents import Document, documents_at
+from annotator.library.documents import Document
+from annotator.library.recent import listed_documents
 from cache_store.models import CachedRepresentation
 from cache_store.searching import copies_with, pages_with_any, snippets_in
 from dwan_wire.database.reuse import one_step
@@ -55,11 +56,9 @@ class Found:
 
     @property
     def as_shown(self) -> str:
-        """All that its row depends on. A copy never changes, apart from what is learnt of it."""
-        document, note = self.document, self.note and self.note.uuid
-        kept = document.cached and (document.cached.uuid, document.noun, document.origin)
-        copy = self.cached and self.cached.uuid
-        return repr((vars(document) | {"cached": kept}, self.snippet, copy, note))
+        """All that its row depends on."""
+        match = self.snippet and (self.snippet, *(x and x.uuid for x in (self.cached, self.note)))
+        return f"{self.document.as_shown} {match}"
 
 
 class Finder:
@@ -75,6 +74,7 @@ class Finder:
         words = [term for term in self.terms if term.kind == "words"]
         self.sought = [term.sought for term in words if not term.is_negated]
         self.unwanted = [term.sought for term in words if term.is_negated]
+        self._urns: dict[str, str] = {}
 
     def page(self, number: int, size: int, *, in_notes: bool = True) -> Slice:
         if (start := (number - 1) * size) >= MOST_LISTED:
@@ -138,7 +138,7 @@ class Finder:
             new = {lead.page for lead in run} - seen
             if new and self.unwanted:
                 seen |= pages_with_any(self.reader, new, self.unwanted)
-            urns = urns_by_page(self.reader, new)
+            self._urns |= (urns := urns_by_page(self.reader, new))
             for lead in (each for each in run if each.page not in seen):
                 alias = page_hash(urns[lead.page]) if lead.page in urns else lead.page
                 if not {lead.page, alias} & seen and page_key(lead.link):
@@ -146,7 +146,7 @@ class Finder:
                 seen |= {lead.page, alias}
 
     def _found(self, leads: list[_Lead]) -> list[Found]:
-        documents = documents_at(self.reader, [lead.link for lead in leads])
+        documents = listed_documents(self.reader, [lead.link for lead in leads], self._urns)
         if not (sought := sought_in(self.q)):
             return list(map(Found, documents))
         matched = CachedRepresentation.objects.in_bulk({lead.cached for lead in leads})
@@ -200,7 +200,6 @@ def _leading(uses: Any, with_replies: bool) -> Any:
 
 
 def _pages_among(pages: set[str], annotations: AnnotationQuerySet) -> set[str]:
-    targets = Target.objects.filter(page_hash__in=pages).values("pk")
-    uses = TargetUse.objects.current().filter(among("target", targets))
+    uses = TargetUse.objects.current().on_pages(pages)
     fitting = annotations.filter(among("pk", uses.values("annotation")))
     return set(uses.filter(annotation__in=fitting).values_list("target__page_hash", flat=True))
