@@ -35,7 +35,7 @@ def compare(url: str, baseline: Door, doors: list[Door], rounds: int, seconds: i
 
 
 def _compare(url: str, doors: list[Door], rounds: int, seconds: int) -> None:
-    """Each round runs every door once, so that a noisy minute hits the baseline as well."""
+    """The baseline, which is first, runs before and after each door: a machine's speed drifts."""
     alone = {}
     for door in doors:
         ready = door.ready(url)
@@ -47,10 +47,17 @@ def _compare(url: str, doors: list[Door], rounds: int, seconds: int) -> None:
         needed = math.ceil(alone[door.name] * _CONNECTIONS * _LEAST_TURNS / 2)
         return _rate(url, door.ready(url), max(seconds, min(needed, _MOST_SECONDS)))
 
-    rates = [[rate(door) for door in doors] for _ in range(rounds)]
-    for at, door in enumerate(doors):
-        ratios = sorted(each[at] / each[0] for each in rates)
-        ratio, per_second = statistics.median(ratios), statistics.median(r[at] for r in rates)
+    baseline, *others = doors
+    measured: dict[str, list[tuple[float, float]]] = {door.name: [] for door in doors}
+    before = _rate(url, baseline, 1)
+    for door in others * rounds:
+        own, after = rate(door), _rate(url, baseline, 1)
+        measured[door.name].append((own, own / statistics.mean((before, after))))
+        measured[baseline.name].append((before := after, 1))
+    for door in doors:
+        ratios = sorted(ratio for _, ratio in measured[door.name])
+        ratio = statistics.median(ratios)
+        per_second = statistics.median(own for own, _ in measured[door.name])
         shown = f"{ratio:.3f}" if ratio < 0.1 else f"{ratio:.2f}"
         shown = f"**{shown}**" if ratio < (door.goal or 0) else shown
         print(

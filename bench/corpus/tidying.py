@@ -2,17 +2,24 @@
 
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import CASCADE, QuerySet
 
 from annotations.models import Annotation, Target
-from annotations.models.finding import Title
+from annotations.models.finding import Title, Wording
 from bench.corpus import plan
 from subscriptions.models import Subscription
 
 
-@transaction.atomic
 def remove_added(size: int) -> None:
+    _remove_rows(size)
+    if connection.vendor == "postgresql":  # Deleted rows would stay in the indexes.
+        with connection.cursor() as cursor:
+            cursor.execute(f"VACUUM {Annotation._meta.db_table}, {Wording._meta.db_table}")
+
+
+@transaction.atomic
+def _remove_rows(size: int) -> None:
     last_page = plan.notes_on(plan.pages(size)[-1])
     _delete(Subscription.objects.all())
     _delete(Annotation.objects.filter(pk__gt=last_page[-1]))
