@@ -15,10 +15,12 @@ from annotator.sidebar.discussion import DiscussionViewSet
 from annotator.timeline import views as timed
 from dwan_wire.http.routes import route
 
-polled = route("annotator/page", SidebarViewSet, post="page")
+busiest = [
+    route("annotator/page", SidebarViewSet, post="page"),
+    path("", library.home, name="home"),
+]
 
 urlpatterns = [
-    path("", library.home, name="home"),
     path("documents", library.documents, name="documents"),
     path("documents/<slug:key>", document.document_page, name="document"),
     path("documents/<slug:key>/share", document.share, name="document-share"),

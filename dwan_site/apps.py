@@ -14,6 +14,12 @@ from dwan_site import journal_triggers
 from dwan_site.pooling import notice_pool
 
 _SECONDS_TRUSTED = 1
+# The access rule looks costly to the planner, and compiling it takes longer than running it.
+# The default cost of a page is a spinning disk's, and makes it read whole tables for a few rows.
+# Every search reads all that waits to be sorted into its index, which by default is up to 4 MB.
+_TUNING = """SELECT set_config(name, ours, false) FROM pg_settings JOIN (
+    VALUES ('jit', 'off'), ('random_page_cost', '1.1'), ('gin_pending_list_limit', '1MB')
+) wanted (name, ours) USING (name) WHERE source = 'default' OR name = 'jit'"""
 
 
 def tune_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
@@ -21,9 +27,8 @@ def tune_connection(connection: BaseDatabaseWrapper, **_: Any) -> None:
         return
     notice_pool(connection)
     if not settings.DWAN_TRANSACTION_POOLING:
-        # The access rule looks costly to the planner, and compiling it takes longer than running.
         with connection.cursor() as cursor:
-            cursor.execute("SET jit = off")
+            cursor.execute(_TUNING)
 
 
 def trust_a_busy_connection(**_: Any) -> None:

@@ -2,14 +2,17 @@
 
 import secrets
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.contrib.messages.middleware import MessageMiddleware
+from django.contrib.messages.storage import default_storage
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
-from django.utils.functional import SimpleLazyObject
+from django.utils.functional import SimpleLazyObject, empty
 
 from dwan_site.gateway.callers import ACCOUNT
 from dwan_site.views import error_page
@@ -65,6 +68,17 @@ def forgive_double_slash(get_response: GetResponse) -> GetResponse:
         return get_response(request)
 
     return middleware
+
+
+class LazyMessages(MessageMiddleware):
+    """Setting up their storage would take a tenth of a quick route's time, for nothing."""
+
+    def process_request(self, request: Any) -> None:
+        request._messages = SimpleLazyObject(partial(default_storage, request))
+
+    def process_response(self, request: Any, response: Any) -> Any:
+        is_unused = request._messages._wrapped is empty
+        return response if is_unused else super().process_response(request, response)
 
 
 def _zone_named(name: str) -> ZoneInfo | None:

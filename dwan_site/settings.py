@@ -88,7 +88,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "principals.sso.shibboleth.ShibbolethMiddleware",
-    "django.contrib.messages.middleware.MessageMiddleware",
+    "dwan_site.middleware.LazyMessages",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 

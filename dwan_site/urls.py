@@ -3,14 +3,14 @@ from django.contrib import admin
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
-from annotator.urls import polled
+from annotator.urls import busiest
 from dwan_site import health, observing, views
 from dwan_site.api import ProjectInfoViewSet
 from dwan_wire.http.routes import route
 
 site_patterns: list[URLPattern | URLResolver] = [
     # First, since patterns are tried in order and most requests are for these.
-    polled,
+    *busiest,
     path("", include("annotations.urls")),
     path("healthz", health.healthz),
     path("readyz", health.readyz),

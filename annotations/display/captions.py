@@ -4,7 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
+from django.db.models import OuterRef
 from django.urls import reverse
 from django.utils.functional import cached_property
 from django.utils.text import Truncator
@@ -17,6 +19,8 @@ from annotations.values.holders import HOLDER_PREFIX
 from annotations.values.links import page_key
 from annotations.values.notes import COLOUR_NAMES, note_in
 from annotations.values.w3c.bodies import tags_of
+from dwan_wire.database.reuse import one_step
+from dwan_wire.database.subqueries import Subquery, has_row
 from principals.models import Principal
 
 _MOST_TARGETS = 8
@@ -114,29 +118,15 @@ class Captions:
 
     def __init__(self, annotations: Iterable[Annotation], depth: int = 0) -> None:
         self._depth = depth
-        self._uses: dict[int, list[TargetUse]] = defaultdict(list)
-        first = TargetUse.objects.filter(
-            annotation__in=list(annotations), position__lt=_MOST_TARGETS
-        )
-        uses = list(first.select_related("target").order_by("position"))
-        for use in uses:
+        self._uses: dict[int, list[Any]] = defaultdict(list)
+        for use in _named(TargetUse.objects.filter(annotation__in=list(annotations))):
             self._uses[use.annotation_id].append(use)
-        titles = Title.objects.filter(page_hash__in={use.target.page_hash for use in uses})
-        self._titled_pages = set(titles.values_list("page_hash", flat=True).distinct())
-        own = Naming.objects.filter(
-            use__in=[u for u in uses if u.target.page_hash in self._titled_pages]
-        )
-        rows = own.order_by("kind", "pk").values_list("use", "title__page_hash", "title__text")
-        self._own_titles = {(use, page): text for use, page, text in rows}
 
     def seen_by(
         self, visitor: Principal | None, annotations: list[Annotation]
     ) -> dict[int, Caption]:
         uses = [use for annotation in annotations for use in self._uses[annotation.pk]]
-        unnamed = {
-            u.target.page_hash for u in uses if (u.pk, u.target.page_hash) not in self._own_titles
-        }
-        wanted = unnamed & self._titled_pages
+        wanted = {use.target.page_hash for use in uses if use.has_title and not use.own_title}
         titles = titles_for(wanted, visitor) if wanted else {}
         answered = self._answered(visitor, uses)
         captions = {}
@@ -168,7 +158,7 @@ class Captions:
         for use in uses:
             page, link = use.target.page_hash, use.target.link
             if not use.target.annotation_uuid and page_key(link):
-                title = self._own_titles.get((use.pk, page)) or titles.get(page)
+                title = use.own_title or titles.get(page)
                 sources.setdefault(page, Source(page, title or name_of(link), bool(title)))
         quotes = [use.target.quote for use in uses if use.target.quote]
         quote = " … ".join(quotes) or note_in(annotation.body).quote
@@ -181,3 +171,15 @@ class Captions:
             is_reply=any(use.target.annotation_uuid for use in uses),
             statuses=sorted({use.status for use in uses} - {"", PassageStatus.INTACT}),
         )
+
+
+@one_step
+def _named(uses: Any) -> Any:
+    """Each with the title that it brings, and whether anybody has given its page one."""
+    page = OuterRef("target__page_hash")
+    own = Naming.objects.filter(use=OuterRef("pk"), title__page_hash=page).order_by("-kind", "-pk")
+    first = uses.filter(position__lt=_MOST_TARGETS).select_related("target").order_by("position")
+    return first.annotate(
+        own_title=Subquery(own.values("title__text")[:1]),
+        has_title=has_row(Title.objects.filter(page_hash=page)),
+    )

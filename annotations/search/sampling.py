@@ -4,6 +4,7 @@ So, unlike any result, a sample may be kept for some minutes.
 """
 
 import time
+from bisect import bisect_left
 from collections.abc import Callable
 from random import Random
 from typing import Any
@@ -49,7 +50,15 @@ class Sample:
 
     def share_holding(self, needle: str) -> float:
         """For a table that has `words`. People seldom seek a word twice, so this asks nobody."""
-        return sum(needle in text for text in self._texts) / (len(self._texts) or 1)
+        first_word = needle.split()[0]
+        at = bisect_left(self._vocabulary, first_word)
+        if at == len(self._vocabulary) or not self._vocabulary[at].startswith(first_word):
+            return 0
+        return sum(needle in text for text in self._texts) / len(self._texts)
+
+    @cached_property
+    def _vocabulary(self) -> list[str]:
+        return sorted({word for text in self._texts for word in text.split()})
 
     @cached_property
     def _texts(self) -> list[str]:

@@ -19,14 +19,18 @@ LANGUAGE plpgsql IMMUTABLE STRICT COST 500 AS
 $$ BEGIN RETURN array_to_tsvector(array_remove(string_to_array($1, ' '), '')); END $$"""
 
 
+class _Matches(Func):
+    template, arg_joiner = "dwan_words(%(expressions)s::tsquery", ") @@ "
+    output_field = BooleanField()
+
+
 def has_keys(table: str, keys: Keys) -> Q:
     if connection.vendor == "sqlite":
         query = " ".join(f'"{word}"{"*" * goes_on}' for word, goes_on in keys)
         rows = f"SELECT rowid FROM {table}_words WHERE {table}_words MATCH %s"
         return Q(pk__in=RawSQL(rows, [query]))
     query = " & ".join(f"'{word}'{':*' * goes_on}" for word, goes_on in keys)
-    options: Any = {"template": "dwan_words(%(expressions)s::tsquery", "arg_joiner": ") @@ "}
-    return Q(Func(F("words"), Value(query), output_field=BooleanField(), **options))
+    return Q(_Matches(F("words"), Value(query)))
 
 
 def index_operation(table: str) -> migrations.RunPython:

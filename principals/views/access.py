@@ -9,7 +9,10 @@ from principals.models import Principal
 
 
 def visitor(request: HttpRequest) -> Principal | None:
-    return request.user if isinstance(request.user, Principal) else None
+    if not isinstance(user := request.user, Principal):
+        return None
+    # Django's lazy stand-in is slow to ask, and a list asks it for every row.
+    return getattr(user, "_wrapped", user)
 
 
 def signed_in(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
