@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from annotations.models import Annotation
+from annotations.search import planning, sampling
 from dwan_wire import timestamps
 from subscriptions.notifying.delivery import deliver_events
 from subscriptions.notifying.mailing import Mailer
@@ -107,7 +108,13 @@ def suggested(caller, typed):
     return [tag["name"] for tag in caller.get(f"tags?q={typed}").json["tags"]]
 
 
-def test_tags_are_links_and_are_suggested_from_what_one_can_read(owner, reader):
+@pytest.mark.parametrize("common", [None, 9, -1], ids=["small", "through indexes", "walking"])
+def test_tags_are_links_and_are_suggested_from_what_one_can_read(
+    owner, reader, monkeypatch, common
+):
+    if common:
+        monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
+        monkeypatch.setattr(planning, "_COMMON", common)
     highlight(owner, "a", tags=["Écologie", 'wading "birds"'], audience="everyone")
     highlight(owner, "b", tags=["economy secret"])
     highlight(reader, "c", tags=["ecotone"])
