@@ -1,7 +1,7 @@
 """The triggers that write the journal. They are taken away while the tables are being migrated.
 
-The words are a page's hash, a note's id, `copy` or `person` with a key, and what makes two copies
-versions of one work. For a new private note, each is followed by `-` and its owner's key.
+The words are a page's hash, a note's id, `copy`, `person` or `part` with a key, and what makes two
+copies versions of one work. For a new private note, each is followed by `-` and its owner's key.
 """
 
 import hashlib
@@ -11,17 +11,18 @@ from typing import Any, NamedTuple
 from django.db import connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from dwan_wire.database.journal import EVERYTHING, LINES_KEPT, SIGNING_OUT, TABLE
+from dwan_wire.database.journal import EVERYTHING, LINES_KEPT, PART, SIGNING_OUT, TABLE
 
 
 def _hex(column: str) -> str:
     return f"REPLACE(CAST({column} AS text), '-', '')"
 
 
+_PART = f"' part' || ({{0}}.id / {PART})"
 _OF_A_TARGET = f"t.page_hash || ' ' || COALESCE({_hex('t.annotation_uuid')}, '')"
 _OF_ITS_TARGET = f"SELECT {_OF_A_TARGET} FROM annotations_target t WHERE t.id = {{row}}.target_id"
 _OF_NOTES = f"""
-SELECT {_hex("a.uuid")} || ' ' || COALESCE({_OF_A_TARGET}, '')
+SELECT {_hex("a.uuid")} || {_PART.format("a")} || ' ' || COALESCE({_OF_A_TARGET}, '')
     || COALESCE(' copy' || c.cached_id, '') || COALESCE(' ' || r.pdf_page, '')
     || COALESCE(' ' || f.doi, '') || COALESCE(' ' || f.likeness, '')
 FROM annotations_annotation a LEFT JOIN annotations_targetuse u ON u.annotation_id = a.id
@@ -33,18 +34,23 @@ _OF_ITS_NOTE, _OF_ANY = _OF_NOTES + "= {row}.annotation_id", f"SELECT '{EVERYTHI
 # What a filing shares depends on the rights of whoever filed it.
 _FILED_BY_THE_MEMBER = """IN (SELECT annotation_id FROM notebooks_filing
     WHERE filed_by_id = {row}.member_id) AND a.owner_id <> {row}.member_id"""
+# The owner of a thread can read what is hidden from it.
+_HIDDEN_IN_IT = """IN (SELECT id FROM annotations_annotation
+    WHERE hidden_at IS NOT NULL AND hidden_in = old.uuid)"""
 _OF_THE_USE = "= (SELECT annotation_id FROM annotations_targetuse WHERE id = {row}.use_id)"
 _WITH_THE_COPY = """IN (SELECT annotation_id FROM annotations_targetuse
     WHERE id IN (SELECT use_id FROM cache_store_copy WHERE cached_id = new.id))"""
+_OF_A_NEW_NOTE = f"{_OF_A_TARGET} || {_PART.format('a')}"
 # A private note concerns its owner alone. Sharing it afterwards writes a line of its own.
 _OF_A_NEW_USE = f"""
 SELECT CASE WHEN a.public_level > 0 OR a.published
     OR EXISTS (SELECT 1 FROM annotations_grant WHERE annotation_id = a.id)
     OR EXISTS (SELECT 1 FROM notebooks_filing WHERE annotation_id = a.id)
-    THEN {_OF_A_TARGET}
-    ELSE REPLACE({_OF_A_TARGET} || ' ', ' ', '-' || a.owner_id || ' ') END
+    THEN {_OF_A_NEW_NOTE}
+    ELSE REPLACE({_OF_A_NEW_NOTE} || ' ', ' ', '-' || a.owner_id || ' ') END
 FROM annotations_annotation a, annotations_target t
 WHERE a.id = new.annotation_id AND t.id = new.target_id"""
+_OF_THE_DELETED = f"SELECT {_hex('old.uuid')} || {_PART.format('old')}"
 _OF_THE_PERSON = "SELECT 'person' || old.id"
 _ROWS = {"insert": ("new",), "update": ("old", "new"), "delete": ("old",)}
 
@@ -59,7 +65,8 @@ class _Watched(NamedTuple):
 
 _WATCHED = [
     _Watched("annotations_annotation", [_OF_NOTES + "= new.id"], "update"),
-    _Watched("annotations_annotation", [f"SELECT {_hex('old.uuid')}"], "delete"),
+    _Watched("annotations_annotation", [_OF_THE_DELETED], "delete"),
+    _Watched("annotations_annotation", [_OF_NOTES + _HIDDEN_IN_IT], "update delete", "owner_id"),
     _Watched("annotations_targetuse", [_OF_A_NEW_USE], "insert"),
     _Watched(
         "annotations_targetuse",

@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.db import connections, transaction
-from django.db.models import Q
+from django.db.models import Count, F, Q, QuerySet
 
 from annotations.models import Annotation
 from annotations.models.tally import Tally
 from annotations.search.reach import reaching
 from dwan_wire.database import journal
-from dwan_wire.database.subqueries import among
+from dwan_wire.database.journal import PART
+from dwan_wire.database.reuse import one_step
+from dwan_wire.database.subqueries import Subquery, among
 from principals.models import Principal
 
 # As the triggers have it. A test holds both against the access rule.
@@ -21,27 +23,51 @@ _COUNTS = {
     "published": "({0}published AND {0}hidden_at IS NULL)",
 }
 
-_ANY_CHANGE = journal.places_of([journal.ANYTHING])
-_others = journal.KeptAnswers[int](least_seconds=60)
+_QUICKLY_COUNTED, _MOST_PARTS_WALKED = 2000, 3
+_others = journal.KeptAnswers[int](least_seconds=journal.LONGEST_SECONDS)
 
 
 def total_for(reader: Principal | None) -> int:
-    sums = Tally.objects.values_list("stored", "open", "published")
-    stored, open_to_all, published = map(sum, zip((0, 0, 0), *sums, strict=True))
-    if reader is None or reader.is_admin:
+    now, rows = journal.now(), list(_with_the_newest_key(Tally.objects.all()))
+    stored, open_to_all, published = (sum(row[column] for row in rows) for column in range(3))
+    if reader is None or reader.is_admin or not stored:
         return stored if reader else published
-    # The rest are counted one by one, and a harvester would have that done for every page.
-    question, now = (reader.pk, stored), journal.now()
-    if (others := _others.get(question, now)) is None:
-        others = _others.keep(question, now, _count_others(reader), _ANY_CHANGE)
-    return open_to_all + others
+    return open_to_all + _count_others(reader, range(rows[0][3] // PART + 1), now)
 
 
-def _count_others(reader: Principal) -> int:
-    rows, keys = Annotation.objects.all(), Annotation.objects.values("pk")
+@one_step
+def _with_the_newest_key(tallies: QuerySet) -> QuerySet:
+    newest = Subquery(Annotation.objects.order_by("-pk").values("pk")[:1])
+    return tallies.values_list("stored", "open", "published", newest)
+
+
+def _count_others(reader: Principal, parts: range, now: int | None) -> int:
+    """They are counted one by one. Where they are many, only the parts that have changed are."""
+    kept = {part: _others.get((reader.pk, part), now) for part in parts}
+    known = {part: count for part, count in kept.items() if count is not None}
+    if len(known) == len(parts):
+        return sum(known.values())
+    rows = Annotation.objects.all()
+    readable = rows.filter(~_IS_OPEN, rows.row_by_row(reader))
+    if len(parts) - len(known) <= _MOST_PARTS_WALKED and sum(known.values()) > _QUICKLY_COUNTED:
+        counted = {
+            part: readable.filter(pk__gte=part * PART, pk__lt=(part + 1) * PART).count()
+            for part in parts
+            if part not in known
+        }
+    else:
+        in_reach = readable.filter(among("pk", _not_by_openness(reader)))
+        by_part = in_reach.values_list(F("pk") / PART).annotate(Count("pk")).order_by()
+        counted = dict.fromkeys(parts, 0) | dict(by_part)
+    for part, count in counted.items():
+        _others.keep((reader.pk, part), now, count, journal.places_for(reader.pk, [f"part{part}"]))
+    return sum((known | counted).values())
+
+
+def _not_by_openness(reader: Principal) -> QuerySet:
+    keys = Annotation.objects.values("pk")
     hidden = keys.filter(hidden_at__isnull=False)
-    others = keys.filter(owner=reader.pk).union(hidden, reaching(reader), all=True)
-    return rows.filter(among("pk", others), ~_IS_OPEN, rows.row_by_row(reader)).count()
+    return keys.filter(owner=reader.pk).union(hidden, reaching(reader), all=True)
 
 
 def install_sqlite_tally(using: str, **_: Any) -> None:

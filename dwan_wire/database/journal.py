@@ -25,6 +25,8 @@ EVERYTHING = "everything"
 ANYTHING = "anything"
 """The word for an answer that any change may touch."""
 SIGNING_OUT = "signing-out"
+PART = 8192
+"""The word `part0` stands for the notes with the first so many keys, and so on."""
 LINES_KEPT = 10_000
 REPEATABLE = "dwan.repeatable"
 """Where a view leaves the places of an answer that the gateway may give again by itself."""

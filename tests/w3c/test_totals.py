@@ -1,6 +1,7 @@
 """A collection's total comes from a tally, and must be what the access rule would count."""
 
 from threading import Thread
+from unittest import mock
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -8,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from annotations.models import Annotation
-from annotations.search import sampling
+from annotations.search import sampling, totals
 from annotations.search.totals import total_for
 from annotations.w3c import containers
+from dwan_wire.database.journal import PART
 from tests.support.client import group_of
 from tests.support.documents import annotation_xml, id_of
 from tests.support.services import on_postgresql
@@ -50,6 +52,34 @@ def test_a_revoked_grant_leaves_it_at_the_next_request(transactional_db, owner, 
     totals = [total_for(reader.principal)]
     owner.delete(f"{note}/principal/{reader.id}/delete")
     assert [*totals, total_for(reader.principal)] == [1, 0]
+
+
+def test_a_large_one_is_counted_again_only_where_it_has_changed(
+    transactional_db, owner, reader, monkeypatch
+):
+    monkeypatch.setattr(totals, "_QUICKLY_COUNTED", 0)
+    group = group_of(reader)
+    old = owner.create(annotation_xml(public="none", rows={group.href: "read"}))
+    later_part = Annotation.objects.get().pk + 2 * PART
+    later = Annotation.objects.create(pk=later_part, owner=owner.principal, sort_key=b"")
+    later.grants.create(principal=group, level=1)
+    steps = [
+        (lambda: None, 2),
+        (lambda: reader.create(annotation_xml(public="none")), 3),
+        (lambda: owner.create(annotation_xml(public="none")), 3),
+        (lambda: owner.create(annotation_xml(public="none", rows={reader.href: "read"})), 4),
+        (lambda: Annotation.objects.filter(pk=later.pk).update(public_level=1), 4),
+        (lambda: owner.delete(old), 3),
+        (lambda: Annotation.objects.filter(pk=later.pk).update(public_level=0), 3),
+        (lambda: group.members.all().delete(), 2),
+    ]
+    counts_all = mock.Mock(wraps=totals._not_by_openness)
+    monkeypatch.setattr(totals, "_not_by_openness", counts_all)
+    for number, (change, total) in enumerate(steps):
+        change()
+        assert total_for(reader.principal) == total, number
+        if number == 3:
+            assert counts_all.call_count == 1
 
 
 @on_postgresql
