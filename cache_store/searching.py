@@ -30,7 +30,7 @@ def copies_with(
     criteria += [_criterion(each).negated() for each in unwanted]
     if not reader.is_admin:
         uses = TargetUse.objects.filter(among("annotation", reachable(reader))).values("pk")
-        within_reach = Copy.objects.filter(among("use", uses)).values("cached")
+        within_reach = Copy.objects.filter(among("use", uses)).values("cached").distinct()
         criteria.append(Criterion(has_row(joined), within_reach, is_met=True))
     found = meeting(CachedRepresentation.objects.all(), criteria, _RANKED_TOGETHER)
     rows = found.filter(has_row(joined)).order_by("-pk").values_list("pk", "facts")

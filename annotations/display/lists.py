@@ -1,6 +1,6 @@
 """A page of a list of annotations. It is never counted, since counting takes as long as listing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from django.utils.functional import cached_property
@@ -90,20 +90,27 @@ class Page:
 
 
 def page_of(
-    ordered: AnnotationQuerySet,
-    caller: Principal,
-    number: int,
-    sought: list[Sought] | None = None,
-    *,
-    is_ranked: bool = False,
+    ordered: AnnotationQuerySet, caller: Principal, number: int, sought: list[Sought] | None = None
 ) -> Page:
-    start, size = (number - 1) * PAGE_SIZE, RANKED_TOGETHER if is_ranked else PAGE_SIZE
-    skipped = start % size
-    run = list(ordered.values_list("pk", flat=True)[start - skipped : start - skipped + size + 1])
-    keys = best_first(run[:size], sought) if is_ranked and sought and len(run) > 1 else run
-    keys = keys[skipped : skipped + PAGE_SIZE]
+    start = (number - 1) * PAGE_SIZE
+    keys = list(ordered.values_list("pk", flat=True)[start : start + PAGE_SIZE + 1])
+    return Page(_entries(keys[:PAGE_SIZE], caller, sought or []), number, len(keys) > PAGE_SIZE)
+
+
+def ranked_page(
+    newest: Callable[[int], list[int]], caller: Principal, number: int, sought: list[Sought]
+) -> Page:
+    """`newest` gives the keys of so many matches."""
+    earlier_runs, skipped = divmod((number - 1) * PAGE_SIZE, RANKED_TOGETHER)
+    start = earlier_runs * RANKED_TOGETHER
+    run = newest(start + RANKED_TOGETHER + 1)[start:]
+    ranked = best_first(run[:RANKED_TOGETHER], sought) if len(run) > 1 else run
+    entries = _entries(ranked[skipped : skipped + PAGE_SIZE], caller, sought)
+    return Page(entries, number, has_next=len(run) > skipped + PAGE_SIZE)
+
+
+def _entries(keys: list[int], caller: Principal, sought: list[Sought]) -> list[Entry]:
     shown = Annotation.objects.filter(pk__in=keys)
     captions = captions_of(shown.select_related("owner").defer("search_text"), caller)
     shareable = shown.changeable(caller, Level.ALL).values_list("pk", flat=True)
-    entries = [Entry(captions[key], sought or [], shareable) for key in keys if key in captions]
-    return Page(entries, number, has_next=len(run) > skipped + PAGE_SIZE)
+    return [Entry(captions[key], sought, shareable) for key in keys if key in captions]

@@ -228,7 +228,7 @@ class Target(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(fields=["page_hash"], name="target_by_page"),
+            models.Index(fields=["page_hash", "id"], name="target_by_page_and_age"),
             models.Index(fields=["site"], name="target_by_site"),
             models.Index(
                 fields=["annotation_uuid"],

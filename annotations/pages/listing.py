@@ -1,14 +1,13 @@
-from math import ceil
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from annotations.display.lists import PAGE_SIZE, page_of
+from annotations.display.lists import PAGE_SIZE, page_of, ranked_page
 from annotations.pages.forms import SearchForm
 from annotations.search.filters import newest_notes, reads_any, search
 from annotations.search.holders import without_holders
-from annotations.search.ranking import RANKED_TOGETHER
 from annotations.values.searching.language import sought_in
 from principals.access import related_model
 from principals.first_run import has_accounts
@@ -41,16 +40,12 @@ def annotation_list(request: HttpRequest, caller: Principal) -> HttpResponse:
     context: dict[str, Any] = {"form": form, "own_notebooks": writable}
     if form.is_valid():
         number, sought = form.cleaned_data["page"] or 1, sought_in(form.cleaned_data["q"])
-        is_ranked = bool(sought) and not form.cleaned_data["sort"]
-        if is_ranked:
-            runs = ceil(number * PAGE_SIZE / RANKED_TOGETHER)
-            found = newest_notes(caller, form.filters(), runs * RANKED_TOGETHER + 1)
-            # In the order of their keys, candidates need no sorting before they are checked.
-            ordered = found.order_by("-pk")
+        if sought and not form.cleaned_data["sort"]:
+            newest = partial(newest_notes, caller, form.filters())
+            page = ranked_page(newest, caller, number, sought)
         else:
             found = without_holders(search(caller, form.filters(), number * PAGE_SIZE))
-            ordered = found.order_by(*form.ordering())
-        page = page_of(ordered, caller, number, sought, is_ranked=is_ranked)
+            page = page_of(found.order_by(*form.ordering()), caller, number, sought)
         is_empty = not (page.entries or reads_any(caller))
         context |= {"page": page, "is_empty": is_empty}
     context["awaiting"] = awaiting_approval(caller)

@@ -13,7 +13,7 @@ from annotations.access import AnnotationQuerySet
 from annotations.models import Annotation, TargetUse
 from annotations.search.criteria import by_columns, by_rows, on_targets
 from annotations.search.holders import without_holders
-from annotations.search.planning import Criterion, first_meeting, meeting, newest_meeting
+from annotations.search.planning import HIGHEST_KEY, Criterion, first_meeting, meeting, newest_keys
 from annotations.search.reach import reachable, reaching, within_reach, writable_by
 from annotations.search.strangers import still_matching
 from annotations.search.substrings import has_substring, holds_substring
@@ -61,12 +61,18 @@ class Selection:
         return meeting(self.rows, criteria + self.hints, wanted)
 
     def matching(self, reader: Principal | None, q: str, wanted: int | None) -> AnnotationQuerySet:
-        if not (q or self.hints):
-            return self.rows
+        selection, criteria = self.searched(reader, q)
+        return selection.meeting(criteria, wanted)
+
+    def searched(self, reader: Principal | None, q: str) -> tuple["Selection", list[Criterion]]:
+        """With what is left to be met."""
         if (terms := parse(q)) or not fold(q):
-            return self.meeting(criteria_for(terms, reader), wanted)
+            return self, criteria_for(terms, reader)
         # Signs alone, such as "?!", are sought as they are.
-        return _with_text(self.rows, reader, q)
+        return Selection(_with_text(self.rows, reader, q), []), []
+
+    def newest(self, criteria: list[Criterion], count: int, below: int = HIGHEST_KEY) -> list[int]:
+        return newest_keys(self.rows, criteria + self.hints, count, below)
 
 
 def search(
@@ -79,11 +85,10 @@ def search(
     return selection.matching(principal, filters.q, wanted)
 
 
-def newest_notes(principal: Principal, filters: Filters, count: int) -> AnnotationQuerySet:
-    """At least the `count` newest that a search for words finds, without the holders of copies."""
-    selection = apart_from_q(principal, filters)
-    criteria = criteria_for(parse(filters.q), principal) + selection.hints
-    return newest_meeting(without_holders(selection.rows), criteria, count)
+def newest_notes(principal: Principal, filters: Filters, count: int) -> list[int]:
+    """The keys of the newest that a search finds, without the holders of copies."""
+    selection, criteria = apart_from_q(principal, filters).searched(principal, filters.q)
+    return replace(selection, rows=without_holders(selection.rows)).newest(criteria, count)
 
 
 def reads_any(principal: Principal) -> bool:

@@ -22,8 +22,10 @@ _MOST_CHECKED_AT_ONCE = 5000
 _BY_CHANCE = 1 / ROWS_CHECKED  # One row may pass by chance, and a walk for a rare word is long.
 _CLEARLY_SEEN = 8 / ROWS_CHECKED
 _QUICKLY_WALKED, _COMMON = 0.2, 0.3
-_HIGHEST_KEY = 2**62
+_NOT_WORTH_COUNTING = 15_000  # Counting so few candidates takes as long as reading them.
+HIGHEST_KEY = 2**62
 _MOST_SAMPLED_CRITERIA = 4
+_MARGIN = 150  # Matches come in clumps, such as the notes of one page.
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class Criterion:
     """If it seeks `needle`, the models in whose words it does."""
     is_narrower: bool = False
     """It looks at only a part of those words."""
-    between: Callable[[int, int], QuerySet] | None = None
-    """At least those of the candidates whose keys lie between two."""
+    since: Callable[[int], QuerySet] | None = None
+    """At least those of the candidates whose keys are this one or higher."""
 
     def negated(self) -> "Criterion":
         return Criterion(~self.check)
@@ -49,10 +51,12 @@ class Criterion:
         texts = [sample_of(model) for model in self.worded]
         holding = [each.share_holding(self.needle) for each in texts if each]
         if texts and texts[0] and not self.is_narrower:
-            return _Shares(max(holding) - _BY_CHANCE, max(holding))
+            return _Shares(max(holding) - _BY_CHANCE, max(*holding, texts[0].unseen_share))
         passing = sample.share_passing(self.check)
         if holding or passing > _CLEARLY_SEEN or self.candidates is None:
             return _Shares(passing - _BY_CHANCE, max([passing, *holding]))
+        if not self.is_met and (passing + 2 * _BY_CHANCE) * sample.size < _NOT_WORTH_COUNTING:
+            return _Shares(passing - _BY_CHANCE, passing + _BY_CHANCE)
         share = max(passing - _BY_CHANCE, sample.least_share_of(self.candidates))
         return _Shares(share, share)
 
@@ -66,25 +70,33 @@ def meeting(rows: Rows, criteria: Sequence[Criterion], wanted: int | None) -> Ro
     """`wanted` is how many will be read, if not all. Put the likely rarer criteria first."""
     if (candidates := _candidates(rows.model, criteria, wanted)) is not None:
         rows = rows.filter(among("pk", candidates))
-    return rows.filter(*_checks(criteria))
+    return rows.filter(*checks) if (checks := _checks(criteria)) else rows
 
 
-def newest_meeting(rows: Rows, criteria: Sequence[Criterion], count: int) -> Rows:
-    """As `meeting`, if only the `count` with the highest keys will be read.
+def newest_keys(
+    rows: QuerySet, criteria: Sequence[Criterion], count: int, below: int = HIGHEST_KEY
+) -> list[int]:
+    """The highest keys of those that meet the criteria.
 
     A word in every fiftieth row makes both a long walk and many candidates. Only the candidates
     among the newest rows are few.
     """
+
+    def highest(found: QuerySet, below: int) -> list[int]:
+        return list(found.filter(pk__lt=below).order_by("-pk").values_list("pk", flat=True)[:count])
+
+    keys: list[int] = []
     _, indexed = _with_an_index(criteria)
     if indexed and (sample := sample_of(rows.model)):
         criterion, rarest, surely = _rarest(indexed, sample)
-        if criterion.between and rarest < _QUICKLY_WALKED and surely * sample.size > 4 * count:
-            lowest = sample.last - int(1.5 * count / surely)
-            recent = among("pk", criterion.between(lowest, _HIGHEST_KEY))
-            found = rows.filter(recent, *_checks(criteria), pk__gte=lowest).order_by("-pk")
-            if len(keys := list(found.values_list("pk", flat=True)[:count])) == count:
-                return rows.model.objects.filter(pk__in=keys)
-    return meeting(rows, criteria, count)
+        expected = 1.5 * count + _MARGIN
+        if criterion.since and rarest < _QUICKLY_WALKED and surely * sample.size > 2 * expected:
+            lowest = max(min(below, sample.last) - int(expected / surely), 1)
+            recent = rows.filter(among("pk", criterion.since(lowest)), *_checks(criteria))
+            keys, below = highest(recent.filter(pk__gte=lowest), below), min(lowest, below)
+    if len(keys) < count:
+        keys += highest(meeting(rows, criteria, count), below)
+    return keys[:count]
 
 
 def first_meeting(

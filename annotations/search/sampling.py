@@ -56,6 +56,11 @@ class Sample:
             return 0
         return sum(needle in text for text in self._texts) / len(self._texts)
 
+    @property
+    def unseen_share(self) -> float:
+        """How many may well hold a word that none of the sample does."""
+        return 0.5 / (len(self._texts) or 1)
+
     @cached_property
     def _vocabulary(self) -> list[str]:
         return sorted({word for text in self._texts for word in text.split()})

@@ -1,6 +1,7 @@
 """What each term of the search language asks of an annotation."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.db.models import F, OuterRef, Q, QuerySet, Value
@@ -13,13 +14,14 @@ from annotations.models import Annotation, Grant, Target, TargetUse
 from annotations.models.finding import Naming, Tagging, Title, Wording
 from annotations.search.criteria import by_columns, by_rows, on_targets
 from annotations.search.lineage import is_root
-from annotations.search.planning import Criterion
+from annotations.search.planning import HIGHEST_KEY, Criterion
 from annotations.search.targets import site_named, with_link
-from annotations.search.words import candidates, holds
+from annotations.search.words import candidates, holds, said_since
 from annotations.values.email_masking import masked
 from annotations.values.searching.language import Term, period_of, tag_key
 from annotations.values.searching.wording import section_of
 from annotations.values.searching.words import Sought
+from dwan_wire.database.recipes import Varying
 from dwan_wire.database.reuse import one_step
 from dwan_wire.database.subqueries import among, has_row
 from principals.access import NOTHING, for_any_caller, related_model
@@ -55,8 +57,9 @@ def in_title(sought: Sought, reader: Principal | None) -> Criterion:
     named = _with_a_title(
         TargetUse.objects.all(), reader, Naming.objects.filter(holds(sought, F("title__words")))
     )
-    keys = _on_pages_of(TargetUse.objects.all(), candidates(Title, sought))
-    return Criterion(has_row(named), keys, needle=sought.needle, worded=(Title,))
+    titles = candidates(Title, sought)
+    keys, since = _on_pages_of(TargetUse.objects.all(), titles), partial(_on_pages_since, titles)
+    return Criterion(has_row(named), keys, needle=sought.needle, worded=(Title,), since=since)
 
 
 @for_any_caller
@@ -67,27 +70,36 @@ def _with_a_title(uses: Any, reader: Principal | None, namings: Any) -> Any:
 
 
 @one_step
-def _on_pages_of(uses: Any, titles: Any) -> Any:
+def _on_pages_of(uses: Any, titles: Any, lowest_target: Any = 0) -> Any:
     targets = Target.objects.filter(among("page_hash", titles.values("page_hash")))
+    targets = targets.filter(pk__gte=lowest_target)
     return uses.filter(among("target", targets.values("pk"))).values("annotation")
+
+
+def _on_pages_since(titles: QuerySet, lowest: int) -> QuerySet:
+    """Nearly every annotation is about as new as its targets. The others are all taken."""
+    recent = TargetUse.objects.filter(annotation__gte=lowest, annotation__lt=HIGHEST_KEY)
+    first = recent.order_by("annotation").values_list("target", flat=True).first() or 1
+    # With the sum, the database cannot start from all the old targets.
+    older = recent.alias(key=F("target") + 0).filter(key__lt=first).values("annotation")
+    return _on_pages_of(TargetUse.objects.all(), titles, Varying(first)).union(older, all=True)
 
 
 def _words(term: Term, reader: Principal | None) -> Criterion:
     title = in_title(term.sought, reader)
-    said, titled = candidates(Wording, term.sought).values("annotation"), title.candidates
+    said, titled, titled_since = candidates(Wording, term.sought), title.candidates, title.since
     assert titled is not None
+    assert titled_since is not None
 
-    def between(lowest: int, highest: int) -> QuerySet:
-        # With both ends, a planner takes it to be few, and joins the two indexes.
-        recent = said.filter(annotation__gte=lowest, annotation__lte=highest)
-        return recent.union(titled, all=True)
+    def since(lowest: int) -> QuerySet:
+        return said_since(term.sought, lowest).union(titled_since(lowest), all=True)
 
     return Criterion(
         _says(holds(term.sought), reader) | title.check,
-        said.union(titled, all=True),
+        said.values("annotation").union(titled, all=True),
         needle=term.sought.needle,
         worded=(Wording, Title),
-        between=between,
+        since=since,
     )
 
 

@@ -15,6 +15,7 @@ from annotations.display.captions import captions_of
 from annotations.models import Annotation, TargetUse
 from annotations.search.filters import Filters, Selection, apart_from_q
 from annotations.search.holders import without_holders
+from annotations.search.planning import Criterion
 from annotations.search.terms import criteria_for, in_title
 from annotations.values.links import page_hash, page_key
 from annotations.values.searching.language import parse, sought_in
@@ -90,10 +91,8 @@ class Finder:
         others = [term for term in self.terms if term.kind != "words" or term.is_negated]
         criteria = [in_title(each, self.reader) for each in self.sought]
         criteria += criteria_for(others, self.reader)
-        found = self.selection.meeting(criteria, wanted)
-        return (
-            [lead._replace(annotation=None) for lead in run] for run in _pages_of(found, wanted)
-        )
+        runs = _pages_of(self.selection, criteria, wanted)
+        return ([lead._replace(annotation=None) for lead in run] for run in runs)
 
     def _in_copies(self) -> Iterator[list[_Lead]]:
         others = criteria_for([term for term in self.terms if term.kind != "words"], self.reader)
@@ -109,8 +108,8 @@ class Finder:
             yield sorted(leads, key=lambda lead: keys.index(lead.cached or 0))
 
     def _in_notes(self, wanted: int) -> Iterator[list[_Lead]]:
-        found = self.selection.matching(self.reader, self.q, wanted)
-        for run in _pages_of(found, wanted, with_replies=bool(self.q)):
+        selection, criteria = self.selection.searched(self.reader, self.q)
+        for run in _pages_of(selection, criteria, wanted, with_replies=bool(self.q)):
             yield self._with_replies_placed(run)
 
     def _with_replies_placed(self, run: list[_Lead]) -> list[_Lead]:
@@ -173,12 +172,11 @@ class Finder:
 
 
 def _pages_of(
-    annotations: AnnotationQuerySet, size: int, *, with_replies: bool = False
+    selection: Selection, criteria: list[Criterion], size: int, *, with_replies: bool = False
 ) -> Iterator[list[_Lead]]:
     """Those of the newest annotations first."""
-    rows = annotations.order_by("-pk").values_list("pk", flat=True)
     uses = _leading(TargetUse.objects.all(), with_replies)
-    run = list(rows[:size])
+    run = selection.newest(criteria, size)
     while run:
         first_on_each: dict[tuple[str, UUID | None], Any] = {}
         for row in uses.filter(annotation__in=run):
@@ -187,7 +185,7 @@ def _pages_of(
         if len(run) < size:
             return
         size = min(size * 2, _LONGEST_RUN)
-        run = list(rows.filter(pk__lt=run[-1])[:size])
+        run = selection.newest(criteria, size, below=run[-1])
 
 
 @one_step

@@ -24,11 +24,12 @@ class _Matches(Func):
     output_field = BooleanField()
 
 
-def has_keys(table: str, keys: Keys) -> Q:
+def has_keys(table: str, keys: Keys, lowest: int = 0) -> Q:
+    """Rows with all these words. SQLite's index can skip those whose key is below `lowest`."""
     if connection.vendor == "sqlite":
         query = " ".join(f'"{word}"{"*" * goes_on}' for word, goes_on in keys)
-        rows = f"SELECT rowid FROM {table}_words WHERE {table}_words MATCH %s"
-        return Q(pk__in=RawSQL(rows, [query]))
+        rows = f"SELECT rowid FROM {table}_words WHERE {table}_words MATCH %s AND rowid >= %s"
+        return Q(pk__in=RawSQL(rows, [query, lowest]))
     query = " & ".join(f"'{word}'{':*' * goes_on}" for word, goes_on in keys)
     return Q(_Matches(F("words"), Value(query)))
 

@@ -10,7 +10,7 @@ from annotations.models.finding import Naming, Tagging, Title, Wording
 from annotations.search import planning, sampling
 from annotations.search.filters import Filters, newest_notes, search
 from tests.support.client import group_of
-from tests.support.documents import COLTIME, SPAN, annotation_xml, id_of, xml_body
+from tests.support.documents import COLTIME, SPAN, annotation_xml, id_of, target_xml, xml_body
 from tests.support.library import documents, highlight
 from tests.support.w3c import post, put, w3c_view, web_annotation
 
@@ -108,15 +108,35 @@ def test_pages_of_a_search_hold_each_match_once(owner, reader, monkeypatch, smal
     assert found == notes[::3]
 
 
+def newest(caller, q, count):
+    return newest_notes(caller.principal, Filters(q=q), count)
+
+
 @pytest.mark.parametrize("are_recent", [True, False])
 def test_the_newest_matches_are_found_however_old(owner, monkeypatch, are_recent):
     monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
     monkeypatch.setattr(planning, "_QUICKLY_WALKED", 1)
+    monkeypatch.setattr(planning, "_MARGIN", 0)
     words = ["heron"] * 10 + ["egret"] * 10
     notes = [owner.create(annotation_xml(word)) for word in (words[::-1] if are_recent else words)]
-    found = newest_notes(owner.principal, Filters(q="heron"), 2).order_by("-pk")
-    assert [row.href for row in found[:2]] == (notes[:-3:-1] if are_recent else notes[9:7:-1])
-    assert found.count() == (2 if are_recent else 10)
+    found = [Annotation.objects.get(pk=key).href for key in newest(owner, "heron", 2)]
+    assert found == (notes[:-3:-1] if are_recent else notes[9:7:-1])
+
+
+def test_among_the_newest_are_those_on_an_old_target_or_edited_later(owner, monkeypatch):
+    monkeypatch.setattr(sampling, "_SMALL_TABLE", 0)
+    monkeypatch.setattr(planning, "_QUICKLY_WALKED", 1)
+    monkeypatch.setattr(planning, "_MARGIN", 0)
+    titled = owner.create(annotation_xml("Egret", link="urn:titled"))
+    owner.upload(old := owner.target_of(titled), b"<title>Herons</title>")
+    for word in ["heron", "egret"] * 12:
+        owner.create(annotation_xml(word))
+    edited = owner.create(annotation_xml("Egret"))
+    owner.create(annotation_xml("Egret", targets=[target_xml("urn:titled", href=old)]))
+    owner.create(annotation_xml("Egret", link="urn:titled"))
+    owner.put(f"{edited}/headline", "Heron", "text/plain")
+    last = Annotation.objects.order_by("pk").last().pk
+    assert newest(owner, "heron", 3) == [last, last - 1, last - 2]
 
 
 def test_someone_who_reads_little_still_finds_all_of_it(owner, reader, anonymous, monkeypatch):

@@ -229,7 +229,7 @@ def test_an_xpath_that_runs_on_is_stopped(owner, settings):
     [
         (Filters(text="nightjar"), "annotation_fts VIRTUAL TABLE INDEX", "annotation_by_text"),
         (Filters(link="nightjar"), "target_fts VIRTUAL TABLE INDEX", "target_by_link"),
-        (Filters(link="urn:nightjar"), "target_by_page", "target_by_page"),
+        (Filters(link="urn:nightjar"), "target_by_page_and_age", "target_by_page_and_age"),
         (Filters(after=datetime.now(UTC)), "annotation_by_creation", "annotation_by_creation"),
         (Filters(modified_after=datetime.now(UTC)), "annotation_by_change", "annotation_by_change"),
         (Filters(access="owner"), "annotation_owner_id", "annotation_owner_id"),
