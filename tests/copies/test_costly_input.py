@@ -43,7 +43,7 @@ def test_a_costly_reply_is_shown_as_text_and_the_others_as_they_were(owner, read
 def test_a_page_gives_one_authors_costly_replies_only_so_much_time(owner, reader, note):
     costly = [f"[a]: http://example.org/{'x' * 2000}\n\n{n} {'[a] ' * 500}" for n in range(3)]
     browse(owner)
-    for caller, text in [*((reader, t) for t in costly), (reader, "**Late**"), (owner, "**Own**")]:
+    for caller, text in [*((reader, t) for t in costly), (reader, "__Late__"), (owner, "__Own__")]:
         body = text_body(text + " and so on" * 120, "text/markdown")
         caller.create(annotation_xml(body=body, targets=[target_xml(note)]))
     assert browse(owner, note).texts(".note strong") == ["Own"]
