@@ -19,7 +19,7 @@ from annotator.timeline.comments import place_of
 from cache_store.models import CachedRepresentation
 from cache_store.versions import other_versions
 from dwan_wire.batches import batched
-from dwan_wire.errors import BadInput, TooLarge
+from dwan_wire.errors import BadInput, TooLarge, Unavailable
 from principals.models import Principal
 
 MOST_ENTRIES = 5000
@@ -82,7 +82,7 @@ class Contents:
 
     def _placed(self) -> list[Entry]:
         if self.document.cached and not self.document.is_record:
-            with suppress(BadInput, TooLarge):
+            with suppress(BadInput, TooLarge, Unavailable):  # The notes still have their quotes.
                 return open_reading(self.reader, self.document.cached.uuid).entries()
         return []
 

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 from markdown_it import MarkdownIt
@@ -180,3 +181,8 @@ def test_versions_of_one_work_offer_each_others_notes(owner, reader, site, work)
     # Only copies that one can read join two pages.
     reader.create(annotation_xml(link=preprint["link"]))
     assert ask("annotator/page", reader, versions=True)["notes"] == []
+
+
+def test_the_notes_still_show_if_the_copys_file_is_lost(owner, paper, files):
+    shutil.rmtree(files)
+    assert "spring tides" in browse(owner, paper["page"]).texts(".passage blockquote")
