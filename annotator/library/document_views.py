@@ -22,7 +22,6 @@ from annotator.library import archiving, services
 from annotator.library.contents import MOST_ENTRIES, Contents
 from annotator.library.documents import Document, open_document
 from annotator.library.reading_note import reading_note
-from annotator.reader.reading import private_among
 from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.query import Query
 from principals.levels import Level
@@ -55,7 +54,6 @@ def document_page(request: HttpRequest, caller: Principal, key: str) -> HttpResp
             if id(entry) in offered
         ],
         "may_be_more": document.notes > MOST_ENTRIES,
-        "private": private_among(entry.annotation.pk for entry in page),
         "standings": standings_of({entry.annotation: entry.replies for entry in page}, caller),
         "has_own": services.notes_on(document, caller).filter(owner=caller, frozen=False).exists(),
         "is_followed": page_subscription(caller, document.link).exists(),

@@ -1,7 +1,6 @@
 """A copy with the notes that one visitor can read on it."""
 
 import json
-from collections.abc import Iterable
 from dataclasses import astuple
 from secrets import token_hex
 from typing import Any
@@ -14,7 +13,7 @@ from annotations.display.standing import standings_of
 from annotations.display.targets import ShownTarget
 from annotations.display.threads import threads_of
 from annotations.display.titles import name_of, titles_for
-from annotations.models import Annotation, Target, TargetUse
+from annotations.models import Target, TargetUse
 from annotations.search.holders import holders_among
 from annotations.values.addresses.address import Address
 from annotations.values.email_masking import masked_headline
@@ -33,6 +32,7 @@ from cache_store.remapping.page_text import PageText
 from cache_store.versions import other_versions
 from dwan_wire.confinement.pool import confined
 from dwan_wire.database.subqueries import among
+from principals.levels import Level
 from principals.models import Principal
 
 MOST_NOTES = 2000
@@ -147,10 +147,7 @@ class Reading:
             entry.replies = threads[entry.annotation.uuid].replies
             if self.visitor is None:  # On the page, nothing shows that it stops in mid-address.
                 entry.annotation.headline = masked_headline(entry.annotation.headline)
-        shown = {entry.annotation.pk for entry in entries}
-        shown |= {reply.annotation.pk for entry in entries for reply in entry.replies}
-        listed = Annotation.objects.filter(pk__in=shown)
-        editable = listed.changeable(self.visitor) if self.visitor else listed.none()
+        standings = standings_of({e.annotation: e.replies for e in entries}, self.visitor)
         return {
             "cached": self.cached,
             "target": self.target,
@@ -161,9 +158,9 @@ class Reading:
             "comments": entries,
             "may_be_more": len(entries) >= MOST_NOTES,
             "answer_key": token_hex(),
-            "editable": set(editable.values_list("pk", flat=True)),
-            "private": private_among(shown),
-            "standings": standings_of({e.annotation: e.replies for e in entries}, self.visitor),
+            "editable": {key for key, each in standings.items() if each.level >= Level.WRITE},
+            "private": {key for key, each in standings.items() if each.is_private},
+            "standings": standings,
         }
 
     @property
@@ -179,11 +176,6 @@ def newest(uses: TargetUseQuerySet) -> list[TargetUse]:
     """In the order in which they were made."""
     found = uses.select_related("annotation__owner", "target").defer("annotation__search_text")
     return list(found.order_by("-pk")[:MOST_NOTES])[::-1]
-
-
-def private_among(keys: Iterable[int]) -> set[int]:
-    unshared = {"public_level": 0, "published": False, "grants": None, "filings": None}
-    return set(Annotation.objects.filter(pk__in=keys, **unshared).values_list("pk", flat=True))
 
 
 def _reading_order(entry: Entry) -> float:

@@ -14,7 +14,7 @@ from annotations.values.searching.language import sought_in
 from annotations.values.searching.matches import best_of, matches_in
 from annotations.values.time_places import TimePlace, place_in
 from annotator.reader.entries import Entry
-from annotator.reader.reading import Reading, private_among
+from annotator.reader.reading import Reading
 from annotator.timeline.comments import comments_on, resolved
 from annotator.timeline.files import Showing
 from annotator.timeline.forms import CommentForm, RecordingForm
@@ -49,7 +49,7 @@ class TimedReading(Reading):
         asked, holder = resolved(_asked_for(request), transcription), showing.main.holder
         if not asked and transcription and self.visitor:
             asked = resolved(_best_match(transcription, request.GET.get("q", "")), transcription)
-        is_private = bool(private_among([holder.pk]))
+        is_private = not (holder.is_open or holder.grants.exists() or holder.filings.exists())
         audience = "everyone" if is_private and self._joins_a_discussion(entries) else AS_THE_FILE
         notice = _notice(showing, is_private=is_private)
         return self.context_with(entries) | {
