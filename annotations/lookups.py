@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from django.db import DEFAULT_DB_ALIAS
 from django.db.models import F, FilteredRelation, OuterRef, Q, QuerySet
 
 from annotations.access import AnnotationQuerySet
@@ -18,9 +19,13 @@ from principals.access import related_model
 from principals.levels import Level, Permissions
 from principals.models import Principal
 
-_ONLY_SEARCHED = ("search_text", "short_search_text", "sort_key")
+_ONLY_SEARCHED = {"search_text", "short_search_text", "sort_key"}
 _OWNER = ("uuid", "username", "display_name", "is_group", "is_active")
-_TARGET = ("uuid", "link", "version", "page_hash", "annotation_uuid", "w3c")
+# In the order of the model's fields, each with its name on the annotation.
+_TARGET = {
+    name: f"first_target_{name}"
+    for name in ("id", "uuid", "page_hash", "annotation_uuid", "version", "link", "w3c")
+}
 
 
 class Targeting(NamedTuple):
@@ -39,18 +44,21 @@ class TargetRow(NamedTuple):
 @one_step
 def as_shown(annotations: Any, *, with_w3c: bool = True) -> AnnotationQuerySet:
     """With their owners, and with their first targets, since most have no other."""
-    unread = [*_ONLY_SEARCHED, *_all_but(_OWNER, Principal, "owner__")]
-    unread += _all_but(("target",), TargetUse, "first_use__")
-    unread += _all_but(_TARGET, Target, "first_use__target__")
-    unread += [] if with_w3c else ["w3c", "first_use__target__w3c"]
-    rows = annotations.annotate(first_use=FilteredRelation("uses", condition=Q(uses__position=0)))
+    own = {field.name for field in Annotation._meta.concrete_fields} - _ONLY_SEARCHED
+    read = [*sorted(own if with_w3c else own - {"w3c"}), *(f"owner__{name}" for name in _OWNER)]
+    first = FilteredRelation("uses", condition=Q(uses__position=0))
     later = TargetUse.objects.filter(annotation=OuterRef("pk"), position__gt=0)
+    # As plain columns, since a related row would form a ring that only the garbage collector frees.
+    columns = [name for name in _TARGET if with_w3c or name != "w3c"]
     return (
-        rows.select_related("owner", "first_use__target")
-        .defer(*unread)
+        annotations.select_related("owner")
+        .only(*read)
+        .annotate(first_use=first)
         .annotate(
-            has_more_targets=has_row(later),
+            **{_TARGET[name]: F(f"first_use__target__{name}") for name in columns},
+            first_use_key=F("first_use__id"),
             first_has_copy=has_row(_copies().filter(use=OuterRef("first_use__id"))),
+            has_more_targets=has_row(later),
         )
     )
 
@@ -65,8 +73,8 @@ def targetings_of(annotations: list[Annotation]) -> dict[int, list[Targeting]]:
     found, unread = defaultdict[int, list[Targeting]](list), []
     for annotation in annotations:
         known = vars(annotation)
-        if (use := known.get("first_use")) and not known["has_more_targets"]:
-            found[annotation.pk].append(Targeting(use.target, use.pk, known["first_has_copy"]))
+        if known.get("first_use_key") and not known["has_more_targets"]:
+            found[annotation.pk].append(_first_targeting(known))
         else:
             unread.append(annotation.pk)
     for target in _with_their_uses(Target.objects.all(), Varying(unread)) if unread else ():
@@ -102,10 +110,10 @@ def summaries(keys: Sequence[int]) -> list[Sequence[Any]]:
     return list(_summary_rows(Annotation.objects.filter(pk__in=keys)))
 
 
-def _all_but(read: tuple[str, ...], model: Any, path: str) -> list[str]:
-    """For `defer`, since `only` refuses a filtered relation."""
-    names = (field.name for field in model._meta.concrete_fields if not field.primary_key)
-    return [path + name for name in names if name not in read]
+def _first_targeting(known: dict[str, Any]) -> Targeting:
+    names = [name for name, column in _TARGET.items() if column in known]
+    target = Target.from_db(DEFAULT_DB_ALIAS, names, [known[_TARGET[name]] for name in names])
+    return Targeting(target, known["first_use_key"], known["first_has_copy"])
 
 
 @one_step
