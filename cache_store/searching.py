@@ -21,6 +21,13 @@ _RANKED_TOGETHER = 50
 _USUAL_SIZE = 20_000
 
 
+def may_be_in_documents(sought: list[Sought]) -> bool:
+    """False if no title or copy has the longest, whoever can read it. That takes one quick look."""
+    longest = max(sought, key=lambda each: len(each.needle))
+    titles, extracts = (candidates(model, longest).values("pk") for model in (Title, Extract))
+    return bool(titles.union(extracts, all=True)[:1])
+
+
 def copies_with(
     reader: Principal, sought: list[Sought], unwanted: list[Sought]
 ) -> Iterator[list[int]]:

@@ -25,6 +25,7 @@ _QUICKLY_WALKED, _COMMON = 0.2, 0.3
 _NOT_WORTH_COUNTING = 15_000  # Counting so few candidates takes as long as reading them.
 HIGHEST_KEY = 2**62
 _MOST_SAMPLED_CRITERIA = 4
+_STEP_COST = 30  # In the time of one step of a walk, an index names so many rows.
 _MARGIN = 150  # Matches come in clumps, such as the notes of one page.
 
 
@@ -90,7 +91,8 @@ def newest_keys(
     if indexed and (sample := sample_of(rows.model)):
         criterion, rarest, surely = _rarest(indexed, sample)
         expected = 1.5 * count + _MARGIN
-        if criterion.since and rarest < _QUICKLY_WALKED and surely * sample.size > 2 * expected:
+        is_walked = rarest >= _QUICKLY_WALKED or count < surely * rarest * sample.size / _STEP_COST
+        if criterion.since and not is_walked and surely * sample.size > 2 * expected:
             lowest = max(min(below, sample.last) - int(expected / surely), 1)
             recent = rows.filter(among("pk", criterion.since(lowest)), *_checks(criteria))
             keys, below = highest(recent.filter(pk__gte=lowest), below), min(lowest, below)

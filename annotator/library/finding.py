@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import OuterRef, Q
+from django.utils.functional import cached_property
 
 from annotations.access import AnnotationQuerySet
 from annotations.display.bodies import matching_text
@@ -24,7 +25,7 @@ from annotator.library.aliases import urns_by_page
 from annotator.library.documents import Document
 from annotator.library.recent import listed_documents
 from cache_store.models import CachedRepresentation
-from cache_store.searching import copies_with, pages_with_any, snippets_in
+from cache_store.searching import copies_with, may_be_in_documents, pages_with_any, snippets_in
 from dwan_wire.database.reuse import one_step
 from dwan_wire.database.subqueries import among, has_row
 from dwan_wire.errors import BadInput
@@ -70,18 +71,26 @@ class Finder:
     ) -> None:
         """`within` are annotations that the reader can read. It replaces all filters but `q`."""
         self.reader, self.q, self.terms = reader, filters.q, parse(filters.q)
-        self.selection = apart_from_q(reader, filters) if within is None else Selection(within, [])
+        self._filters, self._within = filters, within
         self.is_narrowed = within is not None or replace(filters, q="") != Filters()
         words = [term for term in self.terms if term.kind == "words"]
         self.sought = [term.sought for term in words if not term.is_negated]
         self.unwanted = [term.sought for term in words if term.is_negated]
         self._urns: dict[str, str] = {}
 
+    @cached_property
+    def selection(self) -> Selection:
+        if self._within is None:
+            return apart_from_q(self.reader, self._filters)
+        return Selection(self._within, [])
+
     def page(self, number: int, size: int, *, in_notes: bool = True) -> Slice:
         if (start := (number - 1) * size) >= MOST_LISTED:
             raise BadInput(f"A list has at most {MOST_LISTED:,} documents. Narrow it by a search.")
         wanted = min((start + size + 1) * _NOTES_PER_DOCUMENT, _LONGEST_RUN)
-        runs = chain(self._in_titles(wanted), self._in_copies()) if self.sought else iter(())
+        runs: Iterator[list[_Lead]] = iter(())
+        if self.sought and may_be_in_documents(self.sought):
+            runs = chain(self._in_titles(wanted), self._in_copies())
         runs = chain(runs, self._in_notes(wanted)) if in_notes else runs
         leads = list(islice(self._distinct(runs), start, start + size + 1))
         has_next = len(leads) > size and start + size < MOST_LISTED
