@@ -75,6 +75,7 @@ def _visit(root: Path, size: int, closed: bool, options: argparse.Namespace) -> 
             print(Path(store["environment"]["DWAN_DATA_DIR"], "store.json"))
             return {}
         remove_added(size)  # A run that was cut short leaves its notes.
+        stores.read_into_memory()
         with running_server() as (url, server):
             times = _measure(url, server.pid, store, options)
         remove_added(size)

@@ -62,6 +62,18 @@ def opened(root: Path, size: int, *, closed: bool, keep: bool) -> Iterator[Store
             _run(server, f"DROP DATABASE {database} WITH (FORCE)")
 
 
+def read_into_memory() -> None:
+    """Or else whoever asks first in a large store would be timing the disk."""
+    if connection.vendor == "sqlite":
+        with Path(connection.settings_dict["NAME"]).open("rb") as file:
+            while file.read(2**24):
+                pass
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE EXTENSION IF NOT EXISTS pg_prewarm")
+        cursor.execute("SELECT pg_prewarm(oid, 'read') FROM pg_class WHERE relfilenode > 16383")
+
+
 def _built(size: int, *, closed: bool) -> Store:
     from bench.corpus.building import build
 
