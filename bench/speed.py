@@ -83,7 +83,6 @@ def _visit(root: Path, size: int, closed: bool, options: argparse.Namespace) -> 
 
 
 def _measure(url: str, pid: int, store: stores.Store, options: argparse.Namespace) -> growth.Times:
-    """What writes the most comes last."""
     from bench import lecture_hall, rates
 
     def is_wanted(name: str) -> bool:
@@ -100,12 +99,13 @@ def _measure(url: str, pid: int, store: stores.Store, options: argparse.Namespac
     if "pages" in options.parts:
         pages.time_admin(url, store)
         pages.stream_everything(url, store, pid)
-    if "sidebars" in options.parts:
-        watched = [named[name] for name in _BESIDE_THE_SIDEBARS]
-        lecture_hall.run(url, store, watched, options.sidebars, options.lecture_seconds)
     if "doors" in options.parts:
         chosen = [door for door in others if is_wanted(door.name)]
         rates.compare(url, baseline, chosen, options.rounds, options.seconds)
+    # After the doors: with so many sidebars open, each poll waits to share a look at the journal.
+    if "sidebars" in options.parts:
+        watched = [named[name] for name in _BESIDE_THE_SIDEBARS]
+        lecture_hall.run(url, store, watched, options.sidebars, options.lecture_seconds)
     if "subscriptions" in options.parts:
         rates.compare_followed(url, named["XML: create"], options.rounds, options.seconds)
     return times
