@@ -8,6 +8,7 @@ from dwan_wire.http.forms import PageForm, TextField
 from principals import directory
 from principals.levels import Level
 from principals.models import Principal
+from principals.orcid import check_orcid, tidy_orcid
 
 LEVEL_WORDS = {
     Level.NONE: "Nothing extra",
@@ -134,7 +135,18 @@ class NewAccountForm(PageForm):
 class ProfileForm(PageForm):
     name = TextField(max_length=200, required=False)
     institution = TextField(max_length=200, required=False)
+    orcid = TextField(
+        label="ORCID iD",
+        max_length=100,
+        required=False,
+        help_text="It goes to the collection with your accepted determinations.",
+    )
     email = forms.EmailField(label="E-mail address", max_length=254)
+
+    def clean_orcid(self) -> str:
+        if orcid := tidy_orcid(self.cleaned_data["orcid"]):
+            check_orcid(orcid)
+        return orcid
 
 
 class AddressForm(PageForm):

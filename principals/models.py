@@ -13,6 +13,7 @@ from dwan_wire.database.reuse import ReusingQuerySet
 from dwan_wire.http import etags
 from dwan_wire.text import fold
 from principals.levels import Level
+from principals.orcid import check_orcid
 
 GROUP_DOMAIN = "@groups.invalid"
 
@@ -82,6 +83,9 @@ class Principal(AbstractBaseUser):
     email_confirmed = models.BooleanField("address confirmed", default=False)
     pending_email = models.EmailField("new address, unconfirmed", blank=True)
     institution = models.CharField(max_length=200, blank=True)
+    orcid = models.CharField(
+        "ORCID iD", max_length=19, blank=True, default="", db_default="", validators=[check_orcid]
+    )
     is_group = models.BooleanField("group", default=False, editable=False)
     is_active = models.BooleanField("active", default=True)
     awaiting_approval = models.BooleanField(default=False, editable=False)

@@ -111,7 +111,7 @@ class PrincipalAdmin(base.BaseAdmin):
         if obj and obj.is_group:
             return ["username", "display_name", "uuid", "created"]
         editable = [
-            *("username", "display_name", "institution", "email", "email_confirmed"),
+            *("username", "display_name", "institution", "orcid", "email", "email_confirmed"),
             *("new_password", "is_active", "is_admin", "storage_limit"),
         ]
         return [*editable, *_FIXED] if obj else editable

@@ -67,10 +67,13 @@ def locked(account: Principal) -> Principal:
 
 
 @one_transaction
-def update_profile(account: Principal, *, name: str, institution: str, email: str) -> Principal:
+def update_profile(
+    account: Principal, *, name: str, institution: str, email: str, orcid: str | None = None
+) -> Principal:
     """A confirmed address stays in use until its successor is confirmed."""
     account = locked(account)
     account.display_name, account.institution = name, institution
+    account.orcid = account.orcid if orcid is None else orcid
     if not account.email_confirmed or email.lower() == account.email_key:
         account.email, account.pending_email = email, ""
     else:

@@ -27,6 +27,7 @@ def profile(request: HttpRequest, caller: Principal) -> HttpResponse:
     shown = {
         "name": caller.display_name,
         "institution": caller.institution,
+        "orcid": caller.orcid,
         "email": caller.pending_email or caller.email,
     }
     form = ProfileForm.of(request, initial=shown)
