@@ -18,6 +18,7 @@ from records.documents.paths import parse_path
 
 FACETS = ("taxon", "family", "collector", "country")
 CURATION, MASS, MASS_CURATION = "Curation", "MassAnnotation", "MassCurationAnnotation"
+OPTIONAL = "?/"
 BUILT_IN = Path(__file__).parent.parent / "annotation-types.toml"
 
 
@@ -130,7 +131,8 @@ def _read(given: dict[str, Any]) -> Configuration:
 def _by_format(entries: dict[str, Any]) -> dict[str, Any]:
     if unknown := set(entries) - set(FORMATS):
         raise ValueError(f"{min(unknown)!r} is no format. Use {', '.join(map(repr, FORMATS))}.")
-    return entries
+    borrowed = {name: entries[f.like] for name, f in FORMATS.items() if f.like in entries}
+    return borrowed | entries
 
 
 def _texts(value: Any) -> list[str]:
@@ -142,5 +144,6 @@ def _checked(path: str, places: dict[str, list[str]]) -> str:
     start = re.match(r"{(\w+)}", path)
     if start and not places.get(start[1]):
         raise KeyError(start[0])
-    parse_path(f"/place{path[start.end() :]}" if start else path)
+    whole = f"/place{path[start.end() :]}" if start else path
+    parse_path(whole.replace(OPTIONAL, "/"))
     return path

@@ -17,6 +17,8 @@ class Format:
     """The paths of the institution, collection and unit."""
     terms: str = ""
     """The namespace of a unit's elements, if it is another."""
+    like: str = ""
+    """The format whose templates it takes, where it has none of its own."""
 
     @property
     def prefixes(self) -> dict[str, str]:
@@ -44,7 +46,7 @@ FORMATS = {
             ("institutionCode", "collectionCode", "catalogNumber"),
             DWC_TERMS,
         ),
-        Format("abcd2.1", "ABCD 2.1", f"{_ABCD}/2.1", _ABCD_SPINE, _ABCD_IDS),
+        Format("abcd2.1", "ABCD 2.1", f"{_ABCD}/2.1", _ABCD_SPINE, _ABCD_IDS, like=ABCD.name),
         Format(
             "abcd1.2",
             "ABCD 1.2",

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from dwan_wire.errors import BadInput, quoted
 from dwan_wire.text import fold
@@ -20,9 +21,25 @@ _STEP = re.compile(
     rf"(?:\[(?!\s*\d)(?P<tests>(?:{_STRING}|[^]'\"])+)\])?"
     r"(?:\[\s*(?P<position>[1-9][0-9]{0,3})\s*\])?"
 )
+_NODE = rf"(?:\.|text\(\)|(?:{_NAME}:)?(?P<child>{_NAME}))"
 _TEST = re.compile(
-    rf"\s*(?:\.|text\(\)|(?:{_NAME}:)?(?P<child>{_NAME}))\s*=\s*(?P<value>{_STRING})\s*(?:or\b|\Z)"
+    rf"\s*(?P<ending>ends-with\(\s*)?{_NODE}\s*(?(ending),|=)\s*(?P<value>{_STRING})"
+    r"(?(ending)\s*\))\s*(?:or\b|\Z)"
 )
+_NEGATED = re.compile(r"\s*not\((.*)\)\s*", re.DOTALL)
+
+
+class Test(NamedTuple):
+    child: str | None
+    """None for the element itself."""
+    value: str
+    """Folded."""
+    is_ending: bool = False
+
+    def holds_for(self, element: Element) -> bool:
+        nodes = element.iterchildren(f"{{*}}{self.child}") if self.child else [element]
+        texts = (fold(node.text or "") for node in nodes)
+        return any(t.endswith(self.value) if self.is_ending else t == self.value for t in texts)
 
 
 @dataclass(frozen=True)
@@ -33,20 +50,19 @@ class Step:
     prefix: str = ""
     at_any_depth: bool = False
     is_attribute: bool = False
-    tests: tuple[tuple[str | None, str], ...] = ()
-    """A child, or None for the element itself, and its folded value. One of them must hold."""
+    tests: tuple[Test, ...] = ()
+    """One of them must hold, or none if it is negated."""
     position: int | None = None
+    is_negated: bool = False
 
     def has_name(self, tag: object) -> bool:
         namespace, name = split_tag(str(tag))
         return name == self.name and self.namespace in (None, namespace)
 
     def passes(self, element: Element) -> bool:
-        return not self.tests or any(
-            fold(node.text or "") == value
-            for child, value in self.tests
-            for node in (element.iterfind(f"{{*}}{child}") if child else [element])
-        )
+        if not self.has_name(element.tag):
+            return False
+        return not self.tests or self.is_negated != any(t.holds_for(element) for t in self.tests)
 
 
 def split_tag(tag: str) -> tuple[str, str]:
@@ -78,8 +94,10 @@ def parse_path(text: str) -> tuple[Step, ...]:
         if not step or len(steps) == _MAX_STEPS or (steps and steps[-1].is_attribute):
             raise unreadable
         tests, written = [], step["tests"] or ""
+        if negated := _NEGATED.fullmatch(written):
+            written = negated[1] or "?"
         while test := _TEST.match(written):
-            tests.append((test["child"], fold(test["value"][1:-1])))
+            tests.append(Test(test["child"], fold(test["value"][1:-1]), bool(test["ending"])))
             written = written[test.end() :]
         if written or (step["attribute"] and (not steps or tests or step["axis"] == "//")):
             raise unreadable
@@ -92,6 +110,7 @@ def parse_path(text: str) -> tuple[Step, ...]:
                 bool(step["attribute"]),
                 tuple(tests),
                 int(step["position"]) if step["position"] else None,
+                bool(negated),
             )
         )
         path = path[step.end() :]
@@ -110,6 +129,9 @@ def take_step(root: Element, parents: list[Element] | None, step: Step) -> list[
     """`parents` is None at the start of a path."""
     if step.is_attribute:
         return [parent for parent in parents or () if any(map(step.has_name, parent.attrib))]
+    name = f"{{*}}{step.name}"
+    if step.at_any_depth and parents is None and len(only := list(root.iter(name))) < 2:
+        return [each for each in only if step.passes(each) and (step.position or 1) == 1]
     families = [[root]] if parents is None else []
     if step.at_any_depth:
         tops = [root] if parents is None else parents
@@ -119,9 +141,9 @@ def take_step(root: Element, parents: list[Element] | None, step: Step) -> list[
             if element in within or element.getparent() in within:
                 within.add(element)
                 parents.append(element)
-    families += [list(parent) for parent in parents or ()]
+    families += [list(parent.iterchildren(name)) for parent in parents or () if len(parent)]
     found = []
     for family in families:
-        passing = [child for child in family if step.has_name(child.tag) and step.passes(child)]
+        passing = list(filter(step.passes, family))
         found += passing[step.position - 1 : step.position] if step.position else passing
     return found
