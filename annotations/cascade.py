@@ -10,7 +10,7 @@ def cascade_counts(annotations: QuerySet) -> dict[str, int]:
     doomed_uses = use.objects.filter(annotation__in=annotations)
     targets = _only_needed_by(doomed_uses, "target")
     cached = _only_needed_by(copy.objects.filter(use__in=doomed_uses), "cached")
-    cached = cached.filter(record_version=None)
+    cached = cached.filter(record_version=None, record_image=None)
     revision = related_model(annotations.model, "revisions")
     return {
         "annotations": annotations.count(),

@@ -57,6 +57,8 @@ class CachedRepresentationAdmin(base.Unchangeable, base.BaseAdmin):
             return base.refused("A frozen annotation has this copy. Withdraw the annotation first.")
         if doomed.filter(record_version__isnull=False).exists():
             return base.refused("This copy is a version of a specimen record.")
+        if doomed.filter(record_image__isnull=False, copies__isnull=False).exists():
+            return base.refused("This copy is a specimen's image, and annotations are made on it.")
         others = CachedRepresentation.objects.filter(blob=OuterRef("pk")).exclude(pk__in=doomed)
         files = Blob.objects.filter(pk__in=doomed.values("blob")).exclude(Exists(others))
         counts = {

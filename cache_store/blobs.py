@@ -153,6 +153,14 @@ def _kept_in_row(spooled: Spooled) -> dict[str, Any] | None:
     return None
 
 
+def continuation_of(head: Blob, content: bytes) -> Blob | None:
+    """Not stored yet. None if what follows the head is too long for a row."""
+    sha256 = hashlib.sha256(content).hexdigest()
+    beginning = Spooled(io.BytesIO(), head.sha256, head.size, True)
+    details = _kept_in_row(Spooled(io.BytesIO(content), sha256, len(content), True, beginning))
+    return Blob(sha256=sha256, size=len(content), head=head, **details) if details else None
+
+
 def _packed_rest(spooled: Spooled, head: Spooled) -> bytes:
     spooled.file.seek(head.size)
     return gzip.compress(spooled.file.read(), compresslevel=5, mtime=0)

@@ -45,7 +45,7 @@ _LETTERS_PER_STRAY_BYTE = 5
 
 def decode_page(data: bytes, charset: str = "", *, is_html: bool = True) -> str:
     """By its byte-order mark, the given charset, its own declaration, or else by its bytes."""
-    return decode_as(data, _name_of(charset) or _declared(data, is_html) or _guessed(data))
+    return decode_as(data, _name_of(charset) or _declared(data, is_html) or guessed_encoding(data))
 
 
 def charset_in(media_type: str) -> str:
@@ -86,7 +86,7 @@ def _value(match: re.Match[str]) -> str:
     return match["double"] or match["single"] or match["bare"] or ""
 
 
-def _guessed(data: bytes) -> str:
+def guessed_encoding(data: bytes) -> str:
     # A stray byte, as from pasting, must not garble all the rest.
     readable = data.decode(errors="ignore")
     stray = len(data) - len(readable.encode())

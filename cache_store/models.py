@@ -128,7 +128,8 @@ class TextPiece(models.Model):
 class CachedQuerySet(ReusingQuerySet["CachedRepresentation"]):
     def readable(self, principal: Principal | None) -> Self:
         uses = TargetUse.objects.filter(copies__cached=OuterRef("pk"))
-        return self.filter(Q(Exists(uses.readable(principal))) | Q(record_version__isnull=False))
+        of_a_record = Q(record_version__isnull=False) | Q(record_image__isnull=False)
+        return self.filter(Q(Exists(uses.readable(principal))) | of_a_record)
 
     def joined_to(self, uses: TargetUseQuerySet) -> Self:
         return self.filter(pk__in=Copy.objects.filter(use__in=uses).values("cached"))

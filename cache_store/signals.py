@@ -60,7 +60,7 @@ def forget_their_titles(rows: list[Copy], origin: Any, **_: Any) -> None:
 
 
 def delete_if_unused(keys: set[int]) -> None:
-    for cached in unused(CachedRepresentation, keys, "copies", "record_version"):
+    for cached in unused(CachedRepresentation, keys, "copies", "record_version", "record_image"):
         cached.delete()
 
 

@@ -65,6 +65,9 @@ class Record(models.Model):
     institution = models.TextField()
     collection = models.TextField()
     unit = models.TextField()
+    occurrence = models.TextField(  # noqa: DJ001
+        "occurrenceID", null=True, editable=False, help_text="Null if it has not been read yet."
+    )
     key = models.CharField(max_length=32, unique=True, editable=False)
     path_hash = models.CharField(max_length=32, db_index=True, editable=False)
     folded_institution = models.TextField(editable=False)
@@ -83,24 +86,43 @@ class Record(models.Model):
         indexes = [models.Index(UNIT_START, name="record_by_unit")]
 
     def __str__(self) -> str:
-        return " : ".join(self.ids)
+        return " : ".join(filter(None, self.ids))
 
     @classmethod
-    def of(cls, institution: str, collection: str, unit: str) -> Self:
-        return cls(
+    def of(
+        cls,
+        institution: str,
+        collection: str,
+        unit: str,
+        occurrence: str = "",
+        is_twin: bool = False,
+    ) -> Self:
+        """A twin shares its three ids with an earlier record, and differs in its `occurrence`."""
+        record = cls(
             institution=institution,
             collection=collection,
             unit=unit,
-            key=digest(institution, collection, unit),
-            path_hash=path_hash(f"{institution}/{collection}/{unit}"),
+            occurrence=occurrence,
+            key=digest(institution, collection, unit, *[occurrence] * is_twin),
             folded_institution=fold(institution),
             folded_collection=fold(collection),
             folded_unit=fold(unit),
         )
+        record.path_hash = path_hash("/".join(record.segments))
+        return record
 
     @property
     def ids(self) -> tuple[str, str, str]:
         return self.institution, self.collection, self.unit
+
+    @property
+    def is_twin(self) -> bool:
+        return bool(self.occurrence) and self.key != digest(*self.ids)
+
+    @property
+    def segments(self) -> list[str]:
+        """Of its URI. An empty one would be lost on the way."""
+        return [part or "-" for part in self.ids] + [self.occurrence or ""] * self.is_twin
 
 
 class Searchable(models.Model):
@@ -151,7 +173,7 @@ class RecordVersion(Searchable):
 
     @property
     def path(self) -> str:
-        return service_path("records", *self.record.ids, self.number, self.format)
+        return service_path("records", *self.record.segments, self.number, self.format)
 
     @property
     def is_current(self) -> bool:
@@ -166,6 +188,21 @@ class RecordVersion(Searchable):
             return from_bytes(FORMATS[self.format], file.read())
 
 
+class RecordImage(models.Model):
+    """The copy of an image that a record links to. It is public, and lasts as the record does."""
+
+    record = models.ForeignKey(Record, models.CASCADE, related_name="images", db_index=False)
+    link = models.TextField()
+    key = models.CharField(max_length=32, help_text="Of the link.")
+    cached = models.OneToOneField(CachedRepresentation, models.CASCADE, related_name="record_image")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["record", "key"], name="image_kept_once")]
+
+    def __str__(self) -> str:
+        return self.link[:120]
+
+
 class RecordAnnotationQuerySet(ReusingQuerySet["RecordAnnotation"]):
     def readable(self, principal: Principal | None) -> Self:
         own = Annotation.objects.filter(pk=OuterRef("annotation"))
@@ -178,6 +215,13 @@ class RecordAnnotationQuerySet(ReusingQuerySet["RecordAnnotation"]):
         """The published proposals that `principal` may decide on."""
         record = Record.objects.filter(pk=OuterRef("version__record")).curated_by(principal)
         return self.readable(None).proposals().filter(Exists(record))
+
+    def without_curator(self) -> Self:
+        """The proposals on records that only administrators can decide on."""
+        ids = (
+            OuterRef(f"version__record__{name}") for name in ("institution", "collection", "unit")
+        )
+        return self.proposals().exclude(has_row(CuratorRole.objects.filled().covering(*ids)))
 
     def whole(self) -> Self:
         related = ("annotation__owner", "version__record", "version__cached__blob__head")
@@ -265,6 +309,12 @@ class CuratorRoleQuerySet(ReusingQuerySet["CuratorRole"]):
     def held_by(self, principal: Principal) -> Self:
         groups = Membership.objects.filter(member=principal).values("group")
         return self.filter(Q(principal=principal) | Q(principal__in=groups))
+
+    def filled(self) -> Self:
+        """By an active person, or by a group that has one."""
+        members = Membership.objects.filter(group=OuterRef("principal"), member__is_active=True)
+        is_someone = Q(principal__is_group=False) | has_row(members)
+        return self.filter(is_someone, principal__is_active=True)
 
     def covering(self, institution: object, collection: object, unit: object) -> Self:
         return self.filter(

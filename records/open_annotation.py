@@ -73,7 +73,7 @@ class _Description:
 
     def _proposal(self) -> Iterator[Triple]:
         record, state = self.row.subject, self.part("state")
-        ids = (quote(part, safe="") for part in record.record.ids)
+        ids = (quote(part, safe="") for part in record.record.segments)
         specimen = NamedNode(":".join(["urn:lsid", *ids]))
         yield from _about(
             state,

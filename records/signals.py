@@ -13,7 +13,7 @@ from cache_store.signals import delete_if_unused
 from dwan_wire.batches import batched
 from principals.cascading import KEYS_PER_QUERY, after_deleting
 from principals.models import Principal
-from records.models import RecordAnnotation, RecordVersion
+from records.models import RecordAnnotation, RecordImage, RecordVersion
 from records.open_annotation import indexed_triples
 from records.services import curating, proposals
 
@@ -49,6 +49,11 @@ def withdraw_with_them(rows: list[RecordAnnotation], **_: Any) -> None:
 @after_deleting(RecordVersion)
 def delete_copies(rows: list[RecordVersion], **_: Any) -> None:
     delete_if_unused({version.cached_id for version in rows})
+
+
+@after_deleting(RecordImage)
+def delete_images(rows: list[RecordImage], **_: Any) -> None:
+    delete_if_unused({image.cached_id for image in rows})
 
 
 @receiver(describing)

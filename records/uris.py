@@ -20,7 +20,7 @@ def records_at(path: str) -> list[Record]:
     """A `+` may be itself or a space. A record that has it as itself comes first."""
     path = unicodedata.normalize("NFC", clean_text(path))
     alike = {
-        record: "/".join(record.ids)
+        record: "/".join(record.segments)
         for record in Record.objects.filter(path_hash=path_hash(path)).order_by("pk")
     }
     meant = [
@@ -50,7 +50,7 @@ def record_name(uri: str) -> str:
     """From its three ids. It is empty for any other link."""
     path = clean_text(unquote(uri.partition("#")[0].partition(_RECORDS)[2]))
     ids = parts["ids"] if (parts := _VERSIONED.fullmatch(path)) else path
-    return f"Specimen {' '.join(re.split('[/+]', ids))}" if ids else ""
+    return f"Specimen {' '.join(re.split('[/+]', re.sub('^(-/)+', '', ids)))}" if ids else ""
 
 
 def stored_version(uri: str) -> RecordVersion | None:

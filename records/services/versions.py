@@ -13,7 +13,8 @@ from dwan_wire.errors import Forbidden
 from principals import allowances
 from principals.models import Counted, Principal, bytes_of
 from records.documents.document import Document
-from records.models import Record, RecordVersion, digest
+from records.identity import records_for
+from records.models import Record, RecordVersion
 
 _METADATA = Metadata("application/xml", "DWAN", "specimen record")
 
@@ -45,7 +46,7 @@ def store_version(
     with spool([content]) as whole, spool([head]) as beginning:
         spooled = replace(whole, head=beginning) if head and content.startswith(head) else whole
         known = RecordVersion.objects.whole().filter(
-            current_of__key=digest(*document.ids()), cached__blob__sha256=spooled.sha256
+            current_of__key=records_for([document])[0].key, cached__blob__sha256=spooled.sha256
         )
         if unchanged := known.first():
             return unchanged, False
@@ -64,10 +65,8 @@ def room_needed(content: bytes, head: bytes, supply: Supply) -> int:
 def _store(
     supplier: Principal | None, document: Document, supply: Supply, spooled: Spooled, blob: Blob
 ) -> tuple[RecordVersion, bool]:
-    ids = document.ids()
-    record = Record.objects.select_for_update(no_key=True).filter(key=digest(*ids)).first()
-    if record is None:
-        record = Record.of(*ids)
+    (record,) = records_for([document], lock=True)
+    if record.pk is None:
         record.provider = supply.provider
         record.save()
     supersedes = record.current_id is None or _may_supersede(supplier, supply, record)
@@ -90,7 +89,8 @@ def _store(
         _charge_more(version.cached, supply.bytes_per_version)
     if supersedes:
         record.current = version
-        record.save(update_fields=["current"])
+        record.occurrence = record.occurrence or document.occurrence_id()
+        record.save(update_fields=["current", "occurrence"])
     return version, equal is None
 
 
