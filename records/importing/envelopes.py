@@ -11,9 +11,13 @@ from dwan_wire.xml.parsing import Element
 from dwan_wire.xml.streaming import XmlStream
 from records.documents.formats import FORMATS, Format
 from records.documents.paths import split_tag
+from records.documents.terms import OWN_TERMS
 from records.importing.growth import Growth
 
-TAKEN = "Send ABCD 2.06, a BioCASE 1.3 response, a zip of either, or Simple Darwin Core."
+TAKEN = (
+    "Send ABCD, a BioCASE response, a Darwin Core Archive, GBIF's JSON, Simple Darwin Core, or a "
+    "table with Darwin Core headings."
+)
 BIOCASE = "http://www.biocase.org/schemas/protocol/1.3"
 _MAX_DIAGNOSTICS = 5
 _UNITS = {known.tag(known.spine[-1]): known for known in FORMATS.values()}
@@ -21,7 +25,14 @@ _DATASETS = {known.tag("DataSet") for known in FORMATS.values() if "DataSet" in 
 _OWN_NAMESPACES = tuple(
     f"{{{uri}}}" for known in FORMATS.values() for uri in known.prefixes.values()
 )
+_OWN_METADATA = f"{{{OWN_TERMS}}}dataset"
 _ROOTS = {known.tag(known.spine[0]) for known in FORMATS.values()}
+
+
+class UnknownFormat(BadInput):
+    def __init__(self, kind: str) -> None:
+        super().__init__(f"This is {kind}, so its format is not supported. {TAKEN}")
+        self.kind = kind
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,8 @@ class Piece:
 
     dataset: int
     format: Format | None
-    line: int | None
+    place: str
+    """In its file."""
     xml: bytes
 
 
@@ -39,7 +51,8 @@ class Envelope:
         self.growth = Growth(file)
         self._stream = XmlStream(self.growth, charset)
         self.dataset = last_dataset
-        self.errors: list[str] = []
+        self._units = 0
+        self.notes: list[str] = []
         """What a provider reports in a reply that otherwise looks fine."""
         self._content = ""
         """The outermost element that is no part of BioCASE's envelope."""
@@ -50,11 +63,9 @@ class Envelope:
             yield from self._pieces()
         except BadInput as refusal:
             if "Start tag expected" in str(refusal):
-                raise BadInput(
-                    f"This is not XML, so its format is not supported. {TAKEN}"
-                ) from None
+                raise UnknownFormat("not XML") from None
             if split_tag(self._content)[1].lower() == "html":
-                raise BadInput(f"This is a web page, which is not supported. {TAKEN}") from None
+                raise UnknownFormat("a web page") from None
             raise
 
     def _pieces(self) -> Iterator[Piece]:
@@ -71,7 +82,9 @@ class Envelope:
                 known = _UNITS.get(str(element.tag))
                 weigh = self.growth.add_unit if known else self.growth.add_metadata
                 weigh(self.dataset, len(xml) + _declarations(element))
-                yield Piece(self.dataset, known, element.sourceline, xml)
+                self._units += bool(known)
+                place = f"Unit {self._units}, line {element.sourceline}"
+                yield Piece(self.dataset, known, place, xml)
             elif split_tag(str(element.tag))[1] == "diagnostic":
                 self._keep_error(element)
             open_piece = None
@@ -90,8 +103,9 @@ class Envelope:
         severity = diagnostic.get("severity") or diagnostic.get("level") or ""
         text = " ".join((diagnostic.text or "").split())[:200]
         is_error = severity.upper() in ("ERROR", "FATAL", "CRITICAL")
-        if is_error and text not in self.errors and len(self.errors) < _MAX_DIAGNOSTICS:
-            self.errors.append(text)
+        note = f"The provider reports an error: {text}"
+        if is_error and note not in self.notes and len(self.notes) < _MAX_DIAGNOSTICS:
+            self.notes.append(note)
 
     def why_no_units(self) -> str:
         namespace, name = split_tag(self._content)
@@ -103,11 +117,20 @@ class Envelope:
         where = f"in {quoted(namespace, 120)}" if namespace else "without a namespace"
         return f"The format is not supported: it starts with {quoted(name)} {where}. {TAKEN}"
 
+    @property
+    def foreign_kind(self) -> str:
+        """Of a file that is none of ours."""
+        namespace, name = split_tag(self._content)
+        is_foreign = name and not (self._has_known_format or self._is_response)
+        return f"XML that starts with {quoted(name)}" if is_foreign and namespace != BIOCASE else ""
+
 
 def _is_piece(element: Element) -> bool:
     if element.tag in _UNITS:
         return True
     parent = element.getparent()
+    if element.tag == _OWN_METADATA and parent is not None and parent.tag in _ROOTS:
+        return True
     in_dataset = parent is not None and parent.tag in _DATASETS
     return in_dataset and split_tag(str(element.tag))[1] != "Units"
 

@@ -4,6 +4,8 @@ Each unit becomes a document with all its dataset's metadata, and each name ther
 namespace. A small file could otherwise ask for any amount of memory and time.
 """
 
+from io import BytesIO
+
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import Readable
 
@@ -14,9 +16,10 @@ _ALWAYS_ALLOWED = 4 * 2**20
 class Growth:
     """Reads a file, and weighs the documents that it stands for against what has been read."""
 
-    def __init__(self, file: Readable) -> None:
-        self._file = file
-        self._read = self._dataset = self._metadata = self._units = 0
+    def __init__(self, file: Readable | None = None, size: int = 0) -> None:
+        """`size` is that of a file which is read in another way."""
+        self._file, self._read = file or BytesIO(), size
+        self._dataset = self._metadata = self._units = 0
         self.total = 0
 
     def read(self, size: int, /) -> bytes:
