@@ -11,9 +11,13 @@ from dwan_wire.errors import Unavailable
 
 _TABLES = """
     PRAGMA synchronous = OFF;
+    CREATE TABLE datasets (number INTEGER);
+    CREATE INDEX by_number ON datasets (number);
     CREATE TABLE metadata (dataset INTEGER, xml BLOB);
     CREATE INDEX by_dataset ON metadata (dataset);
     CREATE TABLE units (dataset INTEGER, format TEXT, place TEXT, xml BLOB);
+    CREATE TABLE joined (key TEXT, tag TEXT, occurrence TEXT, terms TEXT);
+    CREATE INDEX by_key ON joined (key, tag);
     CREATE TABLE stored (key TEXT UNIQUE, sha256 TEXT);
 """
 
