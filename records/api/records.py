@@ -24,7 +24,9 @@ from records.services.versions import Supply
 
 _CHUNK_BYTES = 256 * 1024
 _BROUGHT = json_of(shape(records=[shape(like=VERSION, new=bool)], problems=[str]))
-_FILE = content("application/xml", "application/zip", schema=BINARY)
+_FILE = content(
+    "application/xml", "application/zip", "text/csv", "application/octet-stream", schema=BINARY
+)
 _FOUND = json_of(shape(records=[VERSION], next=str | None))
 
 

@@ -1,29 +1,37 @@
-"""The XML files in what was sent: itself, or the members of a zip."""
+"""The files in what was sent: itself, or the members of a zip."""
 
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import IO, Any
+from typing import IO, NamedTuple
 
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import check_limit
 from dwan_wire.text import clean_text
+from records.importing.darwin_core.delimited import Opener
 
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 # Only these two are inflated a piece at a time.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_OF_A_WORKBOOK = {"xl/workbook.xml", "xl/workbook.bin"}
+_OF_ANOTHER_DOCUMENT = {"[Content_Types].xml", "mimetype"}
 
 
-def members_of(file: IO[bytes]) -> Iterator[tuple[str, Callable[[], Any]]]:
-    """Each one's name, which is empty outside a zip, and a function that opens it."""
+class Member(NamedTuple):
+    name: str
+    """Empty outside a zip."""
+    opened: Opener
+    size: int
+
+
+def members_of(file: IO[bytes]) -> list[Member]:
+    """A workbook is a zip too, and counts as one file."""
+    whole = Member("", partial(_from_its_start, file), file.seek(0, 2))
     file.seek(0)
-    is_zip = file.read(4) in (b"PK\3\4", b"PK\5\6")
-    file.seek(0)
-    if not is_zip:
-        yield "", partial(_as_it_is, file)
-        return
+    if file.read(4) not in (b"PK\3\4", b"PK\5\6"):
+        return [whole]
     try:
         archive = zipfile.ZipFile(file)
     except (*_ZIP_ERRORS, ValueError) as error:
@@ -33,8 +41,16 @@ def members_of(file: IO[bytes]) -> Iterator[tuple[str, Callable[[], Any]]]:
         raise BadInput("The zip is empty: it holds no records.")
     size = sum(info.file_size for info in members)
     check_limit("DWAN_MAX_UNPACKED_BYTES", size, "The unpacked zip")
-    for info in members:
-        yield clean_text(info.filename)[-200:], partial(_unpacked, archive, info)
+    if (_OF_A_WORKBOOK | _OF_ANOTHER_DOCUMENT) & {info.filename for info in members}:
+        return [whole._replace(size=size)]
+    return [
+        Member(_name_of(info), partial(_unpacked, archive, info), info.file_size)
+        for info in members
+    ]
+
+
+def _name_of(info: zipfile.ZipInfo) -> str:
+    return clean_text(info.filename).replace("\\", "/") or "?"
 
 
 def _is_clutter(name: str) -> bool:
@@ -43,7 +59,8 @@ def _is_clutter(name: str) -> bool:
 
 
 @contextmanager
-def _as_it_is(file: IO[bytes]) -> Iterator[IO[bytes]]:
+def _from_its_start(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    file.seek(0)
     yield file
 
 

@@ -15,7 +15,7 @@ from records.services.versions import Supply
 
 
 class Command(BaseCommand):
-    help = "Import specimen records: ABCD, BioCASE responses, zips of them, or Simple Darwin Core."
+    help = "Import specimen records: ABCD, Darwin Core Archives, GBIF downloads, tables or sheets."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", nargs="+", metavar="FILE", help="or - for standard input")
