@@ -1,5 +1,6 @@
 """The corrections that a proposal makes, checked against its record."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lxml import etree
@@ -13,6 +14,8 @@ from records.documents.configuration import Selector, configuration
 from records.documents.document import Document
 from records.documents.places import Place
 from records.documents.schemas import Declaration
+from records.documents.values import checked_value
+from records.evidence import Evidence
 
 NAMESPACE = "urn:dwan:records"
 EXPECTATIONS = ("update", "add", "remove")
@@ -88,7 +91,7 @@ class Checker:
             if value.casefold() not in spelt:
                 raise BadInput(f"{quoted(value)} is not permitted. Use {', '.join(permitted)}.")
             value = spelt[value.casefold()]
-        declared.check(value)
+        declared.check(value := checked_value(place, value))
         return value
 
 
@@ -103,12 +106,34 @@ def _expectation(change: Change, place: Place) -> str:
     return expectation
 
 
+def meant_as(change: Change, annotated: Document) -> Selector | None:
+    """The template's field that it was typed into, or else the one that is in its place."""
+    selectors = configuration().selectors
+    if change.asked_as in selectors and annotated.named(change.asked_as):
+        return selectors[change.asked_as]
+    hops = annotated.locate(change.selector).hops
+    places = ((selector, annotated.named(name)) for name, selector in selectors.items())
+    return next((selector for selector, place in places if place and place.hops == hops), None)
+
+
+def misdirection(change: Change, annotated: Document) -> str:
+    """A warning, if a template once took another element for this field than it does now."""
+    meant, place = annotated.named(change.asked_as), annotated.locate(change.selector)
+    if not meant or meant.hops == place.hops or change.expectation == "add":
+        return ""
+    label = configuration().selectors[change.asked_as].label
+    return (
+        f"This was typed as “{label}”, but points at another element: {place.path}, which is "
+        f"{quoted(place.value or '')}. Leave that as it is. It belongs at {meant.path}."
+    )
+
+
 def corrected(document: Document, changes: list[Change]) -> Document:
     proposed = (change for change in changes if change.value and change.expectation != "remove")
     return document.with_values({change.selector: change.value for change in proposed})
 
 
-def as_body(motivation: str, changes: list[Change]) -> Body:
+def as_body(motivation: str, changes: list[Change], evidence: Iterable[Evidence] = ()) -> Body:
     make = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
     root = make.proposal(type=motivation)
     for change in changes:
@@ -116,6 +141,8 @@ def as_body(motivation: str, changes: list[Change]) -> Body:
         parts = (make(name, text) for name, text in texts.items() if text)
         asked = {"selector": change.selector, "expectation": change.expectation}
         root.append(make.element(*parts, **asked, askedAs=change.asked_as))
+    for each in evidence:
+        root.append(make.evidence(image=str(each.image), region=each.region, note=str(each.note)))
     etree.indent(root)
     return Body.of_xml(root, "application/xml")
 

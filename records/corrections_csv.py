@@ -8,7 +8,7 @@ from records.models import RecordAnnotation
 
 _COLUMNS = """
     institution collection unit version type element expectation old_value value comment annotator
-    published curator decided curator_comment in_current_version selector annotation
+    published curator decided curator_comment in_current_version selector annotation warning
 """
 
 
@@ -29,7 +29,7 @@ def accepted_corrections(curator: Principal, origin: str) -> Iterator[str]:
                         *_who_and_when(row),
                         *_who_and_when(decision.curation),
                         *(decision.comment, "yes" if standing.held_by else "no"),
-                        *(change.selector, origin + row.path),
+                        *(change.selector, origin + row.path, standing.warning),
                         keep_numbers=True,
                     )
 

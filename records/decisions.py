@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from dwan_wire.errors import BadInput
-from records.changes import Change, read_body
-from records.documents.configuration import configuration
+from records.changes import Change, meant_as, misdirection, read_body
+from records.documents.configuration import Selector, configuration
 from records.documents.document import Document
 from records.documents.places import Place
 from records.models import RecordAnnotation, RecordVersion
@@ -34,6 +34,9 @@ class Standing:
     held_by: RecordVersion | None
     """The newer version that has the correction."""
     decision: Decision
+    field: Selector | None = None
+    """Of the templates."""
+    warning: str = ""
 
 
 def decisions_in(curation: RecordAnnotation) -> list[Decision]:
@@ -60,6 +63,18 @@ def with_standings(
         yield row, list(_standings(row, current.get(key, row.subject), decided[row.pk]))
 
 
+def proposed_fields(row: RecordAnnotation, standings: list[Standing]) -> dict[str, Standing]:
+    """Those that give a value, by their selector's name. It may be for a further identification."""
+    annotated = row.subject.read()
+    places = ((name, annotated.named(name)) for name in configuration().selectors)
+    names = {place.shape: name for name, place in places if place}
+    given = (s for s in standings if s.change.value and s.change.expectation != "remove")
+    named = (
+        (each.field.name if each.field else names.get(each.place.shape), each) for each in given
+    )
+    return {name: standing for name, standing in named if name}
+
+
 def _standings(
     row: RecordAnnotation, current: RecordVersion, decided: dict[int, Decision]
 ) -> Iterator[Standing]:
@@ -67,24 +82,19 @@ def _standings(
     today = annotated if current == row.subject else current.read()
     for number, change in enumerate(read_body(row.annotation.body)[1], start=1):
         then = annotated.locate(change.selector)
-        now = then if today is annotated else _place_today(change, annotated, today)
+        field, warning = meant_as(change, annotated), misdirection(change, annotated)
+        now = then if today is annotated else _place_today(change, field, today)
         is_held = current.number > row.subject.number and _holds(change, then, now, today)
         decision = decided.get(number, Decision(number, "undecided"))
         holder = current if is_held else None
-        yield Standing(number, change, then, now.value if now else None, holder, decision)
+        value = now.value if now else None
+        yield Standing(number, change, then, value, holder, decision, field, warning)
 
 
-def _place_today(change: Change, annotated: Document, today: Document) -> Place | None:
+def _place_today(change: Change, field: Selector | None, today: Document) -> Place | None:
     """A template follows, say, the preferred identification to wherever it is now."""
-    hops = annotated.locate(change.selector).hops
-    names = (
-        name
-        for name, selector in configuration().selectors.items()
-        if {annotated.format.name, today.format.name} <= set(selector.paths)
-        and annotated.locate(name).hops == hops
-    )
     with suppress(BadInput):
-        return today.locate(next(names, change.selector))
+        return (field and today.named(field.name)) or today.locate(change.selector)
     return None
 
 

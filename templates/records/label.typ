@@ -1,4 +1,6 @@
 // One determination label a page. Each has a name, role, annotator, date, institution and record.
+// Its `runs` are the name in parts, each with whether it is in italics. A `remark` says that a
+// curator has rejected it.
 #set document(title: "Determination labels")
 #set page(width: 100mm, height: auto, margin: (x: 6mm, y: 5mm))
 #set text(font: "Libertinus Serif", size: 10pt)
@@ -11,7 +13,12 @@
   text(size: 8pt, label.record)
   v(-0.4em)
   line(length: 100%, stroke: 0.4pt)
-  block(above: 1.4em, below: 1.6em, text(size: 13pt, weight: "bold", label.name))
+  block(above: 1.4em, below: 1.6em, text(size: 13pt, weight: "bold", {
+    for (words, is-italic) in label.runs { if is-italic { emph(words) } else { words } }
+  }))
+  if label.remark != "" {
+    block(above: -0.6em, below: 1.2em, stroke: 1pt, inset: 4pt, strong(upper(label.remark)))
+  }
   grid(
     columns: (1fr, auto),
     column-gutter: 4mm,

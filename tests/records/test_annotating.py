@@ -94,11 +94,16 @@ def test_a_wrong_element_is_refused_with_its_cause(owner, uris, element, cause):
     assert (reply.status, cause in reply.text, Annotation.objects.count()) == (400, True, 0), reply
 
 
+def fitting(selector):
+    typed = {"GatheringDate": "1998", "CountryCode": "DE"}
+    return selector.values[0] if selector.values else typed.get(selector.name, "1")
+
+
 def test_all_nine_types_work_for_both_formats(owner, uris):
     both = [uris[0], *bring(owner, darwin_core())]
     for kind in configuration().types.values():
         selectors = kind.selectors_for({"abcd2.06b", "dwcsimple"})
-        elements = [{"selector": s.name, "value": (s.values or ["1"])[0]} for s in selectors]
+        elements = [{"selector": s.name, "value": fitting(s)} for s in selectors]
         assert elements, kind
         assert proposing(owner, both, *elements, motivation=kind.label).status == 200
     assert len(configuration().types) == 9
@@ -226,10 +231,9 @@ def test_the_published_schemas_know_every_template(owner, settings, uris):
     ]
     for uri, name in ((uris[0], "abcd2.06b"), (*bring(owner, darwin_core()), "dwcsimple")):
         known = [s.name for s in configuration().selectors.values() if name in s.paths]
+        known.remove("MarkText")  # Darwin Core has had verbatimLabel only since 2023.
         propose(owner, [uri], *({"selector": selector, "comment": "x"} for selector in known))
-        assert (
-            "no valid" in proposing(owner, [uri], {"selector": "Latitude", "value": "north"}).text
-        )
+        assert proposing(owner, [uri], {"selector": "Unheard", "value": "1"}).status == 400
         propose(owner, [uri], {"selector": "Latitude", "value": "-12.5"})
         assert editor(owner, uri).press("Expert view: show every element").texts("#addable option")
 

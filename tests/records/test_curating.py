@@ -180,7 +180,7 @@ def test_an_uncertain_determination_prints_as_uncertain(owner, uris):
         owner, uris[:1], RENAMING, {"selector": "IdentificationQualifier", "value": "cf."}
     )
     (page,) = PdfReader(io.BytesIO(owner.get(f"{details(note)}/label").content)).pages
-    assert f"cf. {RENAMING['value']}" in page.extract_text()
+    assert "Bellis cf. sylvestris Cirillo" in page.extract_text()
 
 
 def test_the_services_for_portals(owner, curator, anonymous, uris):
