@@ -43,6 +43,7 @@ DWAN_RECORD_TYPES = environment.path("DWAN_RECORD_TYPES")
 DWAN_RECORD_SCHEMAS = environment.paths("DWAN_RECORD_SCHEMAS")
 DWAN_RECORD_AUTHORITY = environment.text("DWAN_RECORD_AUTHORITY", "DWAN")
 DWAN_RECORD_NAMESPACE = environment.text("DWAN_RECORD_NAMESPACE", "AnnoSys")
+DWAN_MAIL_RECORD_CONTACTS = environment.flag("DWAN_MAIL_RECORD_CONTACTS")
 
 DEBUG = environment.flag("DWAN_DEBUG")
 SECRET_KEY = environment.secret_key(DWAN_DATA_DIR)

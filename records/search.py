@@ -27,6 +27,7 @@ from records.models import (
 IDS = ("institution", "collection", "unit")
 WHOLE_FACETS = ("family", "country")
 _USUALLY_READ = 50
+QUEUES = ("open", "decided", "uncurated")
 STATES = {
     "draft": Q(published=None),
     "open": Q(published__isnull=False, is_settled=False),
@@ -120,7 +121,8 @@ def find_annotations(
 
 def queue_of(curator: Principal, state: str = "open") -> RecordAnnotationQuerySet:
     """A mass annotation stands for its parts. What has waited longest comes first."""
-    waiting = RecordAnnotation.objects.curated_by(curator).filter(STATES[state])
+    waiting = RecordAnnotation.objects.curated_by(curator).filter(STATES.get(state, STATES["open"]))
+    waiting = waiting.without_curator() if state == "uncurated" else waiting
     single = Q(pk__in=waiting.filter(mass=None).values("pk"))
     found = RecordAnnotation.objects.filter(single | Q(pk__in=waiting.values("mass")))
-    return found.whole().order_by("published" if state == "open" else "-published", "pk")
+    return found.whole().order_by("-published" if state == "decided" else "published", "pk")

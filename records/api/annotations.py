@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dwan_wire.errors import BadInput, NotFound
-from dwan_wire.hrefs import absolute_url, parse_id
+from dwan_wire.hrefs import absolute_url, parse_id, referenced_id
 from dwan_wire.http.describing import BINARY, Operation, content, json_for, json_of, one_of, shape
 from dwan_wire.http.paging import PAGING, Slice
 from dwan_wire.http.query import Query
@@ -15,10 +15,10 @@ from principals.api import JsonViewSet
 from records.api.shapes import SUMMARY, WHOLE, summary_json, whole_json
 from records.changes import Change
 from records.decisions import Decision
-from records.downloads import csv_response, label_response
+from records.downloads import archive_response, csv_response, label_response
 from records.forms.searching import CORRECTION_FILTERS, AnnotationSearchForm
 from records.models import RecordAnnotation, RecordAnnotationQuerySet
-from records.search import find_annotations, queue_of
+from records.search import QUEUES, find_annotations, queue_of
 from records.services import curating, proposals
 from records.uris import version_named
 
@@ -42,6 +42,9 @@ class CorrectionSerializer(serializers.Serializer):
     motivation = serializers.CharField()
     elements = ElementSerializer(many=True)
     publish = serializers.BooleanField(default=False)
+    evidence = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="Notes on regions of its images"
+    )
 
 
 class ProposalSerializer(CorrectionSerializer):
@@ -59,7 +62,7 @@ class CurationSerializer(serializers.Serializer):
 
 
 _LISTED = json_of(shape(annotations=[SUMMARY], next=str | None))
-_STATE = one_of(("open", "decided"), "How far a correction has come")
+_STATE = one_of(QUEUES, "How far a correction has come")
 
 
 class RecordAnnotationViewSet(JsonViewSet):
@@ -107,17 +110,25 @@ class RecordAnnotationViewSet(JsonViewSet):
 
     @Operation("A curator's queue", _LISTED, query={"state": _STATE, **PAGING})
     def queue(self, request: Request) -> Response:
-        state = Query(request._request).choice("state", ("open", "decided"), default="open")
+        state = Query(request._request).choice("state", QUEUES, default="open")
         return self._listed(queue_of(self.caller, state))
 
     @Operation("The accepted corrections", content("text/csv"))
     def accepted(self, request: Request) -> HttpResponseBase:
         return csv_response(request._request, self.caller)
 
+    @Operation("The same as a Darwin Core Archive", content("application/zip", schema=BINARY))
+    def archive(self, request: Request) -> HttpResponseBase:
+        return archive_response(request._request, self.caller)
+
     def _correction(self, sent: dict[str, Any]) -> proposals.Correction:
         changes = [Change(**element) for element in sent["elements"]]
         origin = absolute_url(self.request, "")
-        return proposals.Correction(sent["motivation"], changes, sent["publish"], origin)
+        notes = [referenced_id("annotations", href) for href in sent["evidence"]]
+        if not all(notes):
+            raise BadInput("evidence: Give each note by its id or href.")
+        cited = list(filter(None, notes))
+        return proposals.Correction(sent["motivation"], changes, sent["publish"], origin, cited)
 
     def _whole(self, row: RecordAnnotation) -> Response:
         members = list(row.members().readable(self.caller))

@@ -1,8 +1,10 @@
 """Proposing corrections. They are ordinary annotations, written by the ordinary services."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from uuid import UUID
 
+from django.conf import settings
 from django.db.models import Q
 
 from annotations import services
@@ -18,9 +20,11 @@ from dwan_wire.limits import check_limit
 from principals.levels import Level, Permissions
 from principals.models import Principal
 from principals.sharing import SharingChange
-from records.changes import Change, Checker, as_body, corrected, read_body
+from records.changes import Change, Checker, as_body, corrected, misdirection, read_body
 from records.documents.configuration import MASS, configuration
+from records.evidence import Evidence, cited, evidence_in, regions_on, with_earlier
 from records.models import RecordAnnotation, RecordVersion
+from records.tasks import mail_contacts
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Correction:
     publish: bool
     origin: str
     """Of this server, for the links of the targets."""
+    evidence: Sequence[UUID] = ()
+    """Notes on regions of the records' images."""
 
 
 def propose(
@@ -40,11 +46,27 @@ def propose(
         raise BadInput("Name at least one record.")
     check_limit("DWAN_MAX_TARGETS", len(versions), "The number of records", "records")
     # Files are read before the transaction, so that other writers do not wait for them.
-    planned = [_plan(version, correction) for version in dict.fromkeys(versions)]
+    evidence = _evidence(actor, versions, correction)
+    planned = [_plan(version, correction, evidence) for version in dict.fromkeys(versions)]
     return _create(actor, planned, correction.publish)
 
 
-def _plan(version: RecordVersion, correction: Correction) -> tuple[Draft, RecordAnnotation]:
+def _evidence(
+    actor: Principal,
+    versions: list[RecordVersion],
+    correction: Correction,
+    earlier: Sequence[Evidence] = (),
+) -> list[Evidence]:
+    """What a draft has cited `earlier` may stay, whatever has become of its note."""
+    if not correction.evidence:
+        return []
+    offered = regions_on((version.record_id for version in versions), actor)
+    return cited(list(correction.evidence), with_earlier(offered, earlier))
+
+
+def _plan(
+    version: RecordVersion, correction: Correction, evidence: list[Evidence]
+) -> tuple[Draft, RecordAnnotation]:
     kind, document = configuration().type_called(correction.motivation), version.read()
     try:
         changes = Checker(document).check_all(correction.changes)
@@ -56,7 +78,8 @@ def _plan(version: RecordVersion, correction: Correction) -> tuple[Draft, Record
         TargetDraft(f"{correction.origin}{version.path}#{change.selector}", str(version.number))
         for change in changes
     ]
-    return Draft(f"{kind.label}: {version.record.unit}", as_body(kind.name, changes), targets), row
+    body = as_body(kind.name, changes, evidence)
+    return Draft(f"{kind.label}: {version.record.unit}", body, targets), row
 
 
 @one_transaction
@@ -66,7 +89,15 @@ def _create(
     rows = [create_row(actor, draft, row, publish) for draft, row in planned]
     for row in rows:
         _join_version(row)
-    return link(actor, rows, MASS, f"{rows[0].type_label} of {len(rows)} records")
+    whole = link(actor, rows, MASS, f"{rows[0].type_label} of {len(rows)} records")
+    if publish:
+        _tell_contacts(whole)
+    return whole
+
+
+def _tell_contacts(whole: RecordAnnotation) -> None:
+    if settings.DWAN_MAIL_RECORD_CONTACTS:
+        mail_contacts.enqueue(whole.pk)
 
 
 def create_row(
@@ -107,7 +138,10 @@ def revise(actor: Principal, uuid: UUID, correction: Correction) -> RecordAnnota
     row = RecordAnnotation.objects.fetch(actor, uuid)
     refuse_if_frozen(Annotation.objects.fetch(actor, uuid, Level.WRITE))
     whole = row.mass or row
-    drafts = {part: _plan(part.subject, correction)[0] for part in whole.members()}
+    parts = list(whole.members())
+    earlier = evidence_in(parts[0].annotation.body)
+    evidence = _evidence(actor, [part.subject for part in parts], correction, earlier)
+    drafts = {part: _plan(part.subject, correction, evidence)[0] for part in parts}
     _replace(actor, whole, drafts, correction)
     return RecordAnnotation.objects.fetch(actor, whole.annotation.uuid)
 
@@ -166,9 +200,21 @@ def follow_publication(actor: Principal, row: RecordAnnotation) -> None:
     row.annotation.save(update_fields=["frozen"])
     if row.is_mass:
         _check_alike(row)
+    elif not row.is_curation:
+        _check_still_valid(row)
+    if not row.mass_id:
+        _tell_contacts(row)
     waiting = RecordAnnotation.objects.filter(Q(pk=row.mass_id) | Q(mass=row), published=None)
     for uuid in list(waiting.order_by("pk").values_list("annotation__uuid", flat=True)):
         publish(actor, uuid)
+
+
+def _check_still_valid(draft: RecordAnnotation) -> None:
+    """It may have been saved under other templates or laxer checks, and is about to be frozen."""
+    document, given = draft.subject.read(), read_body(draft.annotation.body)[1]
+    for old, new in zip(given, Checker(document).check_all(given), strict=True):
+        if old.value != new.value or misdirection(old, document):
+            raise Conflict(f"{new.label}: Open the draft in the record editor, and save it again.")
 
 
 def _check_alike(mass: RecordAnnotation) -> None:
