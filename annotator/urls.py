@@ -3,6 +3,7 @@ from django.urls import path, re_path
 from annotator import views
 from annotator.groups import views as groups
 from annotator.library import document_views as document
+from annotator.library import specimens
 from annotator.library import version_views as versions
 from annotator.library import views as library
 from annotator.library.api import LibraryViewSet
@@ -33,6 +34,11 @@ urlpatterns = [
     path("groups/<uuid:gid>/documents/<slug:key>", groups.change_document, name="group-document"),
     path("groups/<uuid:gid>/notebooks/<uuid:nid>", groups.take_out_notebook, name="group-notebook"),
     path("notebooks/<uuid:nid>/warc", document.export_notebook, name="notebook-warc"),
+    path(
+        "records/<uuid:cid>/images/<int:number>/annotate",
+        specimens.annotate_image,
+        name="record-image-annotate",
+    ),
     route("documents", LibraryViewSet, get="list_documents", post="create"),
     route("warc", LibraryViewSet, get="warc"),
     route("cached/<cid>/annotated", LibraryViewSet, get="annotated"),

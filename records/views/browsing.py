@@ -15,6 +15,7 @@ from records.forms.searching import AnnotationSearchForm, RecordSearchForm
 from records.models import Record, RecordAnnotation, RecordVersion
 from records.search import find_annotations, find_records
 from records.services.versions import make_current
+from records.sheet import Sheet
 
 
 def fetch_version(cid: UUID) -> RecordVersion:
@@ -41,9 +42,11 @@ def annotations(request: HttpRequest) -> HttpResponse:
 def record(request: HttpRequest, cid: UUID) -> HttpResponse:
     version, caller = fetch_version(cid), visitor(request)
     found = RecordAnnotation.objects.readable(caller).proposals()
-    places = [place for place in version.read().places() if place.value and not place.has_children]
+    sheet = Sheet(version, caller)
+    places = [place for place in sheet.document.places() if place.value and not place.has_children]
     context = {
         "version": version,
+        "sheet": sheet,
         "uri": absolute_url(request, version.path),
         "versions": version.record.versions.whole().order_by("-pk")[:200],
         "page": Slice.of(

@@ -13,15 +13,16 @@ from dwan_wire.http.query import Query
 from principals.models import Principal
 from principals.views.access import signed_in, visitor
 from records.decisions import RESULTS, Decision, with_standings
-from records.downloads import csv_response, label_response
+from records.downloads import archive_response, csv_response, label_response
+from records.evidence import evidence_in
 from records.models import CuratorRole, RecordAnnotation
-from records.search import queue_of
+from records.search import QUEUES, queue_of
 from records.services import curating
 
 
 @signed_in
 def queue(request: HttpRequest, caller: Principal) -> HttpResponse:
-    state = Query(request).choice("state", ("open", "decided"), default="open")
+    state = Query(request).choice("state", QUEUES, default="open")
     context = {
         "state": state,
         "page": Slice.of(queue_of(caller, state), request),
@@ -55,6 +56,7 @@ def decide(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
         for each in zip(*(standings for _, standings in shown), strict=True)
     ]
     context = {"row": row, "page": page, "count": proposals.count(), "elements": elements}
+    context |= {"evidence": evidence_in(shown[0][0].annotation.body) if shown else []}
     context |= {"results": RESULTS, "problem": problem}
     return render(request, "records/decide.html", context, status=400 if problem else 200)
 
@@ -62,6 +64,11 @@ def decide(request: HttpRequest, caller: Principal, aid: UUID) -> HttpResponse:
 @signed_in
 def accepted(request: HttpRequest, caller: Principal) -> HttpResponseBase:
     return csv_response(request, caller)
+
+
+@signed_in
+def archive(request: HttpRequest, caller: Principal) -> HttpResponseBase:
+    return archive_response(request, caller)
 
 
 def label(request: HttpRequest, aid: UUID) -> HttpResponse:

@@ -18,9 +18,11 @@ from records.changes import Change, read_body
 from records.documents.configuration import configuration
 from records.documents.document import Document
 from records.documents.schemas import declared_paths
+from records.evidence import evidence_in, regions_on, with_earlier
 from records.forms.editor import rows_for, typed_changes
-from records.models import RecordAnnotation, RecordVersion
+from records.models import CuratorRole, RecordAnnotation, RecordVersion
 from records.services import proposals
+from records.sheet import Sheet
 
 
 @signed_in
@@ -56,7 +58,10 @@ def _editor(
 ) -> HttpResponse:
     sent, types = request.POST or request.GET, configuration()
     motivation, changes = next(iter(types.types)), typed_changes(request.POST)
+    earlier = evidence_in(draft.annotation.body) if draft else []
+    notes = list(map(parse_id, request.POST.getlist("evidence")))
     if draft and not request.POST:
+        notes = [each.note for each in earlier]
         motivation, stored = read_body(draft.annotation.body)
         annotated = draft.subject.read()
         changes = [_as_typed(change, annotated) for change in stored]
@@ -64,7 +69,7 @@ def _editor(
     action, problem, status = request.POST.get("action"), "", 200
     if action in ("draft", "publish"):
         origin = absolute_url(request, "")
-        correction = proposals.Correction(kind.name, changes, action == "publish", origin)
+        correction = proposals.Correction(kind.name, changes, action == "publish", origin, notes)
         try:
             if draft:
                 revised = proposals.revise(caller, draft.annotation.uuid, correction)
@@ -72,7 +77,8 @@ def _editor(
             return redirect(proposals.propose(caller, versions, correction).annotation)
         except (BadInput, Conflict, TooLarge) as refusal:
             problem, status = str(refusal), refusal.status
-    document, formats = versions[0].read(), {version.format for version in versions}
+    sheet, formats = Sheet(versions[0], caller), {version.format for version in versions}
+    document, records = sheet.document, [version.record for version in versions]
     is_expert = (sent.get("show-view") or sent.get("view")) == "expert"
     is_expert = is_expert or not types.has_templates(document.format.name)
     context = {
@@ -85,6 +91,11 @@ def _editor(
         "addable": declared_paths(document.format) if is_expert else [],
         "unit": document.format.spine[-1],
         "problem": problem,
+        "sheet": sheet,
+        "field": request.GET.get("field"),
+        "regions": with_earlier(regions_on([record.pk for record in records], caller), earlier),
+        "cited": notes,
+        "has_curator": CuratorRole.objects.filled().covering(*records[0].ids).exists(),
     }
     return render(request, "records/editor.html", context, status=status)
 
