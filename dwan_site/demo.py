@@ -14,6 +14,7 @@ from annotations.values.text_fragments import link_with_quote
 from cache_store.blobs import spool
 from cache_store.formats.transcription.elan import ElanTranscription
 from cache_store.services import Metadata, add_copy
+from dwan_site.demo_specimen import add_specimen
 from dwan_wire.database.transactions import one_transaction
 from notebooks import services as notebooks
 from principals.first_run import DEMO_DOMAIN
@@ -98,4 +99,5 @@ def load_demo() -> str | None:
         "The guide's first edition is older than the survey. That may be all.", "text/markdown"
     )
     services.create_reply(colleague, contradiction.uuid, answer)
+    add_specimen(curator=author, expert=colleague)
     return password
