@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.support.browsing import check_page, follow, press
+from tests.support.documents import png
 from tests.support.records import ABCD, BIOCASE, provider, unit
 from tests.support.server import PASSWORD
 from tests.support.static_site import serving_site
@@ -66,3 +67,27 @@ def test_from_a_portals_link_through_publishing_and_curating_to_the_label(site, 
     follow(ben, "Bellis perennis L.")
     ben.wait_for_load_state()
     check_page(ben)
+
+
+def test_a_sheet_is_enlarged_and_stays_in_view_in_the_editor(site, visit):
+    ada = visit("ada", viewport={"width": 1280, "height": 800})
+    with serving_site() as collection:
+        collection["/sheet.png"] = ("image/png", png(1000, 1500))
+        table = f"catalogNumber,scientificName,associatedMedia\n9,Poa L.,{collection.url}/sheet.png"
+        ada.goto("records/upload")
+        file = {"name": "loan.csv", "mimeType": "text/csv", "buffer": table.encode()}
+        ada.locator("input[type=file]").set_input_files(file)
+        press(ada, "Upload")
+        follow(ada, "Poa L.")
+        image = ada.locator("figure img")
+        expect(image).to_have_js_property("naturalWidth", 1000)
+    check_page(ada)
+    fitted = image.bounding_box()["width"]
+    ada.get_by_role("button", name="Zoom in").click()
+    assert image.bounding_box()["width"] > 1.5 * fitted
+    ada.get_by_role("button", name="Fit").click()
+    assert image.bounding_box()["width"] == fitted
+    ada.locator(".facts div", has_text="Locality").get_by_role("link").click()
+    expect(ada.get_by_role("group", name="Locality").get_by_label("Value")).to_be_focused()
+    expect(image).to_be_in_viewport()
+    check_page(ada)
