@@ -20,7 +20,7 @@ ALIKE_ON_BOTH := fuzz copies/test_fetching.py copies/test_remapping.py \
 	papers/test_reading.py papers/test_notes_in_files.py pages/test_formulas.py \
 	copies/test_formats.py copies/test_reader.py annotator/test_addresses.py
 
-.PHONY: run test test-slow lint check bench bench-remap bench-pdf requirements
+.PHONY: run test test-slow lint check bench bench-remap bench-pdf bench-import requirements
 .PHONY: lint-client check-wheel check-store check-store-on-postgresql
 
 run: $(VENV)/runtime-installed
@@ -67,6 +67,9 @@ bench-remap: $(VENV)/dev-installed
 
 bench-pdf: $(VENV)/dev-installed
 	$(BIN)/python -m bench.pdf $(ARGS)
+
+bench-import: $(VENV)/dev-installed
+	$(BIN)/python -m bench.importing $(ARGS)
 
 requirements: $(VENV)/dev-installed
 	$(BIN)/uv pip compile --quiet --universal --no-header --python-version 3.11 pyproject.toml -o requirements.txt
