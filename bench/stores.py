@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -65,9 +66,9 @@ def opened(root: Path, size: int, *, closed: bool, keep: bool) -> Iterator[Store
 def read_into_memory() -> None:
     """Or else whoever asks first in a large store would be timing the disk."""
     if connection.vendor == "sqlite":
-        with Path(connection.settings_dict["NAME"]).open("rb") as file:
-            while file.read(2**24):
-                pass
+        # In another process: closing the file in this one would drop SQLite's locks on it.
+        path = connection.settings_dict["NAME"]
+        subprocess.run(["cksum", path], stdout=subprocess.DEVNULL, check=True)
         return
     with connection.cursor() as cursor:
         cursor.execute("CREATE EXTENSION IF NOT EXISTS pg_prewarm")
