@@ -39,6 +39,10 @@ _KEPT_BESIDE = (
     "This differs from the current version, and is kept beside it. Only a curator, an "
     "administrator or a fetch from the original provider can supersede that."
 )
+_BY_NUMBER_ALONE = (
+    "This became a new version of an earlier record with the same catalogNumber. If it is another "
+    "specimen, give it an institutionCode or an occurrenceID, and make the earlier version current."
+)
 
 
 class _Ready(NamedTuple):
@@ -206,6 +210,7 @@ class RecordImport:
             elif found[0] != sha256:
                 problem = f"An earlier unit is {record} too, and was kept."
                 self._told.add(place, problem, "An earlier unit has the same ids, and was kept.")
+        vague = {r.key for r in records if r.pk and not (r.institution or r.occurrence)}
         for unit, outcome in zip(
             units, store_versions(self.supplier, units, self.supply), strict=True
         ):
@@ -213,6 +218,8 @@ class RecordImport:
             self._are_new.append(outcome.is_new)
             if not outcome.is_current:
                 self._told.add(str(unit.record), _KEPT_BESIDE)
+            elif outcome.is_new and unit.record.key in vague:
+                self._told.add(str(unit.record), _BY_NUMBER_ALONE)
         self.done += len(batch)
 
 

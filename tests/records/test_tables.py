@@ -18,13 +18,13 @@ SEMICOLONS = CLEAN.replace(",", ";").replace("52.5", "52,5")
 TERMS = dict(zip(HEADER, CLEAN.splitlines()[1].split(","), strict=True))
 
 
-def workbook():
+def workbook(shown="0000"):
     book = Workbook()
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Sheets {1}")
     for row in (["Loan 12"], [], HEADER, [42, "Jörg Müller", 52.5, datetime(1921, 5, 3)]):  # noqa: DTZ001
         sheet.append(row)
-    sheet["A4"].number_format = "0000"
+    sheet["A4"].number_format = shown
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -40,6 +40,7 @@ SAVED = {
     "prefixes": CLEAN.replace("eventDate", "dwc:eventDate"),
     "formula": CLEAN.replace("0042", '"=""0042"""'),
     "other order": "".join(",".join(line.split(",")[::-1]) + "\n" for line in CLEAN.splitlines()),
+    "pasted spaces": CLEAN.replace(" ", "\xa0"),
     "workbook": workbook(),
 }
 
@@ -48,6 +49,39 @@ SAVED = {
 def test_a_table_gives_the_same_record_however_it_was_saved(owner, content):
     assert brought(owner, CLEAN) == brought(owner, content) == ([TERMS], [])
     assert RecordVersion.objects.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Třeboň - břeh rybníka Svět", "cp1250"),
+        ("Łódź i Białowieża", "cp1250"),
+        ("Müller am Üetliberg", "mac_roman"),
+        ("Köln und Jülich", "cp850"),
+        ("Tromsø – São Tomé – Città – Peña’s “Île” 5°N ±20", "cp1252"),
+    ],
+)
+def test_the_code_page_of_a_latin_script_is_found(owner, text, encoding):
+    (record,), _ = brought(owner, f"catalogNumber,locality\n1,{text}\n".encode(encoding))
+    assert record["locality"] == text
+
+
+@pytest.mark.parametrize(
+    ("shown", "number"), [('"B-"00000', "B-00042"), (r"00\-00;@", "00-42"), ("0.00", "42")]
+)
+def test_a_number_in_a_workbook_is_the_id_that_it_is_displayed_as(owner, shown, number):
+    assert brought(owner, workbook(shown))[0][0]["catalogNumber"] == number
+
+
+def test_a_number_alone_that_replaces_a_record_is_told(administrator):
+    bring(administrator, "catalogNumber,genus\n1,Poa\n")
+    _, (problem,) = brought(administrator, "catalogNumber,genus\n1,Quercus\n")
+    assert "If it is another specimen" in problem
+
+
+def test_a_total_under_the_table_is_no_record(owner):
+    left_out = "Line 3 is left out, since it says 'Total'."
+    assert brought(owner, f"{CLEAN}Total,,52.5,\n") == ([TERMS], [left_out])
 
 
 def test_unknown_columns_are_kept_and_named(owner):

@@ -14,6 +14,7 @@ from cache_store.encodings import guessed_encoding
 from dwan_wire.errors import BadInput
 from dwan_wire.limits import over_limit
 from dwan_wire.text import decode, marked_encoding
+from records.importing.darwin_core.code_pages import latin_code_page
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 """Gives the file from its start, as often as it is asked."""
@@ -34,9 +35,14 @@ def encoding_in(opened: Opener, declared: str | None) -> str:
     if not (sample := _lines_outside_utf8(opened)):
         return "utf-8"
     is_another = declared and declared.lower().replace("-", "") != "utf8"
-    encoding = declared if declared and is_another else guessed_encoding(sample)
+    encoding = declared if declared and is_another else _guessed(sample)
     decode(b"", encoding)  # Refuses an unknown one.
     return encoding
+
+
+def _guessed(sample: bytes) -> str:
+    script = guessed_encoding(sample)
+    return latin_code_page(sample) if script == "windows-1252" else script
 
 
 def _lines_outside_utf8(opened: Opener) -> bytes:

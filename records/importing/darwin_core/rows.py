@@ -27,7 +27,7 @@ _PASSING = {
     f"{{{GBIF_TERMS}}}{n}" for n in ("lastInterpreted", "lastCrawled", "lastParsed", "crawlId")
 }
 _COORDINATES = {f"{{{DWC_TERMS}}}decimal{name}" for name in ("Latitude", "Longitude")}
-_WITH_A_COMMA = re.compile(r"-?[0-9]{1,3},[0-9]+")
+_COORDINATE = re.compile(r"[-−]?[0-9]{1,3}(?:[.,][0-9]+)?")
 
 
 class Row(NamedTuple):
@@ -86,4 +86,6 @@ def _elements(terms: Iterable[tuple[str, str]]) -> str:
 
 def _tidy(tag: str, value: str) -> str:
     text = clean_text(value).strip().replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace(",", ".") if tag in _COORDINATES and _WITH_A_COMMA.fullmatch(text) else text
+    if tag in _COORDINATES and _COORDINATE.fullmatch(text):
+        return text.replace(",", ".").replace("−", "-")
+    return text.replace("\N{NO-BREAK SPACE}", " ")

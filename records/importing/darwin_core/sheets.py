@@ -1,6 +1,7 @@
 """Excel and OpenDocument workbooks. Each sheet that has Darwin Core headings is a table."""
 
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ from records.importing.darwin_core.tables import (
 from records.importing.darwin_core.workbook import write_cells
 from records.importing.envelopes import UnknownFormat
 
+_OF_AN_EXTENSION = re.compile("identification|determination|(multi)?media|image|measure", re.I)
+
 
 def rows_of_workbook(opened: Opener, notes: list[str]) -> Iterator[Row]:
     with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
@@ -38,7 +41,9 @@ def rows_of_workbook(opened: Opener, notes: list[str]) -> Iterator[Row]:
                 numbered = ((number, row) for _, number, row in rows)
                 top = list(islice(numbered, LINES_ABOVE_A_HEADER))
                 terms = [terms_among(row) for _, row in top]
-                if max(terms):
+                if max(terms) and _OF_AN_EXTENSION.match(name) and has_a_table:
+                    notes.append(f"The sheet {quoted(name)} is not read: it holds no specimens.")
+                elif max(terms):
                     has_a_table, table = True, chain(top[terms.index(max(terms)) :], numbered)
                     sheet = quoted(name).replace("{", "{{").replace("}", "}}")
                     yield from rows_under_a_header(table, f"Sheet {sheet}, row {{}}", notes)

@@ -25,6 +25,9 @@ _IDS = {"occurrenceID", "catalogNumber", "gbifID"}
 _MOST_NAMED = 30
 # How people make a spreadsheet keep leading zeros.
 _AS_TEXT = re.compile(r'="([^"]*)"|\'(0[0-9]+)')
+_FOOTER = re.compile(
+    r"(?:(?:grand |sub)?totals?|summe|gesamt|totale|totaal)(?::.*)?|```", re.IGNORECASE
+)
 
 
 class _Layout(NamedTuple):
@@ -69,7 +72,10 @@ def rows_under_a_header(
                 f"{place.format(number)} has {len(cells)} values, and the header {len(tags)}. "
                 "Put quotation marks around a value that holds the separator."
             )
-        if cells != headings:
+        if _FOOTER.fullmatch(first := next(filter(None, map(str.strip, cells)), "")):
+            if len(notes) < _MOST_NAMED:
+                notes.append(f"{place.format(number)} is left out, since it says {quoted(first)}.")
+        elif cells != headings:
             unknown |= {at: None for at in others if cells[at : at + 1] not in ([], [""])}
             yield Row(place.format(number), list(zip(tags, map(_unwrapped, cells), strict=False)))
     if unknown:
