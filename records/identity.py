@@ -10,8 +10,13 @@ from records.documents.document import GBIF_ID, Document
 from records.models import Record
 
 
-def records_for(documents: Sequence[Document], *, lock: bool = False) -> list[Record]:
-    """One that is not stored yet has no key, and may be given for several of the documents."""
+def records_for(
+    documents: Sequence[Document], *, lock: bool = False, twins: bool = False
+) -> list[Record]:
+    """One that is not stored yet has no key, and may be given for several of the documents.
+
+    `twins` says that they have been found to be twins already, among their neighbours in a file.
+    """
     pairs = []
     for document in documents:
         ids, occurrence = document.ids(), document.occurrence_id()
@@ -21,7 +26,11 @@ def records_for(documents: Sequence[Document], *, lock: bool = False) -> list[Re
     found = []
     for plain, twin in pairs:
         first = known.get(plain.key, plain)
-        is_twin = twin.key in known or _differ(_occurrence_of(first), twin.occurrence or "")
+        is_twin = (
+            twins or twin.key in known or _differ(_occurrence_of(first), twin.occurrence or "")
+        )
+        if not is_twin and len(documents) > 1:
+            first.occurrence = first.occurrence or twin.occurrence  # The next may differ from it.
         found.append(
             known.setdefault(twin.key, twin) if is_twin else known.setdefault(plain.key, plain)
         )

@@ -15,7 +15,7 @@ from dwan_wire.database.transactions import one_transaction
 from principals import allowances
 from principals.models import Principal
 from records.documents.document import Document
-from records.models import Record, RecordVersion
+from records.models import Record, RecordVersion, digest
 from records.services.versions import Supply, store_version
 
 
@@ -38,7 +38,10 @@ def store_versions(supplier: Principal | None, units: list[Unit], supply: Supply
     outcomes = _unchanged(units)
 
     def alone(unit: Unit) -> RecordVersion:
-        version, is_new = store_version(supplier, unit.document, unit.content, supply, unit.head)
+        record, document, content, head = unit
+        version, is_new = store_version(
+            supplier, document, content, supply, head, is_twin=record.key != digest(*record.ids)
+        )
         outcomes[unit.record.key] = Outcome(version.pk, is_new, version.is_current)
         return version
 

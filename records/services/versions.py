@@ -38,6 +38,7 @@ def store_version(
     content: bytes,
     supply: Supply,
     head: bytes = b"",
+    is_twin: bool = False,
 ) -> tuple[RecordVersion, bool]:
     """Returns the version with this content, and whether it is new. None is the operator.
 
@@ -46,11 +47,14 @@ def store_version(
     with spool([content]) as whole, spool([head]) as beginning:
         spooled = replace(whole, head=beginning) if head and content.startswith(head) else whole
         known = RecordVersion.objects.whole().filter(
-            current_of__key=records_for([document])[0].key, cached__blob__sha256=spooled.sha256
+            current_of__key=records_for([document], twins=is_twin)[0].key,
+            cached__blob__sha256=spooled.sha256,
         )
         if unchanged := known.first():
             return unchanged, False
-        return with_blob(spooled, lambda blob: _store(supplier, document, supply, spooled, blob))
+        return with_blob(
+            spooled, lambda blob: _store(supplier, document, supply, spooled, blob, is_twin)
+        )
 
 
 def room_needed(content: bytes, head: bytes, supply: Supply) -> int:
@@ -63,9 +67,14 @@ def room_needed(content: bytes, head: bytes, supply: Supply) -> int:
 
 
 def _store(
-    supplier: Principal | None, document: Document, supply: Supply, spooled: Spooled, blob: Blob
+    supplier: Principal | None,
+    document: Document,
+    supply: Supply,
+    spooled: Spooled,
+    blob: Blob,
+    is_twin: bool,
 ) -> tuple[RecordVersion, bool]:
-    (record,) = records_for([document], lock=True)
+    (record,) = records_for([document], lock=True, twins=is_twin)
     if record.pk is None:
         record.provider = supply.provider
         record.save()

@@ -76,6 +76,15 @@ def test_rows_that_differ_only_in_their_occurrence_are_different_records(owner, 
     assert RecordVersion.objects.count() == 2
 
 
+@pytest.mark.parametrize("who", ["owner", "administrator"])
+def test_twins_are_told_apart_after_a_row_without_an_occurrence(request, who):
+    caller, ids = request.getfixturevalue(who), ["MADE", "Herbar", "1"]
+    bring(caller, of_ids([*ids, ""]))
+    uris = bring(caller, of_ids([*ids, "urn:a"], [*ids, "urn:b"]))
+    assert len(uris) == Record.objects.count() == 2
+    assert bring(caller, of_ids([*ids, "urn:a"], [*ids, "urn:b"])) == uris
+
+
 def test_a_record_keeps_its_uri_when_its_occurrence_becomes_known(administrator):
     (before,) = bring(administrator, darwin_core("7"))
     Record.objects.update(occurrence=None)
