@@ -13,6 +13,7 @@ from principals.models import Principal
 from records.decisions import Standing, with_standings
 from records.documents import summary
 from records.documents.configuration import configuration
+from records.documents.wordings import wording
 from records.models import RecordAnnotation, RecordImage, RecordVersion
 
 _MOST_PROPOSALS = 50
@@ -73,10 +74,11 @@ class Sheet:
         always = fields.partition("|")[0].split()
         for name in fields.replace("|", "").split():
             place = self.document.named(name)
-            if place and (name in always or place.value or name in self._proposed):
+            value = wording(self.document, name, place.value) if place else ""
+            if place and (name in always or value or name in self._proposed):
                 label, proposed = configuration().selectors[name].label, self._proposed[name]
                 editor = self._editor_at(name, fields.split())
-                yield Fact(label, place.value or "", name in _NAMES, proposed, editor)
+                yield Fact(label, value, name in _NAMES, proposed, editor)
 
     def _editor_at(self, field: str, neighbours: list[str]) -> str:
         """Of the types that have the field, the one that has the most of its neighbours."""

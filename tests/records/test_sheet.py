@@ -54,6 +54,16 @@ def test_each_value_has_its_pending_corrections_and_a_way_to_correct_it(
     assert browse(reader, record["cached"]).texts(".proposed") == []
 
 
+def test_a_fact_is_shown_in_whichever_terms_the_record_has_it(owner):
+    table = (
+        "catalogNumber,genus,specificEpithet,year,month,verbatimLocality\n1,Poa,annua,1999,7,Mill"
+    )
+    (record,) = owner.post("records", table).json["records"]
+    assert {"Poa annua", "1999-07", "Mill"} < set(
+        browse(owner, record["cached"]).texts("dd .plain")
+    )
+
+
 def test_an_image_is_fetched_when_somebody_signed_in_asks_and_is_then_kept(
     record, site, owner, anonymous
 ):
