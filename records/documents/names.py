@@ -14,6 +14,7 @@ _PARTICLES = (
 _PARTICLES += " nec nom non nud ten ter van von y zu"
 _BEFORE_AN_EPITHET = {*_RANKS.split(), *_SIGNS.split()}
 _NO_EPITHET = {*_BEFORE_AN_EPITHET, *_ENDINGS.split(), *_PARTICLES.split()}
+_BELOW_A_GENUS = ("subg", "subgen", "sect", "subsect", "ser")
 _ABOVE_A_GENUS = ("aceae", "idae", "inae", "oideae", "ales", "iformes", "opsida", "phyta")
 
 
@@ -24,12 +25,13 @@ class Run(NamedTuple):
 
 def qualified(name: str, qualifier: str) -> str:
     """A qualifier may name the part that it doubts, as in "aff. agrifolia"."""
-    words, given = name.split(), qualifier.split()
+    words, given = name.split(), re.sub(r"\b(cfr?|aff|nr|sp)\.(?=\w)", r"\1. ", qualifier).split()
     if not given or not words or _bare(given[0]) in map(_bare, words):
         return " ".join(words or given)
-    if _bare(given[0]) in _ENDINGS.split():
+    signs = 2 if given[1:] and _bare(given[0]) == "sp" and _bare(given[1]) in _SIGNS.split() else 1
+    if signs == 1 and _bare(given[0]) in _ENDINGS.split():
         return " ".join([*words, *given])
-    sign, *doubted = given
+    sign, doubted = " ".join(given[:signs]), given[signs:]
     if doubted and doubted[0] in words:
         at = words.index(doubted[0])
     elif doubted and _is_epithet(doubted[0]) and not _epithets(words):
@@ -44,7 +46,10 @@ def qualified(name: str, qualifier: str) -> str:
 def runs_of(name: str) -> list[Run]:
     """The genus and the epithets are in italics. Authors, ranks and qualifiers are upright."""
     words = name.split()
-    italic = set(_genus(words)) | set(_epithets(words))
+    # Each parent in a hybrid's formula is a name of its own.
+    starts = [0, *(at + 1 for at, word in enumerate(words) if word in ("×", "x"))]
+    italic = {at + own for at in starts for own in (*_genus(words[at:]), *_epithets(words[at:]))}
+    italic |= {at + 1 for at, word in enumerate(words) if _bare(word) in _BELOW_A_GENUS}
     marked = ((at in italic, f"{' ' * bool(at)}{word}") for at, word in enumerate(words))
     runs = groupby(marked, lambda pair: pair[0])
     return [Run("".join(word for _, word in run), is_italic) for is_italic, run in runs]

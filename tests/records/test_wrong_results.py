@@ -182,6 +182,10 @@ def test_darwin_core_takes_a_period(owner, value, status):
         ("Bombus (Psithyrus) vestalis (Geoffroy, 1785)", "", "*Bombus (Psithyrus) vestalis* (G"),
         ("Tyto alba guttata van der Meer", "", "*Tyto alba guttata* van der Meer"),
         ("Asteraceae", "", "Asteraceae"),
+        ("Salix alba L. × S. fragilis L.", "", "*Salix alba* L. × *S. fragilis* L."),
+        ("Taraxacum sect. Ruderalia", "", "*Taraxacum* sect. *Ruderalia*"),
+        ("Acacia dealbata Link", "cf.dealbata", "*Acacia* cf. *dealbata* Link"),
+        ("Carex flava", "sp. aff.", "*Carex* sp. aff. *flava*"),
     ],
 )
 def test_a_name_is_written_as_a_taxonomist_would(name, qualifier, written):
