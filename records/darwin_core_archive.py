@@ -16,36 +16,31 @@ from dwan_wire import timestamps
 from dwan_wire.batches import batched
 from dwan_wire.tables import csv_row
 from principals.models import Principal
-from records.decisions import Standing, proposed_fields, with_standings
-from records.documents.configuration import configuration
+from records.darwin_core_terms import KEY, Corrections, Terms, determination
+from records.decisions import Standing, with_standings
+from records.documents.document import Document
 from records.documents.formats import DWC_TERMS
-from records.documents.paths import parse_path, split_tag
 from records.documents.summary import lasting_id
-from records.documents.terms import OWN_TERMS, known_tag
-from records.models import RecordAnnotation
-
-Terms = dict[str, str]
-"""Values by the URIs of their terms."""
+from records.models import Record, RecordAnnotation
 
 _TEXT = "http://rs.tdwg.org/dwc/text/"
-_KEY, _OTHERS = f"{DWC_TERMS}occurrenceID", f"{OWN_TERMS}otherCorrections"
 _IDS = [DWC_TERMS + name for name in ("institutionCode", "collectionCode", "catalogNumber")]
 _TABLES = {"Occurrence": "occurrence.csv", "Identification": "identification.csv"}
-_ROLE = f"{DWC_TERMS}identificationVerificationStatus"  # Of one determination, not of a specimen.
 
 
 def accepted_archive(curator: Principal, origin: str) -> IO[bytes]:
     """A temporary file. Its rows wait on the disk, since the columns are known only at the end."""
     with _Table() as occurrences, _Table() as identifications:
-        for _, proposals in groupby(_accepted(curator), lambda pair: pair[0].subject.record_id):
-            corrected: Terms = {}
+        for _, group in groupby(_accepted(curator), lambda pair: pair[0].subject.record_id):
+            proposals = list(group)
+            record = (subject := proposals[0][0].subject).record
+            document = (record.current or subject).read()
+            ids, corrections = _ids_of(record, document, occurrences), Corrections(document)
             for row, standings in proposals:
-                accepted = [each for each in standings if each.decision.result == "accepted"]
-                corrected = corrected or _ids_of(row, occurrences)
-                _correct(corrected, row, accepted)
-                if determination := _determination(row, standings, origin):
-                    identifications.add({_KEY: corrected[_KEY]} | determination)
-            occurrences.add(corrected)
+                if determined := determination(row, standings, origin):
+                    identifications.add({KEY: ids[KEY]} | determined)
+                corrections.apply(row, standings, determined)
+            occurrences.add(ids | corrections.terms())
         file = tempfile.TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR)  # noqa: SIM115
         tables = dict(zip(_TABLES, (occurrences, identifications), strict=True))
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -63,7 +58,7 @@ def accepted_archive(curator: Principal, origin: str) -> IO[bytes]:
 class _Table:
     def __enter__(self) -> "_Table":
         self._rows = tempfile.TemporaryFile("w+", dir=settings.FILE_UPLOAD_TEMP_DIR)
-        self.columns, self.keys = {_KEY: None}, set[str]()
+        self.columns, self.keys = {KEY: None}, set[str]()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -71,7 +66,7 @@ class _Table:
 
     def add(self, row: Terms) -> None:
         self.columns |= dict.fromkeys(row)
-        self.keys.add(row[_KEY])
+        self.keys.add(row[KEY])
         print(json.dumps(row), file=self._rows)
 
     def lines(self) -> Iterator[str]:
@@ -98,55 +93,12 @@ def _accepted(curator: Principal) -> Iterator[tuple[RecordAnnotation, list[Stand
                 yield row, standings
 
 
-def _ids_of(row: RecordAnnotation, earlier: _Table) -> Terms:
-    record = row.subject.record
-    document = (record.current or row.subject).read()
+def _ids_of(record: Record, document: Document, earlier: _Table) -> Terms:
     key = lasting_id(document)
     if key in earlier.keys:  # Two records may claim one id, and an archive's must differ.
         key = f"{key}#{record.key}"
     is_catalogued = not document.format.terms or document.has("//catalogNumber")
-    return {_KEY: key} | dict(zip(_IDS[: 3 if is_catalogued else 2], record.ids, strict=False))
-
-
-def _correct(terms: Terms, row: RecordAnnotation, accepted: list[Standing]) -> None:
-    """A blank cell means no change, so what no term can say is put into words."""
-    for standing in accepted:
-        change, term = standing.change, _term_of(standing)
-        is_further = change.expectation == "add" and standing.place.value is not None
-        if term and change.value and change.expectation != "remove" and not is_further:
-            if term != _ROLE or row.motivation != configuration().label_type:
-                terms[term] = change.value
-        elif change.value or change.expectation == "remove":
-            said = f"{change.expectation} {change.label}: {change.value or standing.place.value}"
-            terms[_OTHERS] = " | ".join(filter(None, [terms.get(_OTHERS), said]))
-
-
-def _term_of(standing: Standing) -> str | None:
-    """That of its template's field, or else its own name if the record is Darwin Core."""
-    known, shape = standing.place.format, standing.place.shape
-    if standing.field and (path := standing.field.paths.get("dwcsimple")):
-        name = parse_path("/" + path.rpartition("/")[2])[-1].name
-    else:
-        name = shape[-1] if known.terms and len(shape) == len(known.spine) + 1 else ""
-    uri = "".join(split_tag(known_tag(name) or ""))
-    return uri if uri and uri != _KEY else None
-
-
-def _determination(row: RecordAnnotation, standings: list[Standing], origin: str) -> Terms:
-    """Empty unless a name is accepted, or else a mere confirmation of the record's."""
-    names, proposed = configuration(), proposed_fields(row, standings)
-    fields = {name: each for name, each in proposed.items() if each.decision.result == "accepted"}
-    decisive = names.label_name if names.label_name in proposed else names.label_role
-    if row.motivation != names.label_type or decisive not in fields:
-        return {}
-    owner, terms = row.annotation.owner, {f"{DWC_TERMS}scientificName": row.subject.name}
-    terms |= {term: each.change.value for each in fields.values() if (term := _term_of(each))}
-    return terms | {
-        f"{DWC_TERMS}identificationID": origin + row.path,
-        f"{DWC_TERMS}identifiedBy": owner.public_name,
-        f"{DWC_TERMS}identifiedByID": owner.orcid and f"https://orcid.org/{owner.orcid}",
-        f"{DWC_TERMS}dateIdentified": f"{row.time:%Y-%m-%d}",
-    }
+    return {KEY: key} | dict(zip(_IDS[: 3 if is_catalogued else 2], record.ids, strict=False))
 
 
 def _descriptor(tables: dict[str, _Table]) -> bytes:

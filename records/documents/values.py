@@ -26,17 +26,34 @@ _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xi
 _MONTHS = "january february march april may june july august september october november december"
 _HOW = "Write it as year-month-day, like 1998-04-03."
 _LONGEST = 100
+_VERBATIM = {"eventDate": "verbatimEventDate", "minimumElevationInMeters": "verbatimElevation"}
 
 
 def checked_value(place: Place, value: str) -> str:
     name = place.shape[-1]
     if name in ("LowerValue", "UpperValue") and not _MEASURES.isdisjoint(place.shape):
         return _number(value)
+    if name == "MeasurementOrFactText" and not _MEASURES.isdisjoint(place.shape):
+        return _measure_in_words(value)
     if name == "DateText":
         return _date_in_words(value)
     if name in _CHECKS and len(value) > _LONGEST:
         raise BadInput(f"{quoted(value)} is too long for this.")
     return _CHECKS[name](value) if name in _CHECKS else value
+
+
+def fitted_to_term(term: str, value: str) -> tuple[str, str]:
+    """ABCD allows words where Darwin Core does not. That has other terms for those."""
+    try:
+        return term, _CHECKS[term](value) if term in _VERBATIM else value
+    except BadInput:
+        return _VERBATIM[term], value
+
+
+def _measure_in_words(value: str) -> str:
+    """Such as "ca. 900-1000 ft"."""
+    has_more = re.search(r"\d", value) and not re.fullmatch(r"[-−+]?[\d.,]+", value)
+    return value if has_more or "sea level" in value.lower() else _number(value)
 
 
 def _coordinate(kind: str, most: int, sides: str, value: str) -> str:
@@ -118,8 +135,10 @@ def _date(value: str) -> str:
 
 
 def _date_in_words(value: str) -> str:
-    """Anything goes, such as "spring 1902", but for mere numbers that leave a doubt."""
-    if _IN_NUMBERS.fullmatch(value):
+    """Anything goes, such as "spring 1902", but for a date that is doubtful or cannot be."""
+    iso = _ISO_DATE.fullmatch(value)
+    # 1902-03 may be two years, and so may 1914-18.
+    if (iso and (iso[3] or int(iso[2] or 0) <= 12)) or _parts_of(value):
         _date(value)
     return value
 

@@ -7,7 +7,7 @@ from dwca.read import DwCAReader
 
 from tests.support.darwin_core import DWC, archive, described, tabbed
 from tests.support.pages import browse
-from tests.support.records import RENAMING, abcd, bring, decide, details, propose, unit
+from tests.support.records import RENAMING, abcd, bring, decide, details, propose, proposing, unit
 
 ORCID = "0000-0002-1825-0097"  # Of ORCID's own fictitious example.
 
@@ -45,6 +45,43 @@ def test_accepted_work_goes_home_under_its_darwin_core_names(owner, curator, rea
     assert (second["decimalLatitude"], second["locality"]) == ("-12.5", 'Río "Alto", below')
     assert (second["catalogNumber"], none) == ("2", [])
     assert exported(reader, tmp_path) == {}
+
+
+def test_a_later_correction_leaves_nothing_of_an_earlier_one(owner, administrator, tmp_path):
+    uris = bring(
+        owner, "catalogNumber,scientificName,identificationQualifier,locality\n1,Poa,cf.,Mill"
+    )
+    for elements in (
+        [RENAMING, {"selector": "IdentificationQualifier", "value": "aff."}],
+        [{"selector": "Locality", "value": "Pond"}],
+        [
+            RENAMING | {"value": "Lolium L."},
+            {"selector": "Locality", "expectation": "remove", "comment": "Unknown"},
+        ],
+    ):
+        decide(administrator, propose(owner, uris, *elements))
+    ((terms, history),) = exported(administrator, tmp_path).values()
+    assert (terms["scientificName"], terms["identifiedBy"]) == ("Lolium L.", "Owner")
+    assert {"identificationQualifier", "locality"}.isdisjoint(terms)
+    assert (
+        terms["otherCorrections"] == "remove identificationQualifier: cf. | remove Locality: Mill"
+    )
+    assert [each.get("identificationQualifier") for each in history] == ["aff.", None]
+
+
+@pytest.mark.parametrize(
+    ("typed", "term", "value"),
+    [("23.4.1998", "eventDate", "1998-04-23"), ("spring 1902", "verbatimEventDate", "spring 1902")],
+)
+def test_a_date_in_words_goes_under_the_term_that_allows_it(
+    owner, administrator, tmp_path, typed, term, value
+):
+    dated = unit().replace("</Agents>", "</Agents><DateTime><DateText>?</DateText></DateTime>")
+    uris, date = bring(owner, abcd(dated)), {"selector": "GatheringDate"}
+    assert proposing(owner, uris, date | {"value": "31 February 1998"}).status == 400
+    decide(administrator, propose(owner, uris, date | {"value": typed}))
+    ((terms, _),) = exported(administrator, tmp_path).values()
+    assert {name: terms[name] for name in terms if "Date" in name} == {term: value}
 
 
 def test_a_mistyped_orcid_is_refused(owner):
