@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from principals.admin import base
 from records.documents.document import tidy_id
 from records.importing.providers import provider_key
-from records.models import CuratorRole, Record, RecordAnnotation, RecordVersion
+from records.models import CuratorRole, Record, RecordAnnotation, RecordImage, RecordVersion
 
 
 class CuratorRoleForm(forms.ModelForm):
@@ -81,6 +81,16 @@ def _preview(doomed: QuerySet, versions: QuerySet[RecordVersion]) -> base.Previe
     if RecordAnnotation.objects.filter(version__in=versions).exists():
         return [], {}, set(), ["It has annotations. Withdraw them first."]
     return base.preview(doomed[:100], {"record versions": versions.count()})
+
+
+@admin.register(RecordImage)
+class RecordImageAdmin(base.Unchangeable, base.BaseAdmin):
+    """One that is deleted is fetched again when somebody next asks for it."""
+
+    list_display = ["link", "record"]
+    list_select_related = ["record"]
+    fields = ["record", "link", "cached"]
+    search_fields = ["=record__unit"]
 
 
 @admin.register(RecordAnnotation)

@@ -9,14 +9,17 @@ from django.test.utils import CaptureQueriesContext
 from annotations.models import Annotation, Grant, Revision, Target
 from annotations.values.links import page_hash
 from cache_store.models import Blob, FileHold, Recheck
+from cache_store.resources import Resource
 from principals.models import MailTally, Principal
 from principals.services.invitations import create_invitation
+from records.models import Record
+from records.services.images import keep_image
 from subscriptions.notifying.delivery import deliver_events
 from subscriptions.services import set_preferences
 from tests.support.accounts import admin_action, can_sign_in
 from tests.support.client import Caller, group_of
 from tests.support.discussing import report, seminar, write
-from tests.support.documents import LINK, annotation_xml, id_of, target_xml
+from tests.support.documents import LINK, annotation_xml, id_of, png, target_xml
 from tests.support.library import highlight
 from tests.support.notices import follow
 from tests.support.pages import browse
@@ -60,6 +63,11 @@ def test_no_pages_query_count_grows_with_the_data(owner, administrator):
         other.file(other.create_notebook(public="read"), note)
         other.upload(target, f'<p>Owls<img src="data:;base64,{str(number) * 2048}">'.encode())
         Recheck.objects.create(page_hash=str(number))
+        record, link = Record.of("MADE", "Photos", str(number)), f"{LINK}/{number}.png"
+        record.save()
+        keep_image(
+            other.principal, record, link, Resource(link, "image/png", "", png(2, 2 + number))
+        )
         highlight(other, "dusk", title=f"Title {number}", link=f"urn:{number}", tags=["owls"])
         other.principal.fetches.create()
         MailTally.objects.create(key=str(number))

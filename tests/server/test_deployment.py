@@ -57,5 +57,5 @@ def test_the_demo_loads_once_and_leaves_the_administrators_link_open(tmp_path):
         password = server.command("demo").stdout.decode().split()[-1]
         assert b"already" in server.command("demo").stdout
         listed = requests.get(f"{server.url}/api/annotations", auth=("demo-author", password))
-        assert listed.text.count("<annotationInfo ") == 5
+        assert listed.text.count("<annotationInfo ") == 7
         assert requests.get(re.search(r"http://\S+/setup/\S+", server.log.read_text())[0]).ok
