@@ -7,7 +7,7 @@ arrive keeps the plain URI, and the others are its twins.
 from collections.abc import Sequence
 
 from records.documents.document import GBIF_ID, Document
-from records.models import Record
+from records.models import Record, digest
 
 
 def records_for(
@@ -17,14 +17,21 @@ def records_for(
 
     `twins` says that they have been found to be twins already, among their neighbours in a file.
     """
-    pairs = []
+    candidates = []
     for document in documents:
         ids, occurrence = document.ids(), document.occurrence_id()
-        pairs.append([Record.of(*ids, occurrence, is_twin=is_twin) for is_twin in (False, True)])
-    rows = Record.objects.filter(key__in=[each.key for pair in pairs for each in pair])
+        plain, twin = (Record.of(*ids, occurrence, is_twin=is_twin) for is_twin in (False, True))
+        # It may have been stored under its occurrenceID, before it had a catalogue number.
+        candidates.append((plain, twin, digest(*ids[:2], occurrence)))
+    keys = {key for plain, twin, former in candidates for key in (plain.key, twin.key, former)}
+    rows = Record.objects.filter(key__in=list(keys))
     known = {each.key: each for each in (rows.select_for_update(no_key=True) if lock else rows)}
     found = []
-    for plain, twin in pairs:
+    for plain, twin, former in candidates:
+        earlier = known.get(former) if twin.key not in known and plain.key not in known else None
+        if earlier and earlier.pk and earlier.occurrence == twin.occurrence:
+            found.append(earlier)
+            continue
         first = known.get(plain.key, plain)
         is_twin = (
             twins or twin.key in known or _differ(_occurrence_of(first), twin.occurrence or "")

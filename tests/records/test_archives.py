@@ -94,6 +94,13 @@ def test_a_record_keeps_its_uri_when_its_occurrence_becomes_known(administrator)
     assert administrator.get(before).status == 200
 
 
+def test_a_record_keeps_its_uri_when_it_gets_a_catalogue_number(administrator):
+    (before,) = bring(administrator, of_ids(["MADE", "Birds", "", "urn:a"]))
+    (after,) = bring(administrator, of_ids(["MADE", "Birds", "7", "urn:a"]))
+    assert (Record.objects.count(), RecordVersion.objects.count()) == (1, 2)
+    assert after.rsplit("/", 2)[0] == before.rsplit("/", 2)[0]
+
+
 def test_one_id_is_enough_and_rows_without_any_are_summed_up(owner, anonymous):
     rows = [["", "", "", "urn:a"], ["", "", "12", ""], *[["MADE", "", "", ""]] * 10]
     result = owner.post("records", of_ids(*rows)).json
