@@ -32,7 +32,6 @@ from dwan_wire.hrefs import absolute_url, parse_id
 from dwan_wire.http.describing import Operation, number, one_of
 from dwan_wire.http.etags import names_etag, variant_of
 from dwan_wire.http.json_parsing import read_json
-from dwan_wire.http.json_writing import json_bytes
 from dwan_wire.http.negotiation import preferred_type
 from dwan_wire.http.query import Query
 from principals.api import SignedInViewSet
@@ -189,7 +188,7 @@ class ContainerViewSet(W3CViewSet):
         whole = container.description(minimal=minimal) if page is None else container.page(page)
         document = self.shown(whole)
         response = self.respond(document)
-        digest = hashlib.sha256(json_bytes([response["Content-Type"], document])).hexdigest()
+        digest = hashlib.sha256(repr((response["Content-Type"], document)).encode()).hexdigest()
         etag = f'"{digest[:32]}"'
         if names_etag(self.request.META.get("HTTP_IF_NONE_MATCH", ""), etag):
             response = HttpResponse(status=304)
