@@ -12,7 +12,9 @@ from records.models import RecordAnnotation, RecordVersion
 Json = dict[str, Any]
 
 _IDS = shape("uri", "institution", "collection", "unit", "format", "name", "source", "cached")
-VERSION = shape(like=_IDS, version=int, current=bool, occurrenceID=str | None, supplier=str | None)
+VERSION = shape(
+    like=_IDS, version=int, current=bool, occurrenceID=NotRequired[str], supplier=str | None
+)
 _OF_ONE = shape(record=NotRequired[str], mass=NotRequired[str | None], state=NotRequired[str])
 SUMMARY = shape("href", "uri", "motivation", "annotator", like=_OF_ONE, published=str | None)
 _DECISION = shape("decision", "comment", element=int)
@@ -25,15 +27,13 @@ WHOLE = json_of(shape(like=SUMMARY, annotations=[_MEMBER | {"required": SUMMARY[
 
 
 def version_json(version: RecordVersion, origin: str) -> Json:
-    record, cached = version.record, version.cached
+    record, cached, own = version.record, version.cached, version.record.occurrence
     return {
         "uri": origin + version.path,
         "institution": record.institution,
         "collection": record.collection,
         "unit": record.unit,
-        "occurrenceID": None
-        if (own := record.occurrence or "").startswith(GBIF_ID)
-        else own or None,
+        **({"occurrenceID": own} if own and not own.startswith(GBIF_ID) else {}),
         "version": version.number,
         "format": version.format,
         "current": version.is_current,

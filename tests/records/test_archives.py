@@ -71,6 +71,7 @@ def test_rows_that_differ_only_in_their_occurrence_are_different_records(owner, 
     rows = [["MADE", "Herbar", "1", "urn:a"], ["MADE", "Herbar", "1", "urn:b/2"]]
     uris = bring(owner, of_ids(*rows))
     assert len(set(uris)) == Record.objects.count() == 2
+    assert {r["occurrenceID"] for r in owner.get("records").json["records"]} == {"urn:a", "urn:b/2"}
     assert b"urn:b/2" in anonymous.get(uris[1]).content
     assert bring(owner, of_ids(*reversed(rows))) == uris[::-1]
     assert RecordVersion.objects.count() == 2

@@ -70,6 +70,9 @@ def _without_captions(path, content):
     if path.endswith("csv"):
         rows = csv.reader(io.StringIO(content.decode(), newline=""))
         return repr([row[:8] for row in rows if not row[4].startswith("Copy of ")]).encode()
+    if path == "/api/curation/accepted":  # It has gained a last column, for warnings.
+        rows = list(csv.reader(io.StringIO(content.decode(), newline="")))
+        return repr([row[:-1] if rows[0][-1] == "warning" else row for row in rows]).encode()
     return content
 
 
