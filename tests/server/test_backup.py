@@ -119,6 +119,7 @@ def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
         "cache_store": "0003_file_hold",
         "notebooks": "0001_initial",
         "principals": "0001_initial",
+        "records": "0001_initial",
         "subscriptions": "0001_initial",
     }
     as_backed_up_by_earlier_version(backed_up[0], tmp_path / "old.zip", earlier)
@@ -140,7 +141,7 @@ def test_a_backup_from_before_a_migration_is_migrated(tmp_path, backed_up):
 def test_verify_names_missing_damaged_and_stray_files(tmp_path):
     with empty_store(tmp_path / "store") as store:
         store.command("demo")
-        missing, damaged, _ = (
+        missing, damaged, *_ = (
             path for path in (store.folder / "data" / "files").rglob("*") if path.is_file()
         )
         missing.rename(missing.with_name("stray"))
