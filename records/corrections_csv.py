@@ -15,8 +15,7 @@ _COLUMNS = """
 def accepted_corrections(curator: Principal, origin: str) -> Iterator[str]:
     """One row for each element in their scope whose latest decision is `accepted`."""
     yield csv_header(*_COLUMNS.split())
-    curated = RecordAnnotation.objects.filter(curated__isnull=False).values("curated")
-    found = RecordAnnotation.objects.curated_by(curator).filter(pk__in=curated)
+    found = RecordAnnotation.objects.curated_by(curator).with_a_decision()
     for batch in found.whole().in_batches():
         for row, standings in with_standings(batch):
             for standing in standings:

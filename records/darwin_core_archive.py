@@ -83,8 +83,7 @@ def _line(cells: Iterable[str]) -> str:
 
 def _accepted(curator: Principal) -> Iterator[tuple[RecordAnnotation, list[Standing]]]:
     """By record, and of one record in the order in which they were proposed."""
-    curated = RecordAnnotation.objects.filter(curated__isnull=False).values("curated")
-    found = RecordAnnotation.objects.curated_by(curator).filter(pk__in=curated)
+    found = RecordAnnotation.objects.curated_by(curator).with_a_decision()
     keys = found.order_by("version__record", "published", "pk").values_list("pk", flat=True)
     for batch in batched(list(keys), 200):
         rows = RecordAnnotation.objects.whole().in_bulk(batch)

@@ -216,6 +216,10 @@ class RecordAnnotationQuerySet(ReusingQuerySet["RecordAnnotation"]):
         record = Record.objects.filter(pk=OuterRef("version__record")).curated_by(principal)
         return self.readable(None).proposals().filter(Exists(record))
 
+    def with_a_decision(self) -> Self:
+        curations = RecordAnnotation.objects.filter(curated__isnull=False)
+        return self.filter(pk__in=curations.values("curated"))
+
     def without_curator(self) -> Self:
         """The proposals on records that only administrators can decide on."""
         ids = (

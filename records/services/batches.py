@@ -15,7 +15,7 @@ from dwan_wire.database.transactions import one_transaction
 from principals import allowances
 from principals.models import Principal
 from records.documents.document import Document
-from records.models import Record, RecordVersion, digest
+from records.models import Record, RecordVersion
 from records.services.versions import Supply, store_version
 
 
@@ -40,7 +40,7 @@ def store_versions(supplier: Principal | None, units: list[Unit], supply: Supply
     def alone(unit: Unit) -> RecordVersion:
         record, document, content, head = unit
         version, is_new = store_version(
-            supplier, document, content, supply, head, is_twin=record.key != digest(*record.ids)
+            supplier, document, content, supply, head, is_twin=record.is_twin
         )
         outcomes[unit.record.key] = Outcome(version.pk, is_new, version.is_current)
         return version
